@@ -1,0 +1,52 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test generate lint types fresh bench coverage clean
+
+demo: .venv/.runtime
+	$(BIN)/standby fit standby/datasets/fluid_totals.csv --model parallel-standby -n 3
+
+test: .venv/.dev
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2
+
+generate: .venv/.runtime
+	$(BIN)/python -m standby.codegen
+
+fresh: .venv/.runtime
+	$(BIN)/python -m standby.codegen --check
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# mypy cannot follow the checkout's __path__, so it reads a copy laid out as the wheel is.
+types: .venv/.dev
+	@copy=$$(mktemp -d) && trap 'rm -rf $$copy' EXIT && \
+	cp -r standby $$copy && cp -r symbolic generated codegen.py $$copy/standby && cd $$copy && \
+	$(CURDIR)/$(BIN)/mypy --config-file $(CURDIR)/pyproject.toml \
+		--cache-dir $(CURDIR)/.mypy_cache standby
+
+bench: .venv-bench/.ready
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 .venv-bench/bin/python -m benchmarks
+
+coverage: .venv/.runtime
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage
+
+clean:
+	rm -rf .venv .venv-bench build dist
+
+# The empty folder lets the install succeed when generated/ has been deleted.
+.venv/.runtime: pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	mkdir -p generated
+	$(BIN)/pip install -q -e . "sympy==1.14.*"
+	touch $@
+
+.venv/.dev: .venv/.runtime
+	$(BIN)/pip install -q -e ".[dev]"
+	touch $@
+
+.venv-bench/.ready: pyproject.toml
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/pip install -q -e ".[bench]" || .venv-bench/bin/pip install -q -e .
+	touch $@

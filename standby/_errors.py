@@ -1,0 +1,36 @@
+"""The errors and the warning that users meet."""
+
+import os
+import sys
+import warnings
+from types import FrameType
+
+
+class InputError(ValueError):
+    """An argument or a data set cannot be used. The message names it and gives the cure."""
+
+
+class EstimationError(RuntimeError):
+    """A method has no answer for this model and these data. The message says why."""
+
+
+class UnidentifiedError(InputError, EstimationError):
+    """The data cannot fix a parameter, which is bad input and a fit with no answer at once."""
+
+
+class StandbyWarning(UserWarning):
+    """An answer was returned, but there is a reason to doubt it."""
+
+
+for _public in (InputError, EstimationError, StandbyWarning):
+    _public.__module__ = "standby"
+
+
+def warn(message: str) -> None:
+    """Issue a `StandbyWarning` that points at the user's line, however deep the call is."""
+    package = os.path.dirname(__file__) + os.sep
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, StandbyWarning, stacklevel=level)
