@@ -1,0 +1,156 @@
+"""Build generated/ from symbolic/ and templates/: derive, print, render, write.
+
+Run it as `make generate`. With --check it writes nothing, and fails if generated/ is stale.
+"""
+
+import argparse
+import shutil
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from itertools import groupby
+from pathlib import Path
+
+import jinja2
+
+from standby.symbolic import _routines, _structures
+from standby.symbolic._closed_forms import closed_form_kernels
+from standby.symbolic._convolution import exponential_total
+from standby.symbolic._families import families
+from standby.symbolic._family import Family
+from standby.symbolic._kernels import TARGET_ORDER, Kernel, family_kernels, keys
+from standby.symbolic._presets import PRESETS
+from standby.symbolic._printing import source, statements
+from standby.symbolic._race import CLOCKS, race_kernel
+
+__all__: list[str] = []
+
+_ROOT = Path(__file__).parent
+_LINE_LENGTH = 100
+
+
+@dataclass(frozen=True)
+class _Function:
+    """A kernel as text: its lines are grouped by the order of derivative that they finish."""
+
+    name: str
+    summary: str
+    signature: str
+    stages: list[tuple[int, list[str]]]
+
+
+def _signature(name: str, arguments: list[str], returns: str) -> str:
+    line = f"def {name}({', '.join(arguments)}) -> {returns}:"
+    if len(line) <= _LINE_LENGTH:
+        return line
+    return "\n".join([f"def {name}(", *(f"    {each}," for each in arguments), f") -> {returns}:"])
+
+
+def _print(kernel: Kernel) -> _Function:
+    """Eliminate a kernel's common subexpressions and print it."""
+    printed = statements({f"out[{key!r}]": form for key, form in kernel.partials.items()})
+    by_order = groupby(zip(kernel.partials, printed, strict=True), key=lambda pair: len(pair[0]))
+    arguments = [
+        *(f"{argument}: Real" for argument in kernel.arguments),
+        *(f"{table}: Partials" for table in kernel.tables),
+        "*",
+        "order: int = 0",
+    ]
+    return _Function(
+        kernel.name,
+        kernel.summary,
+        _signature(kernel.name, arguments, "Partials"),
+        [(order, [line for _, lines in group for line in lines]) for order, group in by_order],
+    )
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_ROOT / "templates"),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.globals.update(source=source, statements=statements, signature=_signature)
+    environment.filters["literal"] = lambda value: repr(value).replace("'", '"')
+    return environment
+
+
+def _render(template: str, **context: object) -> str:
+    header = f"# Generated from templates/{template}. Do not edit: run `make generate`.\n"
+    return header + _environment().get_template(template).render(context)
+
+
+def _render_family(family: Family) -> str:
+    """The kernel module of a family, built in or a user's own."""
+    functions = [_print(kernel) for kernel in family_kernels(family)]
+    return _render("family.py.j2", family=family, functions=functions)
+
+
+def _render_kernels(summary: str, kernels: list[Kernel]) -> str:
+    return _render("kernels.py.j2", summary=summary, functions=list(map(_print, kernels)))
+
+
+def _render_all() -> dict[str, str]:
+    """Every generated file, by its path."""
+    all_families = {**families(), "exponential_total": exponential_total()}
+    closed_forms = closed_form_kernels()
+    return {
+        "__init__.py": _render("package.py.j2", summary="Code generated from the derivations."),
+        "estimators.py": _render("estimators.py.j2", presets=PRESETS),
+        "kernels/__init__.py": _render("package.py.j2", summary="Internal numerical kernels."),
+        "kernels/stable.py": _render("stable.py.j2", routines=_routines),
+        "kernels/algebra.py": _render_kernels(
+            "Arithmetic on probabilities, from which structures are put together.",
+            _structures.algebra_kernels(),
+        ),
+        "kernels/priors.py": _render_kernels("Log prior densities.", _structures.prior_kernels()),
+        "kernels/race.py": _render(
+            "race.py.j2",
+            functions=[_print(race_kernel())],
+            clocks=CLOCKS,
+            keys=keys(len(CLOCKS), TARGET_ORDER),
+        ),
+        "kernels/closed_forms.py": _render(
+            "closed_forms.py.j2",
+            pairs=closed_forms,
+            functions=list(map(_print, closed_forms.values())),
+        ),
+        **{f"kernels/{name}.py": _render_family(each) for name, each in all_families.items()},
+    }
+
+
+def _write(files: Mapping[str, str], folder: Path) -> None:
+    """Write the files, and remove any module that is not among them."""
+    for name in _stale(files, folder):
+        path = folder / name
+        if name in files:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(files[name].encode())
+        else:
+            path.unlink()
+        shutil.rmtree(path.parent / "__pycache__", ignore_errors=True)
+
+
+def _stale(files: Mapping[str, str], folder: Path) -> list[str]:
+    found = {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*.py")}
+    wanted = {name: text.encode() for name, text in files.items()}
+    return sorted(name for name in found | wanted if found.get(name) != wanted.get(name))
+
+
+def _main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--check", action="store_true", help="fail if generated/ is stale")
+    check = parser.parse_args().check
+    files, folder = _render_all(), _ROOT / "generated"
+    if not check:
+        _write(files, folder)
+    elif stale := _stale(files, folder):
+        sys.exit(f"generated/ is stale; run `make generate`. These differ: {', '.join(stale)}")
+
+
+if __name__ == "__main__":
+    _main()

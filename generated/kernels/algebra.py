@@ -1,0 +1,150 @@
+# Generated from templates/kernels.py.j2. Do not edit: run `make generate`.
+"""Arithmetic on probabilities, from which structures are put together.
+
+A kernel returns its partial derivatives up to `order`, keyed by the positions of the variables
+differentiated in: () is the value and (0, 0, 1) a third derivative. Absent keys are zero.
+"""
+
+import numpy as np
+
+from standby.generated.kernels import stable
+from standby.generated.kernels.stable import Partials, Real
+
+
+def exp(a: Real, *, order: int = 0) -> Partials:
+    """The exponential."""
+    out: Partials = {}
+    t0 = np.exp(a)
+    out[()] = t0
+    if order < 1:
+        return out
+    out[(0,)] = t0
+    if order < 2:
+        return out
+    out[(0, 0)] = t0
+    if order < 3:
+        return out
+    out[(0, 0, 0)] = t0
+    return out
+
+
+def log(x: Real, *, order: int = 0) -> Partials:
+    """The logarithm."""
+    out: Partials = {}
+    out[()] = np.log(x)
+    if order < 1:
+        return out
+    out[(0,)] = 1 / x
+    if order < 2:
+        return out
+    out[(0, 0)] = -1 / np.square(x)
+    if order < 3:
+        return out
+    out[(0, 0, 0)] = 2 / stable.integer_power(x, 3)
+    return out
+
+
+def product(a: Real, b: Real, *, order: int = 0) -> Partials:
+    """The product."""
+    out: Partials = {}
+    out[()] = a * b
+    if order < 1:
+        return out
+    out[(0,)] = b
+    out[(1,)] = a
+    if order < 2:
+        return out
+    out[(0, 1)] = 1
+    return out
+
+
+def complement(log_p: Real, *, order: int = 0) -> Partials:
+    """log(1 - p), from log p."""
+    out: Partials = {}
+    t0 = stable.log1mexp(log_p)
+    out[()] = t0
+    if order < 1:
+        return out
+    t1 = np.exp(log_p - t0)
+    out[(0,)] = -t1
+    if order < 2:
+        return out
+    t2 = t1 + 1
+    out[(0, 0)] = -t1 * t2
+    if order < 3:
+        return out
+    out[(0, 0, 0)] = -t1 * np.square(t2) - t2 * np.exp(2 * log_p - 2 * t0)
+    return out
+
+
+def log_add(log_p: Real, log_q: Real, *, order: int = 0) -> Partials:
+    """log(p + q), from the logs."""
+    out: Partials = {}
+    t0 = stable.logaddexp(log_p, log_q)
+    out[()] = t0
+    if order < 1:
+        return out
+    t1 = -t0
+    t2 = np.exp(log_p + t1)
+    out[(0,)] = t2
+    t3 = np.exp(log_q + t1)
+    out[(1,)] = t3
+    if order < 2:
+        return out
+    t4 = 1 - t2
+    t5 = t2 * t4
+    out[(0, 0)] = t5
+    t6 = t2 * t3
+    out[(0, 1)] = -t6
+    t7 = 1 - t3
+    out[(1, 1)] = t3 * t7
+    if order < 3:
+        return out
+    t8 = -2 * t0
+    t9 = np.exp(2 * log_p + t8)
+    out[(0, 0, 0)] = t2 * np.square(t4) - t4 * t9
+    out[(0, 0, 1)] = -t3 * t5 + t3 * t9
+    t10 = np.exp(2 * log_q + t8)
+    out[(0, 1, 1)] = t10 * t2 - t6 * t7
+    out[(1, 1, 1)] = -t10 * t7 + t3 * np.square(t7)
+    return out
+
+
+def order_tail(rank: Real, n: Real, log_p: Real, *, order: int = 0) -> Partials:
+    """The log probability that at least `rank` of n events, each of probability p, occur."""
+    out: Partials = {}
+    t0 = -rank
+    t1 = n + t0
+    t2 = t1 + 1
+    t3 = stable.log_beta_cdf(log_p, rank, t2)
+    out[()] = t3
+    if order < 1:
+        return out
+    t4 = stable.log1mexp(log_p)
+    t10 = log_p * (rank - 1) + log_p + t1 * t4 - t3 - stable.log_beta(rank, t2)
+    t5 = np.exp(t10)
+    out[(0,)] = t5
+    if order < 2:
+        return out
+    t6 = np.exp(log_p - t4)
+    t7 = t1 * t6
+    t8 = -t0 - t5 - t7
+    t9 = t5 * t8
+    out[(0, 0)] = t9
+    if order < 3:
+        return out
+    out[(0, 0, 0)] = t5 * np.square(t8) + t5 * (-t7 * (t6 + 1) - t9)
+    return out
+
+
+def order_density(rank: Real, n: Real, log_p: Real, log_q: Real, *, order: int = 0) -> Partials:
+    """The log ratio of an order statistic's density to that of one member."""
+    out: Partials = {}
+    t0 = rank - 1
+    t1 = n - rank
+    out[()] = log_p * t0 + log_q * t1 - stable.log_beta(rank, t1 + 1)
+    if order < 1:
+        return out
+    out[(0,)] = t0
+    out[(1,)] = t1
+    return out

@@ -1,0 +1,84 @@
+# Generated from templates/family.py.j2. Do not edit: run `make generate`.
+"""Kernels of the Exponential family. Its parameters are the variables.
+
+A kernel returns its partial derivatives up to `order`, keyed by the positions of the variables
+differentiated in: () is the value and (0, 0, 1) a third derivative. Absent keys are zero.
+"""
+
+import numpy as np
+
+from standby.generated.kernels import stable
+from standby.generated.kernels.stable import Partials, Real
+
+NAME = "Exponential"
+PARAMETERS = ["rate"]
+DOMAINS = ["positive"]
+# The parameters that set the lower and the upper end of the support.
+THRESHOLDS: list[list[str]] = [
+    [],
+    [],
+]
+
+
+def log_pdf(x: Real, rate: Real, *, order: int = 0) -> Partials:
+    """The log density."""
+    out: Partials = {}
+    out[()] = -rate * x + np.log(rate)
+    if order < 1:
+        return out
+    out[(0,)] = -x + 1 / rate
+    if order < 2:
+        return out
+    out[(0, 0)] = -1 / np.square(rate)
+    if order < 3:
+        return out
+    out[(0, 0, 0)] = 2 / stable.integer_power(rate, 3)
+    return out
+
+
+def log_sf(x: Real, rate: Real, *, order: int = 0) -> Partials:
+    """The log survival function."""
+    out: Partials = {}
+    out[()] = -rate * x
+    if order < 1:
+        return out
+    out[(0,)] = -x
+    return out
+
+
+def log_likelihood(x: Real, rate: Real, *, order: int = 0) -> Partials:
+    """The log-likelihood, score, Hessian and L_ijk of samples on the last axis."""
+    out: Partials = {}
+    t0 = stable.total(x)
+    t1 = x.shape[-1]
+    out[()] = -rate * t0 + t1 * np.log(rate)
+    if order < 1:
+        return out
+    out[(0,)] = -t0 + t1 / rate
+    if order < 2:
+        return out
+    out[(0, 0)] = -t1 / np.square(rate)
+    if order < 3:
+        return out
+    out[(0, 0, 0)] = 2 * t1 / stable.integer_power(rate, 3)
+    return out
+
+
+def support(rate: Real) -> tuple[Real, Real]:
+    """The lower and the upper end of the support."""
+    return 0, np.inf
+
+
+def quantile(log_sf: Real, rate: Real) -> Real:
+    """The point with the given log survival."""
+    out = -log_sf / rate
+    return out
+
+
+def starts(sample: stable.Summary) -> list[list[Real]]:
+    """Rough estimates of the parameters, from which to seek the maximum likelihood."""
+    return [
+        [
+            1 / sample.mean,
+        ],
+    ]

@@ -1,0 +1,115 @@
+# Generated from templates/family.py.j2. Do not edit: run `make generate`.
+"""Kernels of the ShiftedExponential family. Its parameters are the variables.
+
+A kernel returns its partial derivatives up to `order`, keyed by the positions of the variables
+differentiated in: () is the value and (0, 0, 1) a third derivative. Absent keys are zero.
+"""
+
+import numpy as np
+
+from standby.generated.kernels import stable
+from standby.generated.kernels.stable import Partials, Real
+
+NAME = "ShiftedExponential"
+PARAMETERS = ["loc", "scale"]
+DOMAINS = ["real", "positive"]
+# The parameters that set the lower and the upper end of the support.
+THRESHOLDS: list[list[str]] = [
+    ["loc"],
+    [],
+]
+
+
+def log_pdf(x: Real, loc: Real, scale: Real, *, order: int = 0) -> Partials:
+    """The log density."""
+    out: Partials = {}
+    t0 = 1 / scale
+    out[()] = loc * t0 - t0 * x - np.log(scale)
+    if order < 1:
+        return out
+    out[(0,)] = t0
+    t1 = 1 / np.square(scale)
+    out[(1,)] = -loc * t1 - t0 + t1 * x
+    if order < 2:
+        return out
+    out[(0, 1)] = -t1
+    t2 = 2 / stable.integer_power(scale, 3)
+    out[(1, 1)] = loc * t2 + t1 - t2 * x
+    if order < 3:
+        return out
+    out[(0, 1, 1)] = t2
+    t3 = 1 / stable.integer_power(scale, 4)
+    out[(1, 1, 1)] = -6 * loc * t3 - t2 + 6 * t3 * x
+    return out
+
+
+def log_sf(x: Real, loc: Real, scale: Real, *, order: int = 0) -> Partials:
+    """The log survival function."""
+    out: Partials = {}
+    t0 = 1 / scale
+    t1 = loc - x
+    out[()] = t0 * t1
+    if order < 1:
+        return out
+    out[(0,)] = t0
+    t2 = 1 / np.square(scale)
+    out[(1,)] = -t1 * t2
+    if order < 2:
+        return out
+    out[(0, 1)] = -t2
+    t3 = 2 / stable.integer_power(scale, 3)
+    out[(1, 1)] = t1 * t3
+    if order < 3:
+        return out
+    out[(0, 1, 1)] = t3
+    out[(1, 1, 1)] = -6 * t1 / stable.integer_power(scale, 4)
+    return out
+
+
+def log_likelihood(x: Real, loc: Real, scale: Real, *, order: int = 0) -> Partials:
+    """The log-likelihood, score, Hessian and L_ijk of samples on the last axis."""
+    out: Partials = {}
+    t0 = x.shape[-1]
+    t1 = stable.total(x)
+    t2 = 1 / scale
+    out[()] = loc * t0 * t2 - t0 * np.log(scale) - t1 * t2
+    if order < 1:
+        return out
+    t3 = t0 * t2
+    out[(0,)] = t3
+    t4 = 1 / np.square(scale)
+    t5 = t0 * t4
+    out[(1,)] = -loc * t5 + t1 * t4 - t3
+    if order < 2:
+        return out
+    out[(0, 1)] = -t5
+    t6 = 2 / stable.integer_power(scale, 3)
+    t7 = t0 * t6
+    out[(1, 1)] = loc * t7 - t1 * t6 + t5
+    if order < 3:
+        return out
+    out[(0, 1, 1)] = t7
+    t8 = 1 / stable.integer_power(scale, 4)
+    out[(1, 1, 1)] = -6 * loc * t0 * t8 + 6 * t1 * t8 - t7
+    return out
+
+
+def support(loc: Real, scale: Real) -> tuple[Real, Real]:
+    """The lower and the upper end of the support."""
+    return loc, np.inf
+
+
+def quantile(log_sf: Real, loc: Real, scale: Real) -> Real:
+    """The point with the given log survival."""
+    out = loc - log_sf * scale
+    return out
+
+
+def starts(sample: stable.Summary) -> list[list[Real]]:
+    """Rough estimates of the parameters, from which to seek the maximum likelihood."""
+    return [
+        [
+            -1 / 8 * sample.sd + sample.smallest,
+            sample.sd,
+        ],
+    ]

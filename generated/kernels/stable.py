@@ -1,0 +1,257 @@
+# Generated from templates/stable.py.j2. Do not edit: run `make generate`.
+"""The types that kernels share, and the routines of the functions that they treat as units."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+from scipy import special
+
+# A float64 scalar or array: kernels broadcast whichever they are given.
+Real: TypeAlias = Any
+Partials: TypeAlias = dict[tuple[int, ...], Real]
+Kernel: TypeAlias = Callable[..., Partials]
+
+_LOG_HALF = -np.log(2)
+
+
+class Summary(Protocol):
+    """What starting values may use of a sample."""
+
+    mean: Real
+    sd: Real
+    log_mean: Real
+    log_sd: Real
+    smallest: Real
+
+
+class Level(NamedTuple):
+    """States of a race that do not lead to one another, with one entry for each kind of clock."""
+
+    states: slice
+    reward: Real
+    running: list[Real]
+    after: list[Real]
+
+
+logaddexp = np.logaddexp
+log_ndtr = special.log_ndtr
+inverse_log_ndtr = special.ndtri_exp
+log_beta = special.betaln
+
+
+def total(terms: Real) -> Real:
+    """Sum over the last axis, and keep it."""
+    return np.add.reduce(terms, axis=-1, keepdims=True)
+
+
+def total_of_product(first: Real, second: Real) -> Real:
+    """`total(first * second)`, without forming the product."""
+    return np.vecdot(first, second)[..., None]
+
+
+def integer_power(base: Real, power: int) -> Real:
+    """Raise by multiplying, which is many times faster than `np.power`."""
+    out = base
+    for _ in range(power - 1):
+        out = out * base
+    return out
+
+
+def log1mexp(y: Real) -> Real:
+    """log(1 - exp(y)) for y <= 0."""
+    return np.where(y > _LOG_HALF, np.log(-np.expm1(np.minimum(y, 0))), np.log1p(-np.exp(y)))
+
+
+def erlang_cdf(y: Real) -> Real:
+    """1 - (1 + y) exp(-y)."""
+    return special.gammainc(2, y)
+
+
+def _either(first: Real, if_first: Callable[..., Real], otherwise: Callable[..., Real]) -> Real:
+    """Return a function that takes each element through one of two costly routines."""
+
+    def choose(*arguments: Real) -> Real:
+        mask, *arrays = np.broadcast_arrays(first, *arguments)
+        out = np.empty(mask.shape)
+        out[mask] = if_first(*(array[mask] for array in arrays))
+        out[~mask] = otherwise(*(array[~mask] for array in arrays))
+        return out
+
+    return choose
+
+
+def log_beta_cdf(y: Real, a: Real, b: Real) -> Real:
+    """The log of the Beta(a, b) distribution function at exp(y)."""
+    return _either(
+        y < _LOG_HALF,
+        lambda y, a, b: np.log(special.betainc(a, b, np.exp(y))),
+        lambda y, a, b: np.log(special.betaincc(b, a, -np.expm1(np.minimum(y, 0)))),
+    )(y, a, b)
+
+
+def log_mean_decay(w: Real, order: int) -> Real:
+    """log((1 - exp(-w)) / w) for w >= 0, and its derivatives up to `order`."""
+    shape = np.shape(w)
+    w = np.ravel(w)
+    out = _decay_closed_forms(w, order)
+    near = np.flatnonzero(w < 1 / 4)
+    if near.size:
+        for rank, values in _decay_series(w[near], order).items():
+            out[rank][near] = values
+    return [values.reshape(shape) for values in out.values()]
+
+
+def _decay_closed_forms(w: Real, order: int) -> dict[int, Real]:
+    out = {}
+    inverse = 1 / w
+    # Past 700 the odds are zero to rounding, and expm1 is slow where it overflows.
+    odds = 1 / np.expm1(np.minimum(w, 700))
+    t0 = odds + 1
+    out[0] = -np.log(t0 * w)
+    if order < 1:
+        return out
+    out[1] = -inverse + odds
+    if order < 2:
+        return out
+    out[2] = np.square(inverse) - odds * t0
+    if order < 3:
+        return out
+    t1 = -2 * integer_power(inverse, 3)
+    out[3] = odds * (odds * (2 * odds + 3) + 1) + t1
+    return out
+
+
+def _decay_series(small: Real, order: int) -> dict[int, Real]:
+    out = {}
+    square = small * small
+    t10 = square * (1 / 1046139494400 * square - 691 / 15692092416000)
+    t9 = t10 + 1 / 479001600
+    t8 = square * t9
+    t7 = t8 - 1 / 9676800
+    t6 = square * t7
+    t5 = t6 + 1 / 181440
+    t4 = square * t5
+    t3 = t4 - 1 / 2880
+    t2 = square * t3
+    t1 = t2 + 1 / 24
+    t0 = square * t1
+    out[0] = -1 / 2 * small + t0
+    if order < 1:
+        return out
+    t20 = square * (1 / 74724249600 * square - 691 / 1307674368000) + 1 / 47900160
+    t19 = square * t20
+    t18 = t19 - 1 / 1209600
+    t17 = square * t18
+    t16 = t17 + 1 / 30240
+    t15 = square * t16
+    t14 = t15 - 1 / 720
+    t13 = square * t14
+    t12 = t13 + 1 / 12
+    t11 = small * t12
+    out[1] = t11 - 1 / 2
+    if order < 2:
+        return out
+    t28 = square * (1 / 5748019200 * square - 691 / 118879488000) + 1 / 5322240
+    t27 = square * t28
+    t26 = t27 - 1 / 172800
+    t25 = square * t26
+    t24 = t25 + 1 / 6048
+    t23 = square * t24
+    t22 = t23 - 1 / 240
+    t21 = square * t22
+    out[2] = t21 + 1 / 12
+    if order < 3:
+        return out
+    t35 = square * (1 / 479001600 * square - 691 / 11887948800) + 1 / 665280
+    t34 = square * t35
+    t33 = t34 - 1 / 28800
+    t32 = square * t33
+    t31 = t32 + 1 / 1512
+    t30 = square * t31
+    t29 = t30 - 1 / 120
+    out[3] = small * t29
+    return out
+
+
+def inverse_log_gamma_sf(shape: Real, y: Real) -> Real:
+    """The x at which the upper incomplete gamma ratio is exp(y)."""
+    return _either(
+        y < _LOG_HALF,
+        lambda shape, y: special.gammainccinv(shape, np.exp(y)),
+        lambda shape, y: special.gammaincinv(shape, -np.expm1(y)),
+    )(shape, y)
+
+
+def log_gamma_sf(shape: Real, x: Real, order: int) -> Real:
+    """The log of the upper incomplete gamma ratio, and its derivatives in the shape."""
+    # The tail that does not hold the mean is computed directly, and the other is its complement.
+    upper = x > shape
+    tail = {0: np.log(_either(upper, special.gammaincc, special.gammainc)(shape, x))}
+    other = {0: log1mexp(tail[0])}
+    if order:
+        tail |= _gamma_tail_derivatives(shape, x, _gamma_tail_moments(shape, x), order)
+        other |= _complement_derivatives(tail, order)
+    return [np.where(upper, tail[rank], other[rank]) for rank in range(order + 1)]
+
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
+_NODES, _WEIGHTS = np.square((_NODES + 1) / 2), _WEIGHTS * (_NODES + 1)
+_MOMENT_WEIGHTS = _WEIGHTS[:, None] * np.vander(_NODES, 4, increasing=True)
+_DROP = 40
+_CHUNK = 1024
+
+
+def _gamma_tail_moments(shape: Real, x: Real) -> Real:
+    """Moments 0 to 3 of y under exp(shape y - x expm1(y)), on the side of 0 where that falls."""
+    shape, x = np.broadcast_arrays(shape, x)
+    a, t = shape.ravel(), x.ravel()
+    # Each end is a bound on where the exponent has fallen by _DROP.
+    right = 2 * _DROP / (t - a + np.sqrt(np.square(t - a) + 2 * _DROP * t))
+    for _ in range(3):
+        right = np.log1p((_DROP + a * right) / t)
+    linear = 2 * (a - t) - _DROP
+    left = -4 * _DROP / (linear + np.sqrt(np.square(linear) + 8 * _DROP * a))
+    end = np.where(t > a, right, left)
+    moments = np.empty((a.size, 4))
+    for start in range(0, a.size, _CHUNK):
+        part = slice(start, start + _CHUNK)
+        y = end[part, None] * _NODES
+        moments[part] = np.exp(a[part, None] * y - t[part, None] * np.expm1(y)) @ _MOMENT_WEIGHTS
+    return (moments * np.vander(end, 4, increasing=True)).T.reshape(4, *x.shape)
+
+
+def _gamma_tail_derivatives(shape: Real, x: Real, moments: Real, order: int) -> dict[int, Real]:
+    out = {}
+    t0 = 1 / moments[0]
+    out[1] = moments[1] * t0 + np.log(x) - special.polygamma(0, shape)
+    if order < 2:
+        return out
+    t1 = 1 / np.square(moments[0])
+    t2 = -special.polygamma(1, shape)
+    out[2] = -np.square(moments[1]) * t1 + moments[2] * t0 + t2
+    if order < 3:
+        return out
+    t4 = 1 / integer_power(moments[0], 3)
+    t3 = 2 * integer_power(moments[1], 3) * t4
+    t5 = -3 * moments[1] * moments[2] * t1
+    out[3] = moments[3] * t0 + t3 + t5 - special.polygamma(2, shape)
+    return out
+
+
+def _complement_derivatives(tail: dict[int, Real], order: int) -> dict[int, Real]:
+    out = {}
+    t0 = np.exp(tail[0] - log1mexp(tail[0]))
+    out[1] = -t0 * tail[1]
+    if order < 2:
+        return out
+    t1 = t0 + 1
+    t2 = t1 * np.square(tail[1])
+    out[2] = -t0 * (t2 + tail[2])
+    if order < 3:
+        return out
+    t4 = np.square(t1) * integer_power(tail[1], 3)
+    t5 = tail[1] * (t0 * t2 + t0 * tail[2] + tail[2])
+    t3 = 2 * t1 * tail[1] * tail[2] + t4 + t5 + tail[3]
+    out[3] = -t0 * t3
+    return out

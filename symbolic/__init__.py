@@ -1,0 +1,1 @@
+"""The mathematics of `standby`, stated once in SymPy."""

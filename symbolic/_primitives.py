@@ -1,0 +1,176 @@
+"""Functions that SymPy differentiates as units, so their derivatives stay stable in float64.
+
+Each has a routine of the same name in the generated `stable` module and a `definition` in
+ordinary functions. Its `fdiff` is the derivative of that definition, written back in terms of
+the function itself.
+"""
+
+from typing import Any, TypeAlias
+
+import sympy as sp
+from sympy.codegen.cfunctions import expm1, log1p
+
+Expr: TypeAlias = Any
+
+
+class Primitive(sp.Function):  # type: ignore[misc]
+    """A function with its own numerical routine."""
+
+    def _eval_is_real(self) -> bool:
+        return True
+
+    @staticmethod
+    def definition(*arguments: Expr) -> Expr:
+        """The same function in ordinary SymPy terms."""
+        raise NotImplementedError
+
+
+class LogOfSomething(Primitive):
+    """log(g), differentiated as g'/g with the quotient taken inside one exponential."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        """Differentiate the definition in one argument."""
+        slots = [sp.Dummy(real=True) for _ in self.args]
+        slope = self.definition(*slots).args[0].diff(slots[argindex - 1])
+        return sp.powsimp(slope * sp.exp(-self.func(*slots))).xreplace(
+            dict(zip(slots, self.args, strict=True))
+        )
+
+
+class log1mexp(LogOfSomething):
+    """log(1 - exp(y)): the log of the complement of a probability."""
+
+    @staticmethod
+    def definition(*arguments: Expr) -> Expr:
+        """The same function in ordinary SymPy terms."""
+        return sp.log(1 - sp.exp(arguments[0]))
+
+
+class logaddexp(LogOfSomething):
+    """log(exp(a) + exp(b))."""
+
+    @staticmethod
+    def definition(*arguments: Expr) -> Expr:
+        """The same function in ordinary SymPy terms."""
+        return sp.log(sp.exp(arguments[0]) + sp.exp(arguments[1]))
+
+
+class log_ndtr(LogOfSomething):
+    """The log of the standard normal distribution function."""
+
+    @staticmethod
+    def definition(*arguments: Expr) -> Expr:
+        """The same function in ordinary SymPy terms."""
+        return sp.log(sp.erfc(-arguments[0] / sp.sqrt(2)) / 2)
+
+
+class log_beta_cdf(Primitive):
+    """The log of the Beta(a, b) distribution function at exp(y), as (y, a, b)."""
+
+    @staticmethod
+    def definition(*arguments: Expr) -> Expr:
+        """The same function in ordinary SymPy terms."""
+        y, a, b = arguments
+        return sp.log(sp.betainc_regularized(a, b, 0, sp.exp(y)))
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        """The fundamental theorem of calculus, in y alone: a and b are counts."""
+        if argindex != 1:
+            return super().fdiff(argindex)
+        y, a, b = self.args
+        return sp.exp(log_beta_density(y, log1mexp(y), a, b) + y - self)
+
+
+class log_beta(Primitive):
+    """The log of the beta function."""
+
+    @staticmethod
+    def definition(*arguments: Expr) -> Expr:
+        """The same function in ordinary SymPy terms."""
+        return sp.log(sp.beta(*arguments))
+
+
+def log_beta_density(log_p: Expr, log_q: Expr, a: Expr, b: Expr) -> Expr:
+    """The log density of Beta(a, b) at p = 1 - q."""
+    return (a - 1) * log_p + (b - 1) * log_q - log_beta(a, b)
+
+
+class erlang_cdf(Primitive):
+    """1 - (1 + y) exp(-y), which cancels to nothing for small y when written out."""
+
+    @staticmethod
+    def definition(*arguments: Expr) -> Expr:
+        """The same function in ordinary SymPy terms."""
+        return 1 - (1 + arguments[0]) * sp.exp(-arguments[0])
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        """Differentiate the definition."""
+        y = sp.Dummy(positive=True)
+        return sp.expand(self.definition(y).diff(y)).xreplace({y: self.args[0]})
+
+
+class Tower(Primitive):
+    """A function and its derivatives in one argument, which one routine returns together.
+
+    The first argument is the order of the derivative, and the second is what it is taken in.
+    """
+
+    @staticmethod
+    def base(*arguments: Expr) -> Expr:
+        """The function of order zero in ordinary SymPy terms."""
+        raise NotImplementedError
+
+    @classmethod
+    def definition(cls, *arguments: Expr) -> Expr:
+        """The same function in ordinary SymPy terms."""
+        order, first, *rest = arguments
+        slot = sp.Dummy(positive=True)
+        return cls.base(slot, *rest).diff(slot, order).subs(slot, first)
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        """Climb one order."""
+        if argindex != 2:
+            return super().fdiff(argindex)
+        return self.func(self.args[0] + 1, *self.args[1:])
+
+
+class log_mean_decay(Tower):
+    """log((1 - exp(-w)) / w) for w >= 0: the term that is 0/0 when two rates are equal."""
+
+    @staticmethod
+    def base(*arguments: Expr) -> Expr:
+        """The function of order zero in ordinary SymPy terms."""
+        return sp.log((1 - sp.exp(-arguments[0])) / arguments[0])
+
+
+def log_gamma_integrand(shape: Expr, x: Expr) -> Expr:
+    """The log of what the incomplete gamma ratio integrates."""
+    return (shape - 1) * sp.log(x) - x - sp.loggamma(shape)
+
+
+class log_gamma_sf(Tower):
+    """The log of the upper incomplete gamma ratio, as (order, shape, x)."""
+
+    @staticmethod
+    def base(*arguments: Expr) -> Expr:
+        """The function of order zero in ordinary SymPy terms."""
+        return sp.log(sp.uppergamma(*arguments) / sp.gamma(arguments[0]))
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        """In x, the fundamental theorem of calculus and then the derivatives in the shape."""
+        if argindex != 3:
+            return super().fdiff(argindex)
+        order, shape, x = self.args
+        slot, point = sp.Dummy(positive=True), sp.Dummy(positive=True)
+        slope = -sp.exp(log_gamma_integrand(slot, point) - log_gamma_sf(0, slot, point))
+        return slope.diff(slot, order).xreplace({slot: shape, point: x})
+
+
+def plain(expression: Expr) -> Expr:
+    """Rewrite an expression in ordinary SymPy functions."""
+    expression = sp.sympify(expression).replace(
+        lambda part: isinstance(part, Primitive), lambda part: part.definition(*part.args)
+    )
+    return expression.replace(log1p, lambda y: sp.log(1 + y)).replace(
+        expm1, lambda y: sp.exp(y) - 1
+    )
