@@ -13,7 +13,7 @@ __version__ = "0.1.0"
 # Names load on first use, so start-up is short and generation runs with generated/ deleted.
 _EXPORTS = {
     "_errors": ("EstimationError", "InputError", "StandbyWarning"),
-    "_files": ("read",),
+    "_files": ("Data", "read"),
 }
 _SUBMODULES = ("datasets", "plots", "symbolic")
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
@@ -23,6 +23,8 @@ if _TYPE_CHECKING:
     from standby._errors import EstimationError as EstimationError
     from standby._errors import InputError as InputError
     from standby._errors import StandbyWarning as StandbyWarning
+    from standby._files import Data as Data
+    from standby._files import read as read
 else:
 
     def __getattr__(name: str) -> object:

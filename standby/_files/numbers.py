@@ -1,0 +1,164 @@
+"""Turn cells into numbers, with one decimal mark for the whole file."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from standby._errors import InputError
+from standby._files.names import quoted
+
+Floats = NDArray[np.float64]
+Locator = Callable[[int], str]
+"""Says where in the file the cell at an index is."""
+
+MISSING = frozenset({"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", *".-–—"})
+
+_DECIMAL_FLAG = "--decimal . or --decimal , (decimal=)"
+_MARK_NAMES = {".": "point", ",": "comma"}
+_SPELLINGS = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eE][+-]?\d+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+_TO_PYTHON = {mark: str.maketrans(mark, ".", f"{other} '’") for mark, other in (".,", ",.")}
+# A mark that cannot be a thousands separator: all others have 1-3 digits before and 3 after.
+_TELLING = re.compile(r"^(?! *[+-]?[1-9]\d{0,2}[.,]\d{3} *$).*[.,].*$", re.MULTILINE)
+_HUNDREDS = re.compile(r"^ *[+-]?[1-9]\d\d *$", re.MULTILINE)
+
+
+class Stored(str):
+    """A cell that a workbook stores as a number, so that no decimal mark applies to it."""
+
+    __slots__ = ()
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell is blank or says that there is no value."""
+    return cell.strip().lower() in MISSING
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number with either decimal mark."""
+    return _spelled(cell, ".") is not None or _spelled(cell, ",") is not None
+
+
+class NumberReader:
+    """Converts the cells of one file, and learns its decimal mark from the first that shows it."""
+
+    def __init__(self, decimal: str | None, delimiter: str | None) -> None:
+        self._mark = decimal
+        self._reason = f"--decimal {decimal} (decimal=) was given"
+        self._delimiter = delimiter
+        self._waiting: list[tuple[Floats, NDArray[np.generic], Locator]] = []
+        self._doubts: dict[str, str] = {}
+        self._has_hundreds = False
+
+    def convert(self, cells: Sequence[str], locate: Locator) -> Floats:
+        """Return the numbers, with NaN for missing cells. They are complete after `finish`."""
+        values = np.full(len(cells), np.nan)
+        if self._delimiter is None:
+            values[:] = [float(cell) if isinstance(cell, Stored) else np.nan for cell in cells]
+            cells = ["" if isinstance(cell, Stored) else cell for cell in cells]
+        if self._mark is None and self._is_in_doubt(cells, locate):
+            self._waiting.append((values, np.array(cells, np.dtypes.StringDType()), locate))
+        else:
+            self._fill(values, cells, locate)
+        return values
+
+    def finish(self) -> None:
+        """Convert the cells that waited for the decimal mark, or say that it is ambiguous."""
+        if self._mark is None:
+            # 1.234 is taken as written, unless semicolons or a 987 beside it suggest a thousand.
+            suspect = self._delimiter == ";" or (self._delimiter != "," and self._has_hundreds)
+            if doubt := self._doubts.get(",") or (suspect and self._doubts.get(".")):
+                raise InputError(
+                    f"{doubt} is ambiguous: its mark may be a decimal mark or a thousands "
+                    f"separator. Name the decimal mark with {_DECIMAL_FLAG}."
+                )
+        while self._waiting:
+            values, cells, locate = self._waiting.pop(0)
+            self._fill(values, cells.tolist(), locate)
+
+    def _is_in_doubt(self, cells: Sequence[str], locate: Locator) -> bool:
+        text = "\n".join(cells)
+        self._has_hundreds = self._has_hundreds or bool(_HUNDREDS.search(text))
+        marks = [mark for mark in ".," if mark in text]
+        for match in _TELLING.finditer(text) if marks else ():
+            fitting = [mark for mark in ".," if _spelled(match[0], mark) is not None]
+            if len(fitting) == 1:
+                self._mark, self._reason = fitting[0], f"the file also has {quoted(match[0])}"
+                return False
+        for mark in set(marks) - set(self._doubts):
+            for index, cell in enumerate(cells):
+                if mark in cell and is_number(cell):
+                    self._doubts[mark] = f"{locate(index)}: {quoted(cell)}"
+                    break
+        return bool(marks)
+
+    def _fill(self, values: Floats, cells: Sequence[str], locate: Locator) -> None:
+        mark = self._mark or "."
+        numbers = _plain_numbers(cells, mark)
+        for index in np.flatnonzero(~np.isfinite(numbers)).tolist():
+            cell = cells[index]
+            if not cell or is_missing(cell):
+                continue
+            number = _spelled(cell, mark)
+            if number is None or not math.isfinite(number):
+                raise InputError(f"{locate(index)}: {quoted(cell)} {self._fault(cell, mark)}")
+            numbers[index] = number
+        np.copyto(values, numbers, where=np.isfinite(numbers))
+
+    def _fault(self, cell: str, mark: str) -> str:
+        text = cell.strip()
+        if _spelled(text, mark) is not None or text.lower().lstrip("+-") in ("inf", "infinity"):
+            return "is not a finite number. Correct the cell or empty it."
+        if is_number(text):
+            return (
+                f"is not a number with a decimal {_MARK_NAMES[mark]}, and {self._reason}. "
+                f"Use one decimal mark throughout, and name it with {_DECIMAL_FLAG}."
+            )
+        if is_number(text.rstrip("+*").lstrip(">")):
+            return (
+                "is not a number. If it is censored, write the number alone, and a 1 in a column "
+                "named with --censored COLUMN (censored=)."
+            )
+        if text.startswith("=") and self._delimiter is None:
+            return "is a formula with no saved result. Open the workbook and save it again."
+        return "is not a number. Correct or empty the cell, or delete a row of units or notes."
+
+
+def _plain_numbers(cells: Sequence[str], mark: str) -> Floats:
+    """Convert quickly what Python can. The rest is NaN, and gets a closer look."""
+    text = "".join(cells)
+    # Python reads 1_000, and would take a thousands point for a decimal one.
+    if "_" in text or (mark == "," and "." in text):
+        cells = ["" if "_" in cell or (mark == "," and "." in cell) else cell for cell in cells]
+    if mark == ",":
+        cells = [cell.replace(",", ".") for cell in cells]
+    try:
+        return np.fromiter(map(float, cells), np.float64, len(cells))
+    except ValueError:
+        return np.array([_float_or_nan(cell) if cell else math.nan for cell in cells])
+
+
+def _float_or_nan(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        return math.nan
+
+
+def _spelled(cell: str, mark: str) -> float | None:
+    """Read a number with this decimal mark and any thousands separator."""
+    if not cell.isascii():
+        if any(unicodedata.category(character) == "No" for character in cell):
+            return None  # Normalising would turn 10² into 102.
+        cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
+    cell = cell.strip()
+    return float(cell.translate(_TO_PYTHON[mark])) if _SPELLINGS[mark].fullmatch(cell) else None

@@ -1,0 +1,196 @@
+"""Rows of cells under a header, whatever kind of file they came from."""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from standby._errors import InputError
+from standby._files.names import Request, key, listed, quoted, split_measure, stem
+from standby._files.numbers import is_missing, is_number
+from standby._files.source import check_size
+
+Row = list[str]
+
+HEAD_ROWS = 300
+DELIMITER_FLAG = "--delimiter (delimiter=)"
+
+_CHUNK_CELLS = 1 << 14
+_JUDGED_COLUMNS = 200
+# Besides spaces: the code fence of pasted text, and the end-of-file mark of old exports.
+_FILLER = " \t\r\n\xa0`\x1a\0"
+
+
+def is_filled(row: Sequence[str]) -> bool:
+    """Whether a row has any content."""
+    return bool("".join(row).strip(_FILLER))
+
+
+@dataclass(frozen=True)
+class Header:
+    """The row that names the columns. With no such row, `index` is -1."""
+
+    index: int
+    matches: int = 0
+    """How many of its names were asked for."""
+    role_column: int | None = None
+    """A column whose cells are the names of roles, as in a long table."""
+
+
+def find_header(head: Sequence[Row], request: Request) -> Header:
+    """Pick the header from the first rows, passing over titles and export details."""
+    rows = {index: row[:_JUDGED_COLUMNS] for index, row in enumerate(head) if is_filled(row)}
+    words = {
+        index: {
+            at: cell for at, cell in enumerate(row) if not (is_missing(cell) or is_number(cell))
+        }
+        for index, row in rows.items()
+    }
+    numeric = {index for index, row in rows.items() if any(map(is_number, row))}
+    labels = Counter(
+        at for index in numeric for at, cell in words[index].items() if request.role_of(cell)
+    )
+    role_column = next((at for at, count in labels.most_common(1) if count > 1), None)
+
+    ranked = []
+    in_data = False
+    for index, following in itertools.zip_longest(rows, list(rows)[1:]):
+        matches = sum(
+            not request.header_keys.isdisjoint((key(cell), split_measure(cell)[0], stem(cell)))
+            for at, cell in words[index].items()
+            if at != role_column or not request.role_of(cell)
+        )
+        in_data = in_data or (index in numeric and not words[index])
+        if matches or (words[index] and index not in numeric and not in_data):
+            rank = (matches, index not in numeric, len(words[index]), following in numeric, -index)
+            ranked.append((rank, Header(index, matches, role_column)))
+    best = max(ranked, key=lambda pair: pair[0])[1] if ranked else Header(-1, 0, role_column)
+    return best if best.matches else _numeric_header(rows, request) or best
+
+
+def _numeric_header(rows: dict[int, Row], request: Request) -> Header | None:
+    """Find a header such as "10,20", which only the names that were asked for can reveal."""
+    wanted = set(map(key, request.names))
+    for index, row in rows.items():
+        if any(map(is_number, row)):
+            return Header(index, len(wanted)) if wanted and wanted <= set(map(key, row)) else None
+    return None
+
+
+class Table:
+    """A header, a look at the first rows, and one pass over all of them.
+
+    `delimiter` is None for a sheet of a workbook. Without a header, the columns are named
+    "1", "2" and so on.
+    """
+
+    def __init__(
+        self, name: str, rows: Iterator[Row], request: Request, delimiter: str | None
+    ) -> None:
+        self.name = name
+        self.delimiter = delimiter
+        head = take_head(rows)
+        self.header = find_header(head, request)
+        self.has_header = self.header.index >= 0
+        below = head[self.header.index + 1 :]
+        self._rows = itertools.chain(below, rows)
+        self.preview = list(filter(is_filled, below))
+        widest = max(map(len, self.preview), default=0)
+        if self.has_header:
+            self.names = [cell.strip() for cell in head[self.header.index]]
+            if delimiter is None:
+                self.names += [""] * (widest - len(self.names))
+        else:
+            self.names = [str(at + 1) for at in range(widest)]
+
+    def cells(self, column: int) -> list[str]:
+        """Return the first cells of a column, without the missing ones."""
+        cells = (row[column] for row in self.preview if column < len(row))
+        return [cell for cell in cells if not is_missing(cell)]
+
+    def find(self, name: str) -> list[int]:
+        """Return the columns of this name, by the strictest comparison that finds any."""
+        wanted = key(name)
+        for spelling, target in (
+            (str, name.strip()),
+            (key, wanted),
+            (lambda each: split_measure(each)[0], wanted),
+        ):
+            if found := [at for at, each in enumerate(self.names) if spelling(each) == target]:
+                return found
+        return []
+
+    def find_one(self, name: str, flag: str) -> int:
+        """Return the one column of this name, which the caller gave with `flag`."""
+        found = self.find(name)
+        if len(found) > 1:
+            raise InputError(
+                f"{self.name} has {len(found)} columns named {quoted(name)}, so {flag} is "
+                "ambiguous. Give each column a name of its own."
+            )
+        if not found:
+            hint = "" if name.isascii() else " If they look garbled, give --encoding (encoding=)."
+            raise InputError(
+                f"{self.name} has no column {quoted(name)} for {flag}. {self.contents()}{hint}"
+            )
+        return found[0]
+
+    def contents(self) -> str:
+        """Say which columns there are."""
+        if not self.has_header:
+            return f"It has no header row, so its columns go by number: {listed(self.names)}."
+        return f"Its columns are {listed(filter(None, self.names))}."
+
+    def title(self, column: int) -> str:
+        """Name a column, even a nameless one."""
+        return self.names[column] or f"no. {column + 1}"
+
+    def place(self, row: int, column: int) -> str:
+        """Say where a cell is."""
+        return f"{self.name}, row {row}, column {quoted(self.title(column))}"
+
+    def chunks(self) -> Iterator[tuple[NDArray[np.int32], list[Row]]]:
+        """Yield the rows that have content, as wide as the header, with their row numbers."""
+        width = len(self.names)
+        first = self.header.index + 2
+        while rows := list(itertools.islice(self._rows, max(16, _CHUNK_CELLS // width))):
+            filled = [bool("".join(row).strip(_FILLER)) for row in rows]
+            numbers = (first + np.flatnonzero(filled)).astype(np.int32)
+            first += len(rows)
+            check_size(self.name, cells=(first - self.header.index - 3) * width)
+            rows = list(itertools.compress(rows, filled))
+            if set(map(len, rows)) - {width}:
+                rows = list(map(self._squared, rows, numbers.tolist()))
+            if rows:
+                yield numbers, rows
+
+    def _squared(self, row: Row, number: int) -> Row:
+        width = len(self.names)
+        if len(row) > width and self.delimiter is not None and is_filled(row[width:]):
+            raise InputError(
+                f"{self.name}, row {number} has {len(row)} cells, but the table has "
+                f"{width}: {listed(row)}. Name every column, put numbers that hold a comma in "
+                f"quotes, or give the right {DELIMITER_FLAG}."
+            )
+        if len(row) < width and self.delimiter == " ":
+            raise InputError(
+                f"{self.name}, row {number} has only {len(row)} of {width} cells, and spaces do "
+                f"not show which are empty. Write NA in them, or give the right {DELIMITER_FLAG}."
+            )
+        return row[:width] + [""] * (width - len(row))
+
+
+def take_head(rows: Iterator[Row]) -> list[Row]:
+    """Take the rows from which the header and the layout are judged."""
+    head: list[Row] = []
+    filled = cells = 0
+    for row in rows:
+        head.append(row)
+        if is_filled(row):
+            filled, cells = filled + 1, cells + len(row)
+        if filled >= HEAD_ROWS or (cells > _CHUNK_CELLS and filled > 3) or len(head) > 1 << 20:
+            break
+    return head
