@@ -18,9 +18,12 @@ _BINARY = dict.fromkeys((_YES, "true", "t", "yes", "y", "x", "wahr", "vrai"), _Y
 )
 _CENSORED_WORDS = {
     *("censored", "right censored", "right-censored", "suspended", "suspension"),
-    *("survived", "running", "runout", "run-out", "run out", "alive", "unfailed"),
+    *("survived", "running", "runout", "run-out", "run out", "alive", "unfailed", "intact"),
 }
-_FAILED_WORDS = {"failed", "failure", "fail", "event", "observed", "uncensored", "exact", "dead"}
+_FAILED_WORDS = {
+    *("failed", "failure", "fail", "broken", "dead", "died"),
+    *("event", "observed", "uncensored", "exact", "complete"),
+}
 # These say what they mean whatever the column is called. True is censored.
 _WORDS = dict.fromkeys((*_CENSORED_WORDS, "c", "s", "+"), True) | dict.fromkeys(
     (*_FAILED_WORDS, "f"), False
@@ -64,17 +67,14 @@ def find_flags(table: Table, asked: Sequence[str] | None, taken: Collection[int]
         for column in table.find(name):
             says_event = _SAYS_EVENT.search(name_words(table.names[column]))
             flags[column] = Flag(column, marker, not says_event)
+    is_named = bool(flags)
     for column, name in enumerate(table.names):
         if column in taken or column in flags:
             continue
         words = name_words(name)
         cells = set(map(key, table.cells(column)))
         # Once one is named, another counts only if its own name leaves no doubt.
-        if (
-            cells
-            and _looks_like_flag(words, cells)
-            and (not flags or not asked or _is_plain(words))
-        ):
+        if _is_plain(words) or (not is_named and _looks_like_flag(words, cells)):
             flags[column] = Flag(column, None, _is_plain(words))
     return list(flags.values())
 
@@ -90,10 +90,10 @@ def _is_plain(words: str) -> bool:
 
 
 def _looks_like_flag(words: str, cells: set[str]) -> bool:
-    if _is_plain(words) or _ABOUT_CENSORING.search(words):
+    if _ABOUT_CENSORING.search(words):
         return True
     has_words = not cells.isdisjoint(_WORDS)
-    if _SAYS_EVENT.search(words):
+    if _SAYS_EVENT.search(words) and "mode" not in words.split():
         return has_words or cells <= {*_BINARY, key("2")}
     return cells == {"f", "s"} or (cells <= _WORDS.keys() and bool(cells & _CENSORED_WORDS))
 
@@ -117,6 +117,11 @@ def censored_mask(
         return f"--censored {text if text.isprintable() and ' ' not in text else repr(text)}"
 
     marker = None if flag.marker is None else _BINARY.get(key(flag.marker), key(flag.marker))
+    if marker is None and {"c", "s"} <= set(present.values()):
+        raise InputError(
+            f"{table.name}: in column {quoted(name)}, C may mean censored or complete. Give the "
+            f"value that marks a censored row, as in {option('S')} (censored=)."
+        )
     senses: dict[int, bool] = {}
     for code, label in present.items():
         if marker is not None and (label or not marker):

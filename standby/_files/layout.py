@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from standby._errors import InputError, warn
 from standby._files.censoring import Flag, find_flags, name_words
-from standby._files.names import Request, key, listed, quoted, stem
+from standby._files.names import ROLES, Request, key, listed, quoted, stem
 from standby._files.numbers import is_number
 from standby._files.table import Table
 
@@ -28,8 +28,13 @@ def plan(table: Table, request: Request) -> Layout:
     """Match the request to the table, or say what is missing and how to give it."""
     if not table.preview:
         what = "has no data below its header" if table.has_header else "is empty"
-        raise InputError(f"{table.name} {what}. Give a file with a column of numbers a role.")
+        raise InputError(f"{table.name} {what}. Give a file with columns of numbers.")
     _check_numeric_header(table, request)
+    if table.numeric_rows_above > 1:
+        warn(
+            f"{table.name}: {table.numeric_rows_above} rows of numbers above the header, which is "
+            f"row {table.header.index + 1}, were ignored."
+        )
     group = _group_column(table, request)
     return _wide(table, request) if group is None else _long(table, request, group)
 
@@ -160,6 +165,12 @@ def _unnamed(table: Table, request: Request, flags: list[int]) -> dict[str, list
     role = request.sole_role
     is_matrix = not table.has_header and role != "stress"
     if role and numeric and (len(numeric) == 1 or is_matrix):
+        name = table.names[numeric[0]]
+        if Request(ROLES).role_of(name):
+            raise InputError(
+                f"{table.name} should hold {role} values, but its column is {quoted(name)}. Check "
+                f"which file is --stress FILE (stress=), or give --column {role}={name} (columns=)."
+            )
         return {role: numeric}
     raise InputError(
         f"{table.name} has no column named after a role ({', '.join(request.roles)}). "
@@ -190,17 +201,16 @@ def _assign_flags(
     """Give a flag to the role in its name, or else to the one that it can only mean."""
     owned: dict[str, list[Flag]] = {}
     general = []
+    # A flag named after a column that is not being read is left out with it.
+    measured = _numeric_columns(table, [flag.column for flag in flags]) if flags else []
     for flag in flags:
         words = f" {name_words(table.names[flag.column])} "
-        owners = [role for name, role in request.role_keys.items() if f" {name} " in words]
-        owners += [
-            role
-            for role, own in columns.items()
-            if len(own) == 1 and f" {name_words(table.names[own[0]])} " in words
-        ]
-        if owners:
-            owned.setdefault(owners[0], []).append(flag)
-        else:
+        named = {at for at, name in enumerate(table.names) if f" {name_words(name)} " in words}
+        owners = [role for role, own in columns.items() if own[0] in named]
+        owners += [role for name, role in request.role_keys.items() if f" {name} " in words]
+        if owner := next((role for role in owners if role in columns), None):
+            owned.setdefault(owner, []).append(flag)
+        elif named.isdisjoint(measured):
             general.append(flag)
     strengths = [role for role in columns if role != "stress"] or list(columns)
     follows = {own[-1] + 1: role for role, own in columns.items()}
@@ -221,7 +231,7 @@ def _assign_flags(
                 f"{', '.join(strengths)}. Name it after its role, as in {strengths[0]}_censored, "
                 "or ignore it with --censored none (censored=False)."
             )
-    assigned = {role: _only_flag(table, own) for role, own in owned.items() if role in columns}
+    assigned = {role: _only_flag(table, own) for role, own in owned.items()}
     for role, flag in assigned.items():
         if len(columns[role]) > 1:
             raise InputError(

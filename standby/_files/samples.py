@@ -1,6 +1,8 @@
 """Collect each role's sample in one pass over a table."""
 
+import difflib
 import itertools
+import re
 from collections import Counter
 from operator import itemgetter
 from typing import Any
@@ -178,7 +180,7 @@ class _Groups:
             self._sizes.update(codes.tolist())
             present = np.unique(codes).tolist()
             for code in present:
-                if not self._roles[code] and is_missing(self._labels.texts[code]):
+                if not self._labels.texts[code]:
                     for at in np.flatnonzero(codes == code).tolist():
                         self._check_unlabelled(int(numbers[at]), rows[at][value])
             for role, sample in samples.items():
@@ -214,7 +216,20 @@ class _Groups:
         phrase = f"{rows} labelled {listed(texts[code] for code in others)}"
         if not self._request.columns:
             warn(f"{self._table.name}: ignored {phrase}, which is not a role of the model.")
+        elif slips := [texts[code] for code in others[:100] if self._is_slip(code)]:
+            warn(f"{self._table.name}: ignored the rows labelled {listed(slips)}. Is that a typo?")
         return [phrase]
+
+    def _is_slip(self, code: int) -> bool:
+        """Whether a label is rare, and nearly that of a group that was read."""
+        label = self._labels.keys[code][:100]
+        return any(
+            role
+            and self._sizes[code] <= max(1, self._sizes[other] / 10)
+            and re.findall(r"\d", label) == re.findall(r"\d", chosen)
+            and difflib.SequenceMatcher(None, label, chosen).ratio() >= 0.6
+            for other, (role, chosen) in enumerate(zip(self._roles, self._labels.keys, strict=True))
+        )
 
     def _role(self, label: str) -> str:
         role = self._request.role_of(label)

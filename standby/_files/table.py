@@ -95,6 +95,8 @@ class Table:
         head = take_head(rows)
         self.header = find_header(head, request)
         self.has_header = self.header.index >= 0
+        above = filter(is_filled, head[: max(self.header.index, 0)])
+        self.numeric_rows_above = sum(all(map(is_number, filter(None, row))) for row in above)
         below = head[self.header.index + 1 :]
         self._rows = itertools.chain(below, rows)
         self.preview = list(filter(is_filled, below))
