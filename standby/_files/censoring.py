@@ -49,6 +49,8 @@ class Flag:
     """The cell that marks a censored row, if the caller named it."""
     one_is_censored: bool = False
     """Whether a 1 or a yes is known to mean censored."""
+    is_presumed: bool = False
+    """Whether it was given to a strength, though it may be meant for the stress as well."""
 
 
 def name_words(name: str) -> str:

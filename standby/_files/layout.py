@@ -1,7 +1,7 @@
 """Decide which columns of a table feed which role."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from standby._errors import InputError, warn
 from standby._files.censoring import Flag, find_flags, name_words
@@ -54,7 +54,9 @@ def _group_column(table: Table, request: Request) -> int | None:
         if request.sole_role == "stress" and not table.find(request.group):
             return None
         return table.find_one(request.group, _GROUP_FLAG)
-    has_role_names = any(map(request.role_of, table.names))
+    if table.header.role_column is None:
+        return None
+    has_role_names = any(request.role_of(table.names[at]) for at in _numeric_columns(table, []))
     if has_role_names or any(map(table.find, request.names if request.columns else ())):
         return None
     return table.header.role_column
@@ -163,7 +165,8 @@ def _unnamed(table: Table, request: Request, flags: list[int]) -> dict[str, list
     """With two files, each can be bare numbers: the one column, or a matrix with no header."""
     numeric = _numeric_columns(table, flags)
     role = request.sole_role
-    is_matrix = not table.has_header and role != "stress"
+    is_numbered = bool(numeric) and _is_serial(table.cells(numeric[0]))
+    is_matrix = not table.has_header and role != "stress" and not is_numbered
     if role and numeric and (len(numeric) == 1 or is_matrix):
         name = table.names[numeric[0]]
         if Request(ROLES).role_of(name):
@@ -218,13 +221,8 @@ def _assign_flags(
         if len(general) > 1 and all(each.column in follows for each in general):
             owned.setdefault(follows[flag.column], []).append(flag)
         elif len(strengths) == 1:
-            owned.setdefault(strengths[0], []).append(flag)
-            if len(columns) > 1 and len(flags) == 1:
-                warn(
-                    f"{table.name}: column {quoted(table.title(flag.column))} was taken to censor "
-                    f"{strengths[0]} only, not stress. To say which, name such columns "
-                    f"{strengths[0]}_censored and stress_censored."
-                )
+            is_presumed = len(columns) > 1 and len(flags) == 1
+            owned.setdefault(strengths[0], []).append(replace(flag, is_presumed=is_presumed))
         else:
             raise InputError(
                 f"{table.name}: column {quoted(table.title(flag.column))} may censor any of "

@@ -83,6 +83,12 @@ class Sample:
             mask = censored_mask(self._table, self._flag, self._labels, codes, rows[used])
             flag_name = quoted(self._table.title(self._flag.column))
             details.append(f"{mask.sum():,} censored by column {flag_name}")
+            if mask.any() and self._flag.is_presumed:
+                warn(
+                    f"{self._table.name}: column {flag_name} was taken to censor {self.role} "
+                    f"only, not stress. To say which, name such columns {self.role}_censored and "
+                    "stress_censored."
+                )
             if mask.any():
                 from scipy.stats import CensoredData
 
@@ -94,7 +100,7 @@ class Sample:
         return sample, f"{self.role}: {count}{detail} from {self._origin()}"
 
     def _warn_of_gaps(self, count: int, rows: NDArray[np.int32], is_matrix: bool) -> None:
-        where = ", ".join(map(str, rows[:5].tolist())) + (", ..." if len(rows) > 5 else "")
+        where = ", ".join(map(str, rows[:5].tolist())) + (" and more" if len(rows) > 5 else "")
         flat = len(self._columns) > 1 and not is_matrix
         warn(
             f"{self._origin()}: skipped {counted(count, 'missing cell')}, in "

@@ -24,7 +24,7 @@ class _Trial(NamedTuple):
 
     matches: int
     sound_rows: int
-    names: int
+    named_columns: int
     widest: int
 
 
@@ -112,7 +112,7 @@ def _detect_delimiter(name: str, start: str, request: Request, decimal: str | No
     for rival in ", ":
         split = trials.get(rival)
         is_tie = split and whole.widest == 1 < split.widest and split[:2] == whole[:2]
-        if is_tie and trials[best][:2] == whole[:2] and (whole.matches or not whole.names):
+        if is_tie and trials[best][:2] == whole[:2] and (whole.matches or not whole.named_columns):
             if rival == "," and decimal:
                 return "\t" if decimal == "," else ","
             example = next(rival.join(row) for row in reversed(heads[rival]) if len(row) > 1)
@@ -129,4 +129,4 @@ def _try(head: list[Row], request: Request) -> _Trial:
     data = [row for row in head[header.index + 1 :] if any(map(is_number, row))]
     sound = [row for row in data if not (names and is_filled(row[len(names) :]))]
     widest = max(map(len, data), default=0)
-    return _Trial(header.matches, len(sound), len(names), widest)
+    return _Trial(header.matches, len(sound), min(len(names), widest), widest)
