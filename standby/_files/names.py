@@ -10,7 +10,7 @@ ROLES = ("system", "unit", "active", "spare", "stress")
 
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
-_MEASURE = re.compile(r"(.+?)(?: ?[(\[](.*)[)\]]|, (\S+))")
+_MEASURE = re.compile(r"(.+?)(?: ?[(\[](.*)[)\]]|, ([^\s\d+.-]\S*))")
 _NUMBERED = re.compile(r"(.*?[^\d .#-])[ .#-]*\d+")
 _INVISIBLE = dict.fromkeys(map(ord, "\0\u200b\ufeff"))
 

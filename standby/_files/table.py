@@ -1,6 +1,7 @@
 """Rows of cells under a header, whatever kind of file they came from."""
 
 import itertools
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -20,6 +21,8 @@ DELIMITER_FLAG = "--delimiter (delimiter=)"
 
 _CHUNK_CELLS = 1 << 14
 _JUDGED_COLUMNS = 200
+# A bad cell in the first row of data must not pass for a name.
+_SPOILT_NUMBER = re.compile(r"^\W*(\d|inf(inity)?\s*$)|^\s*#\w|\d[.,]\d", re.IGNORECASE)
 # Besides spaces: the code fence of pasted text, and the end-of-file mark of old exports.
 _FILLER = " \t\r\n\xa0`\x1a\0"
 
@@ -63,9 +66,11 @@ def find_header(head: Sequence[Row], request: Request) -> Header:
             for at, cell in words[index].items()
             if at != role_column or not request.role_of(cell)
         )
-        in_data = in_data or (index in numeric and not words[index])
+        is_labelled = role_column is not None and request.role_of(words[index].get(role_column, ""))
+        in_data = in_data or bool(is_labelled) or (index in numeric and not words[index])
         if matches or (words[index] and index not in numeric and not in_data):
-            rank = (matches, index not in numeric, len(words[index]), following in numeric, -index)
+            names = sum(not _SPOILT_NUMBER.search(cell) for cell in words[index].values())
+            rank = (matches, index not in numeric, names, following in numeric, -index)
             ranked.append((rank, Header(index, matches, role_column)))
     best = max(ranked, key=lambda pair: pair[0])[1] if ranked else Header(-1, 0, role_column)
     return best if best.matches else _numeric_header(rows, request) or best

@@ -10,7 +10,7 @@ from typing import IO, NamedTuple
 from standby._errors import InputError
 from standby._files.encodings import ENCODING_FLAG, detect_encoding
 from standby._files.names import Request, quoted
-from standby._files.numbers import is_number
+from standby._files.numbers import is_missing, is_number
 from standby._files.source import BLOCK_BYTES, check_size
 from standby._files.table import DELIMITER_FLAG, Row, Table, find_header, is_filled, take_head
 
@@ -22,6 +22,7 @@ _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 class _Trial(NamedTuple):
     """How well a delimiter fits the first lines. The greater tuple is the better fit."""
 
+    is_numeric: bool
     matches: int
     sound_rows: int
     named_columns: int
@@ -102,17 +103,17 @@ def _detect_delimiter(name: str, start: str, request: Request, decimal: str | No
                 heads[delimiter] = []
     trials = {delimiter: _try(head, request) for delimiter, head in heads.items()}
     spaces = trials.pop(" ", None)
-    best = max(trials, key=lambda delimiter: trials[delimiter][:3])
+    best = max(trials, key=lambda delimiter: trials[delimiter][:4])
     # Titles and names are full of spaces, so these divide columns only if nothing else does.
     if spaces and trials[best].widest <= 1 < spaces.widest:
         trials[" "] = spaces
-        best = max(trials, key=lambda delimiter: trials[delimiter][:2])
+        best = max(trials, key=lambda delimiter: trials[delimiter][:3])
 
     whole = trials["\t"]
     for rival in ", ":
         split = trials.get(rival)
-        is_tie = split and whole.widest == 1 < split.widest and split[:2] == whole[:2]
-        if is_tie and trials[best][:2] == whole[:2] and (whole.matches or not whole.named_columns):
+        is_tie = split and whole.widest == 1 < split.widest and split[:3] == whole[:3]
+        if is_tie and trials[best][:3] == whole[:3] and (whole.matches or not whole.named_columns):
             if rival == "," and decimal:
                 return "\t" if decimal == "," else ","
             example = next(rival.join(row) for row in reversed(heads[rival]) if len(row) > 1)
@@ -126,7 +127,10 @@ def _detect_delimiter(name: str, start: str, request: Request, decimal: str | No
 def _try(head: list[Row], request: Request) -> _Trial:
     header = find_header(head, request)
     names = head[header.index] if header.index >= 0 else []
-    data = [row for row in head[header.index + 1 :] if any(map(is_number, row))]
+    below = [row for row in head[header.index + 1 :] if not all(map(is_missing, row))]
+    data = [row for row in below if any(map(is_number, row))]
     sound = [row for row in data if not (names and is_filled(row[len(names) :]))]
     widest = max(map(len, data), default=0)
-    return _Trial(header.matches, len(sound), min(len(names), widest), widest)
+    # Rows that are too long still count where the header was recognised: that is their fault.
+    is_numeric = 2 * len(data if header.matches else sound) > len(below)
+    return _Trial(is_numeric, header.matches, len(sound), min(len(names), widest), widest)
