@@ -49,6 +49,8 @@ def _signature(name: str, arguments: list[str], returns: str) -> str:
 
 def _print(kernel: Kernel) -> _Function:
     """Eliminate a kernel's common subexpressions and print it."""
+    if not kernel.tables and (unbound := kernel.partials[()].free_symbols - set(kernel.arguments)):
+        raise ValueError(f"The kernel {kernel.name} has unbound symbols: {unbound}.")
     printed = statements({f"out[{key!r}]": form for key, form in kernel.partials.items()})
     by_order = groupby(zip(kernel.partials, printed, strict=True), key=lambda pair: len(pair[0]))
     arguments = [
@@ -136,7 +138,9 @@ def _write(files: Mapping[str, str], folder: Path) -> None:
 
 
 def _stale(files: Mapping[str, str], folder: Path) -> list[str]:
-    found = {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*.py")}
+    found = {
+        path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*.py")
+    }
     wanted = {name: text.encode() for name, text in files.items()}
     return sorted(name for name in found | wanted if found.get(name) != wanted.get(name))
 

@@ -12,6 +12,30 @@ __version__ = "0.1.0"
 
 # Names load on first use, so start-up is short and generation runs with generated/ deleted.
 _EXPORTS = {
+    "_blocks.base": ("Block",),
+    "_blocks.families": (
+        "Exponential",
+        "ExponentialMixture",
+        "Gamma",
+        "Lindley",
+        "Lognormal",
+        "Normal",
+        "ShiftedExponential",
+        "Weibull",
+    ),
+    "_blocks.parameters": ("Unknown",),
+    "_blocks.structures": (
+        "ColdStandby",
+        "KOutOfN",
+        "OrderStatistic",
+        "Parallel",
+        "Series",
+        "WarmStandby",
+    ),
+    "_models": ("StandbyChain", "StressStrength"),
+    "_inference.estimate": ("Estimate",),
+    "_inference.fit": ("Fit",),
+    "_inference.priors": ("BetaPrior", "GammaPrior", "NormalPrior"),
     "_errors": ("EstimationError", "InputError", "StandbyWarning"),
     "_files": ("Data", "read"),
 }
@@ -20,11 +44,34 @@ _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_HOMES)
 
 if _TYPE_CHECKING:
+    from standby._blocks.base import Block as Block
+    from standby._blocks.families import Exponential as Exponential
+    from standby._blocks.families import ExponentialMixture as ExponentialMixture
+    from standby._blocks.families import Gamma as Gamma
+    from standby._blocks.families import Lindley as Lindley
+    from standby._blocks.families import Lognormal as Lognormal
+    from standby._blocks.families import Normal as Normal
+    from standby._blocks.families import ShiftedExponential as ShiftedExponential
+    from standby._blocks.families import Weibull as Weibull
+    from standby._blocks.parameters import Unknown as Unknown
+    from standby._blocks.structures import ColdStandby as ColdStandby
+    from standby._blocks.structures import KOutOfN as KOutOfN
+    from standby._blocks.structures import OrderStatistic as OrderStatistic
+    from standby._blocks.structures import Parallel as Parallel
+    from standby._blocks.structures import Series as Series
+    from standby._blocks.structures import WarmStandby as WarmStandby
     from standby._errors import EstimationError as EstimationError
     from standby._errors import InputError as InputError
     from standby._errors import StandbyWarning as StandbyWarning
     from standby._files import Data as Data
     from standby._files import read as read
+    from standby._inference.estimate import Estimate as Estimate
+    from standby._inference.fit import Fit as Fit
+    from standby._inference.priors import BetaPrior as BetaPrior
+    from standby._inference.priors import GammaPrior as GammaPrior
+    from standby._inference.priors import NormalPrior as NormalPrior
+    from standby._models import StandbyChain as StandbyChain
+    from standby._models import StressStrength as StressStrength
 else:
 
     def __getattr__(name: str) -> object:

@@ -22,29 +22,38 @@ def renamed(family: Family, side: str) -> dict[Expr, Expr]:
     return {p: sp.Symbol(f"{side}_{p.name}", **p.assumptions0) for p in family.parameters}
 
 
+def _terms(log_form: Expr, x: Expr) -> list[tuple[Expr, Expr, Expr]]:
+    """exp(log_form) as a sum of terms c x**j exp(-r x), each given as (c, j, r)."""
+    form = sp.exp(plain(log_form).replace(sp.loggamma, lambda a: sp.log(sp.gamma(a))))
+    factors: dict[tuple[Expr, Expr], Expr] = {}
+    for term in map(sp.factor, sp.Add.make_args(sp.expand(form))):
+        elasticity = sp.expand(x * sp.expand_log(sp.log(term), force=True).diff(x))
+        shape = sp.simplify(elasticity.subs(x, 0)), sp.simplify(-elasticity.diff(x))
+        factors[shape] = factors.get(shape, 0) + term.subs(x, 1) * sp.exp(shape[1])
+    return [(sp.simplify(factor), *shape) for shape, factor in factors.items()]
+
+
 @cache
 def laplace_transform(stress: str) -> Expr:
     """E[exp(-s T)] for a stress T of the named family."""
     family = families()[stress]
     excess, start = sp.Dummy(positive=True), family.support[0]
-    density = sp.exp(plain(family.log_pdf)).subs(family.variable, start + excess)
-    transform = sp.laplace_transform(sp.powsimp(sp.expand(density)), excess, s, noconds=True)
-    if stress != "exponential_mixture":
-        transform = sp.simplify(transform)
+    transform = sp.S.Zero
+    for factor, power, rate in _terms(family.log_pdf.subs(family.variable, start + excess), excess):
+        bare = sp.laplace_transform(excess**power, excess, s, noconds=True)
+        term = sp.powsimp(factor * bare).subs(s, sp.together(s + rate))
+        transform += sp.powsimp(sp.expand_power_base(term))
     return (sp.exp(-s * start) * transform).xreplace(renamed(family, "stress"))
 
 
 def reliability_from_transform(strength: str, transform: Expr) -> Expr:
     """R against any stress that is never negative, given its Laplace transform in `s`."""
     family = families()[strength]
-    x = family.variable
-    reliability = sp.S.Zero
-    for term in sp.Add.make_args(sp.expand(sp.exp(plain(family.log_sf)))):
-        factor, shape = term.as_independent(x, as_Add=False)
-        power = sp.degree(shape.replace(sp.exp, lambda _: sp.S.One), x)
-        rate = -sp.log(shape / x**power).expand(force=True) / x
-        reliability += factor * (-1) ** power * transform.diff(s, power).subs(s, rate)
-    return reliability.xreplace(renamed(family, "strength"))
+    terms = (
+        factor * (-1) ** power * transform.diff(s, power).subs(s, rate)
+        for factor, power, rate in _terms(family.log_sf, family.variable)
+    )
+    return sp.Add(*terms).xreplace(renamed(family, "strength"))
 
 
 @cache

@@ -49,10 +49,10 @@ def _exponential_mixture() -> Family:
         mixed(sp.exp),
         cdf=-mixed(expm1),
         starts=tuple(
-            (weight, slow / _average, ratio * slow / _average)
+            (weight, first / _average, ratio * first / _average)
+            for ratio in (3, 20, 500, sp.Rational(1, 6), sp.Rational(1, 80))
             for weight in weights
-            for ratio in (3, 20, 500)
-            for slow in [weight + (1 - weight) / ratio]
+            for first in [weight + (1 - weight) / ratio]
         ),
     )
 

@@ -64,7 +64,8 @@ def from_survival(
         return bool(part.is_positive or sp.factor(part.xreplace(shares)).is_positive)
 
     density = -sf.diff(variable)
-    if len(density.atoms(sp.exp)) == 1:
+    # Factoring a product would only split powers such as (x / scale)**shape, which then overflow.
+    if density.is_Add and len(density.atoms(sp.exp)) == 1:
         density = sp.factor(density)
     return Family(
         name=name,

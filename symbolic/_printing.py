@@ -53,7 +53,7 @@ class _Printer(SciPyPrinter):  # type: ignore[misc]
     def _print_Pow(self, expr: Expr, rational: bool = False) -> str:
         base, power = expr.args
         if power.is_Rational and power < 0:
-            return f"(1 / ({self._print(base ** -power)}))"
+            return f"(1 / ({self._print(base**-power)}))"
         if power == sp.S.Half:
             return self._call("np.sqrt", base)
         if power == 2:

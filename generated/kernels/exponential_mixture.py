@@ -439,9 +439,49 @@ def starts(sample: stable.Summary) -> list[list[Real]]:
             27 / 25 / sample.mean,
         ],
         [
+            1 / 4,
+            1 / 2 / sample.mean,
+            3 / 2 / sample.mean,
+        ],
+        [
+            1 / 2,
+            2 / 3 / sample.mean,
+            2 / sample.mean,
+        ],
+        [
+            3 / 4,
+            5 / 6 / sample.mean,
+            5 / 2 / sample.mean,
+        ],
+        [
+            24 / 25,
+            73 / 75 / sample.mean,
+            73 / 25 / sample.mean,
+        ],
+        [
             1 / 25,
             11 / 125 / sample.mean,
             44 / 25 / sample.mean,
+        ],
+        [
+            1 / 4,
+            23 / 80 / sample.mean,
+            23 / 4 / sample.mean,
+        ],
+        [
+            1 / 2,
+            21 / 40 / sample.mean,
+            21 / 2 / sample.mean,
+        ],
+        [
+            3 / 4,
+            61 / 80 / sample.mean,
+            61 / 4 / sample.mean,
+        ],
+        [
+            24 / 25,
+            481 / 500 / sample.mean,
+            481 / 25 / sample.mean,
         ],
         [
             1 / 25,
@@ -450,28 +490,8 @@ def starts(sample: stable.Summary) -> list[list[Real]]:
         ],
         [
             1 / 4,
-            1 / 2 / sample.mean,
-            3 / 2 / sample.mean,
-        ],
-        [
-            1 / 4,
-            23 / 80 / sample.mean,
-            23 / 4 / sample.mean,
-        ],
-        [
-            1 / 4,
             503 / 2000 / sample.mean,
             503 / 4 / sample.mean,
-        ],
-        [
-            1 / 2,
-            2 / 3 / sample.mean,
-            2 / sample.mean,
-        ],
-        [
-            1 / 2,
-            21 / 40 / sample.mean,
-            21 / 2 / sample.mean,
         ],
         [
             1 / 2,
@@ -480,32 +500,62 @@ def starts(sample: stable.Summary) -> list[list[Real]]:
         ],
         [
             3 / 4,
-            5 / 6 / sample.mean,
-            5 / 2 / sample.mean,
-        ],
-        [
-            3 / 4,
-            61 / 80 / sample.mean,
-            61 / 4 / sample.mean,
-        ],
-        [
-            3 / 4,
             1501 / 2000 / sample.mean,
             1501 / 4 / sample.mean,
         ],
         [
             24 / 25,
-            73 / 75 / sample.mean,
-            73 / 25 / sample.mean,
-        ],
-        [
-            24 / 25,
-            481 / 500 / sample.mean,
-            481 / 25 / sample.mean,
-        ],
-        [
-            24 / 25,
             12001 / 12500 / sample.mean,
             12001 / 25 / sample.mean,
+        ],
+        [
+            1 / 25,
+            29 / 5 / sample.mean,
+            29 / 30 / sample.mean,
+        ],
+        [
+            1 / 4,
+            19 / 4 / sample.mean,
+            19 / 24 / sample.mean,
+        ],
+        [
+            1 / 2,
+            7 / 2 / sample.mean,
+            7 / 12 / sample.mean,
+        ],
+        [
+            3 / 4,
+            9 / 4 / sample.mean,
+            3 / 8 / sample.mean,
+        ],
+        [
+            24 / 25,
+            6 / 5 / sample.mean,
+            1 / 5 / sample.mean,
+        ],
+        [
+            1 / 25,
+            1921 / 25 / sample.mean,
+            1921 / 2000 / sample.mean,
+        ],
+        [
+            1 / 4,
+            241 / 4 / sample.mean,
+            241 / 320 / sample.mean,
+        ],
+        [
+            1 / 2,
+            81 / 2 / sample.mean,
+            81 / 160 / sample.mean,
+        ],
+        [
+            3 / 4,
+            83 / 4 / sample.mean,
+            83 / 320 / sample.mean,
+        ],
+        [
+            24 / 25,
+            104 / 25 / sample.mean,
+            13 / 250 / sample.mean,
         ],
     ]

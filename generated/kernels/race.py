@@ -10,7 +10,7 @@ import numpy as np
 from standby.generated.kernels import stable
 from standby.generated.kernels.stable import Partials, Real
 
-KEYS: list[tuple[int, ...]] = [(), (0,), (1,), (2,), (0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 2)]
+KEYS: list[stable.Key] = [(), (0,), (1,), (2,), (0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 2)]
 
 
 def step(

@@ -24,22 +24,22 @@ def log_pdf(x: Real, loc: Real, scale: Real, *, order: int = 0) -> Partials:
     """The log density."""
     out: Partials = {}
     t0 = 1 / scale
-    out[()] = loc * t0 - t0 * x - np.log(scale)
+    t1 = loc - x
+    out[()] = t0 * t1 - np.log(scale)
     if order < 1:
         return out
     out[(0,)] = t0
-    t1 = 1 / np.square(scale)
-    out[(1,)] = -loc * t1 - t0 + t1 * x
+    t2 = 1 / np.square(scale)
+    out[(1,)] = -t0 - t1 * t2
     if order < 2:
         return out
-    out[(0, 1)] = -t1
-    t2 = 2 / stable.integer_power(scale, 3)
-    out[(1, 1)] = loc * t2 + t1 - t2 * x
+    out[(0, 1)] = -t2
+    t3 = 2 / stable.integer_power(scale, 3)
+    out[(1, 1)] = t1 * t3 + t2
     if order < 3:
         return out
-    out[(0, 1, 1)] = t2
-    t3 = 1 / stable.integer_power(scale, 4)
-    out[(1, 1, 1)] = -6 * loc * t3 - t2 + 6 * t3 * x
+    out[(0, 1, 1)] = t3
+    out[(1, 1, 1)] = -t3 - 6 * t1 / stable.integer_power(scale, 4)
     return out
 
 
@@ -70,27 +70,26 @@ def log_likelihood(x: Real, loc: Real, scale: Real, *, order: int = 0) -> Partia
     """The log-likelihood, score, Hessian and L_ijk of samples on the last axis."""
     out: Partials = {}
     t0 = x.shape[-1]
-    t1 = stable.total(x)
-    t2 = 1 / scale
-    out[()] = loc * t0 * t2 - t0 * np.log(scale) - t1 * t2
+    t1 = 1 / scale
+    t2 = stable.total(loc - x)
+    out[()] = -t0 * np.log(scale) + t1 * t2
     if order < 1:
         return out
-    t3 = t0 * t2
+    t3 = t0 * t1
     out[(0,)] = t3
     t4 = 1 / np.square(scale)
-    t5 = t0 * t4
-    out[(1,)] = -loc * t5 + t1 * t4 - t3
+    out[(1,)] = -t2 * t4 - t3
     if order < 2:
         return out
+    t5 = t0 * t4
     out[(0, 1)] = -t5
     t6 = 2 / stable.integer_power(scale, 3)
-    t7 = t0 * t6
-    out[(1, 1)] = loc * t7 - t1 * t6 + t5
+    out[(1, 1)] = t2 * t6 + t5
     if order < 3:
         return out
+    t7 = t0 * t6
     out[(0, 1, 1)] = t7
-    t8 = 1 / stable.integer_power(scale, 4)
-    out[(1, 1, 1)] = -6 * loc * t0 * t8 + 6 * t1 * t8 - t7
+    out[(1, 1, 1)] = -t7 - 6 * t2 / stable.integer_power(scale, 4)
     return out
 
 

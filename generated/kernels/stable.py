@@ -9,7 +9,8 @@ from scipy import special
 
 # A float64 scalar or array: kernels broadcast whichever they are given.
 Real: TypeAlias = Any
-Partials: TypeAlias = dict[tuple[int, ...], Real]
+Key: TypeAlias = tuple[int, ...]
+Partials: TypeAlias = dict[Key, Real]
 Kernel: TypeAlias = Callable[..., Partials]
 
 _LOG_HALF = -np.log(2)

@@ -1,0 +1,1 @@
+"""The blocks from which users build a strength or a stress."""

@@ -1,0 +1,164 @@
+"""What every block can do once its parameters are known."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from standby._blocks.node import Binder, Node, batches
+from standby._blocks.parameters import Unknown, common_shape, text
+from standby._checks import Seed, first_offender, generator, numbers, whole_number
+from standby._errors import EstimationError, InputError
+from standby._laws.base import Law
+from standby._numerics.accuracy import computing
+from standby._numerics.rows import chunks
+from standby.generated.kernels.stable import Real
+
+_POINTS_AT_ONCE = 65_536
+
+
+class Block(Node):
+    """A strength or a stress: one distribution, or a structure of other blocks.
+
+    Blocks are immutable. Points and parameters broadcast together as NumPy arrays do.
+    """
+
+    def _law(self, binder: Binder) -> Law:
+        raise NotImplementedError
+
+    @property
+    def name(self) -> str | None:
+        """The name by which data and parameters refer to this block, if it was given one."""
+        return self._name
+
+    def _arguments(self) -> list[str]:
+        """The arguments that rebuild this block, less its name."""
+        given, positional = [], True
+        for label, value in self._values.items():
+            if isinstance(value, Unknown) and value.name is None:
+                positional = False
+            else:
+                given.append(text(value) if positional else f"{label}={text(value)}")
+        return given
+
+    def __repr__(self) -> str:
+        named = [] if self._name is None else [f"name={self._name!r}"]
+        return f"{type(self).__name__}({', '.join(self._arguments() + named)})"
+
+    def _pointwise(self, label: str, points: Real, function: Callable[[Law, Real], Real]) -> Any:
+        self._require_known()
+        if (missing := np.isnan(points)).any():
+            raise InputError(f"{first_offender(label, points, missing)}. Give numbers only.")
+        shape = common_shape(type(self).__name__, self._shape, points)
+        points, out = np.broadcast_to(points, shape).ravel(), np.empty(shape).ravel()
+        size = int(np.prod(self._shape))
+        owners = np.broadcast_to(np.arange(size).reshape(self._shape), shape).ravel()
+        with computing() as record:
+            for rows, batch in batches(self):
+                law, places = Binder().law(batch), np.flatnonzero(np.isin(owners, rows))
+                for part in chunks(len(places), _POINTS_AT_ONCE):
+                    here = places[part]
+                    laws = law.take(np.searchsorted(rows, owners[here])) if size > 1 else law
+                    column = points[here, None] if size > 1 else points[None, here]
+                    out[here] = np.ravel(function(laws, column))
+            if label == "x" and out.size:
+                record.note_result(out, 0.0)
+        if np.isnan(out).any():
+            offender = first_offender(label, points.reshape(shape), np.isnan(out).reshape(shape))
+            raise EstimationError(f"{self!r} cannot be evaluated in float64 where {offender}.")
+        return out.reshape(shape) if shape else float(out[0])
+
+    def logcdf(self, x: ArrayLike) -> Any:
+        """The log of `cdf`."""
+        return self._pointwise("x", numbers("x", x), lambda law, x: _log_tail(law, x, 0))
+
+    def logsf(self, x: ArrayLike) -> Any:
+        """The log of `sf`."""
+        return self._pointwise("x", numbers("x", x), lambda law, x: _log_tail(law, x, 1))
+
+    def logpdf(self, x: ArrayLike) -> Any:
+        """The log of `pdf`."""
+        return self._pointwise("x", numbers("x", x), _log_density)
+
+    def cdf(self, x: ArrayLike) -> Any:
+        """P(value <= x), to full relative precision however small."""
+        return _exp(self.logcdf(x))
+
+    def sf(self, x: ArrayLike) -> Any:
+        """P(value > x), to full relative precision however small."""
+        return _exp(self.logsf(x))
+
+    def pdf(self, x: ArrayLike) -> Any:
+        """The density at x."""
+        return _exp(self.logpdf(x))
+
+    def ppf(self, q: ArrayLike) -> Any:
+        """The x at which `cdf` is q."""
+        return self._pointwise("q", _probabilities(q), lambda law, q: _quantile(law, q, 1))
+
+    def isf(self, q: ArrayLike) -> Any:
+        """The x at which `sf` is q."""
+        return self._pointwise("q", _probabilities(q), lambda law, q: _quantile(law, q, -1))
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, rng: Seed = None) -> Any:
+        """Random values. `size` must end in the shape of the parameters, which is its default."""
+        self._require_known()
+        random = generator(rng)
+        sizes = self._shape if size is None else size if isinstance(size, tuple | list) else (size,)
+        shape = tuple(whole_number("size", each, 0) for each in sizes)
+        if common_shape("rvs", shape, self._shape) != shape:
+            raise InputError(
+                f"size is {size}, but must end in the parameters' shape {self._shape}."
+            )
+        count = int(np.prod(self._shape))
+        owners = np.broadcast_to(np.arange(count).reshape(self._shape), shape).ravel()
+        draws = np.empty((count, owners.size // count))
+        with computing(quiet=True):
+            for rows, batch in batches(self):
+                law = Binder().law(batch)
+                for part in chunks(draws.shape[1], 4 * _POINTS_AT_ONCE // len(rows)):
+                    draws[rows, part] = law.sample((len(rows), part.stop - part.start), random)
+        out = np.empty(owners.size)
+        out[np.argsort(owners, kind="stable")] = draws.ravel()
+        return out.reshape(shape) if shape else float(out[0])
+
+
+def _exp(log: Any) -> Any:
+    with np.errstate(over="ignore"):
+        return np.exp(log) if np.ndim(log) else float(np.exp(log))
+
+
+def _probabilities(q: ArrayLike) -> Real:
+    values = numbers("q", q)
+    if (bad := ~((values >= 0) & (values <= 1))).any():
+        raise InputError(f"{first_offender('q', values, bad)}, but must be from 0 to 1.")
+    return values
+
+
+def _log_tail(law: Law, x: Real, side: int) -> Real:
+    inside = np.minimum(law.tails(x, 0)[side].value, 0.0)
+    before, after = (0.0, -np.inf) if side else (-np.inf, 0.0)
+    return np.where(x <= law.lower, before, np.where(x >= law.upper, after, inside))
+
+
+def _log_density(law: Law, x: Real) -> Real:
+    found = law.log_pdf(x, 0).value
+    at_end = ((x == law.lower) | (x == law.upper)) & ~np.isfinite(found) & np.isfinite(x)
+    if at_end.any():
+        # The formula is 0 * inf there, so the limit is read from two points that close in on it.
+        inwards = np.where(x == law.lower, 1, -1) * np.maximum(np.spacing(np.abs(x)), 1e-60)
+        near, far = (law.log_pdf(x + inwards * steps, 0).value for steps in (1, 8))
+        limit = np.where(np.abs(near - far) < 1e-9, near, np.where(near > far, np.inf, -np.inf))
+        found = np.where(at_end, limit, found)
+    if np.isnan(found).any():
+        below, above = law.tails(x, 0)
+        found = np.where(np.isnan(found) & np.isinf(below.value + above.value), -np.inf, found)
+    return np.where(np.isinf(x), -np.inf, found)
+
+
+def _quantile(law: Law, q: Real, sign: int) -> Real:
+    odds = sign * special.logit(q)
+    ends = np.where(odds < 0, law.lower, law.upper)
+    return np.where(np.isinf(odds), ends, law.quantile(np.where(np.isinf(odds), 0.0, odds)))

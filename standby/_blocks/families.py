@@ -1,0 +1,129 @@
+"""The built-in families as blocks. Their formulas are in the generated kernels."""
+
+from types import ModuleType
+from typing import Any, ClassVar
+
+from standby._blocks.base import Block
+from standby._blocks.node import Binder
+from standby._blocks.parameters import Parameter, Unknown, parameter
+from standby._laws.base import Law
+from standby._laws.family import FamilyLaw
+from standby.generated.kernels import (
+    exponential,
+    exponential_mixture,
+    gamma,
+    lindley,
+    lognormal,
+    normal,
+    shifted_exponential,
+    weibull,
+)
+
+
+class FamilyBlock(Block):
+    """One distribution from a family. Its parameters are attributes, None while unknown."""
+
+    _kernels: ClassVar[ModuleType]
+
+    def _take(self, *values: Parameter, name: str | None) -> None:
+        given = zip(self._kernels.PARAMETERS, values, self._kernels.DOMAINS, strict=True)
+        owner = type(self).__name__
+        self._set({label: parameter(owner, label, *rest) for label, *rest in given}, {}, (), name)
+
+    def _law(self, binder: Binder) -> Law:
+        return FamilyLaw(self._kernels, [binder.jet(value) for value in self._values.values()])
+
+    def __getattr__(self, label: str) -> Any:
+        if label not in self.__dict__.get("_values", ()):
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {label!r}")
+        value = self._values[label]
+        return None if isinstance(value, Unknown) else value
+
+
+class Exponential(FamilyBlock):
+    """sf(x) = exp(-rate x). The mean is 1 / rate."""
+
+    _kernels = exponential
+
+    def __init__(self, rate: Parameter = None, *, name: str | None = None) -> None:
+        self._take(rate, name=name)
+
+
+class ShiftedExponential(FamilyBlock):
+    """sf(x) = exp(-(x - loc) / scale), from x = loc up."""
+
+    _kernels = shifted_exponential
+
+    def __init__(
+        self, loc: Parameter = None, scale: Parameter = None, *, name: str | None = None
+    ) -> None:
+        self._take(loc, scale, name=name)
+
+
+class ExponentialMixture(FamilyBlock):
+    """sf(x) = weight exp(-rate1 x) + (1 - weight) exp(-rate2 x)."""
+
+    _kernels = exponential_mixture
+
+    def __init__(
+        self,
+        weight: Parameter = None,
+        rate1: Parameter = None,
+        rate2: Parameter = None,
+        *,
+        name: str | None = None,
+    ) -> None:
+        self._take(weight, rate1, rate2, name=name)
+
+
+class Gamma(FamilyBlock):
+    """The density is proportional to x**(shape - 1) exp(-x / scale)."""
+
+    _kernels = gamma
+
+    def __init__(
+        self, shape: Parameter = None, scale: Parameter = None, *, name: str | None = None
+    ) -> None:
+        self._take(shape, scale, name=name)
+
+
+class Lindley(FamilyBlock):
+    """sf(x) = (1 + theta x / (1 + theta)) exp(-theta x). It has no scale, so the unit matters."""
+
+    _kernels = lindley
+
+    def __init__(self, theta: Parameter = None, *, name: str | None = None) -> None:
+        self._take(theta, name=name)
+
+
+class Weibull(FamilyBlock):
+    """sf(x) = exp(-(x / scale)**shape)."""
+
+    _kernels = weibull
+
+    def __init__(
+        self, shape: Parameter = None, scale: Parameter = None, *, name: str | None = None
+    ) -> None:
+        self._take(shape, scale, name=name)
+
+
+class Lognormal(FamilyBlock):
+    """log(x) is normal, with mean mu and standard deviation sigma."""
+
+    _kernels = lognormal
+
+    def __init__(
+        self, mu: Parameter = None, sigma: Parameter = None, *, name: str | None = None
+    ) -> None:
+        self._take(mu, sigma, name=name)
+
+
+class Normal(FamilyBlock):
+    """The normal distribution, by its mean and standard deviation."""
+
+    _kernels = normal
+
+    def __init__(
+        self, mean: Parameter = None, sd: Parameter = None, *, name: str | None = None
+    ) -> None:
+        self._take(mean, sd, name=name)

@@ -1,0 +1,179 @@
+"""The immutable tree that blocks and models share, and its binding to numbers."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NoReturn, Self
+
+import numpy as np
+
+from standby._blocks.parameters import Unknown, common_shape
+from standby._errors import InputError
+from standby._laws.base import Law
+from standby._numerics import jets
+from standby._numerics.accuracy import computing
+from standby._numerics.jets import Jet
+from standby.generated.kernels.stable import Real
+
+if TYPE_CHECKING:
+    from standby._blocks.base import Block
+
+MOST_LEVELS = 16
+
+
+class Node:
+    """Parameters, counts and children. Two nodes are equal if all of those and the names are."""
+
+    _values: dict[str, Any]
+    _counts: dict[str, Any]
+    _children: tuple[Any, ...]
+    _name: str | None
+    _shape: tuple[int, ...]
+    _depth: int
+
+    def _set(
+        self,
+        values: Mapping[str, Any],
+        counts: Mapping[str, Any],
+        children: Sequence["Node"],
+        name: str | None,
+    ) -> None:
+        owner = type(self).__name__
+        if name is not None and not (isinstance(name, str) and name.strip() and "." not in name):
+            raise InputError(f"{owner}: name is {name!r}, but must be a word with no dot in it.")
+        shapes = {child._shape for child in children}
+        self.__dict__.update(
+            _values=dict(values),
+            _counts=dict(counts),
+            _children=tuple(children),
+            _name=name,
+            _shape=common_shape(owner, *values.values(), *counts.values(), *shapes),
+            _depth=max((child._depth + 1 for child in children), default=0),
+        )
+
+    def _replaced(
+        self,
+        values: Mapping[str, Any] | None = None,
+        counts: Mapping[str, Any] | None = None,
+        children: Sequence["Node"] | None = None,
+    ) -> Self:
+        """A copy with other contents, which are not checked."""
+        copy = object.__new__(type(self))
+        copy.__dict__.update(self.__getstate__())
+        copy._set(
+            self._values if values is None else values,
+            self._counts if counts is None else counts,
+            self._children if children is None else children,
+            self._name,
+        )
+        return copy
+
+    def _mapped(
+        self, value: Callable[[Any], Any], count: Callable[[Any], Any] | None = None
+    ) -> Self:
+        """A copy with every parameter, and perhaps every count, passed through a function."""
+        distinct = {id(child): child for child in self._children}
+        mapped = {key: child._mapped(value, count) for key, child in distinct.items()}
+        return self._replaced(
+            {label: value(each) for label, each in self._values.items()},
+            count and {label: count(each) for label, each in self._counts.items()},
+            [mapped[id(child)] for child in self._children],
+        )
+
+    def _walk(self) -> Iterator["Node"]:
+        """Every distinct node, parents first."""
+        yield self
+        for child in dict.fromkeys(self._children):
+            yield from child._walk()
+
+    @cached_property
+    def _unknowns(self) -> tuple[Unknown, ...]:
+        below = (unknown for child in self._children for unknown in child._unknowns)
+        own = (value for value in self._values.values() if isinstance(value, Unknown))
+        return tuple(dict.fromkeys([*below, *own]))
+
+    def _identity(self) -> tuple[Any, ...]:
+        fields = [*self._values.values(), *self._counts.values()]
+        plain = [(x.shape, x.tobytes()) if isinstance(x, np.ndarray) else x for x in fields]
+        return type(self), self._name, tuple(plain), self._children
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(self._identity())
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Node) and self._identity() == other._identity())
+
+    def __getstate__(self) -> dict[str, Any]:
+        cached = ("_hash", "_unknowns", "_layout")
+        return {name: field for name, field in self.__dict__.items() if name not in cached}
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"{type(self).__name__} is immutable: build a new one instead.")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        self.__setattr__(name, None)
+
+    def _require_known(self) -> None:
+        for node in self._walk() if self._unknowns else ():
+            for label, value in node._values.items():
+                if isinstance(value, Unknown):
+                    raise InputError(
+                        f"{type(node).__name__} has no value for {label}. Give it one, or "
+                        "estimate it from data with the model's `fit`."
+                    )
+
+
+class Binder:
+    """Turns blocks into laws, given a jet for each named unknown. Equal blocks share one law."""
+
+    def __init__(self, unknowns: Mapping[str, Jet] | None = None) -> None:
+        self._unknowns = unknowns or {}
+        self._laws: dict[Node, Law] = {}
+
+    def law(self, block: "Block") -> Law:
+        """The law of a block whose arrays, if it has any, are columns."""
+        if block not in self._laws:
+            self._laws[block] = block._law(self)
+        return self._laws[block]
+
+    def jet(self, value: Any) -> Jet:
+        """The jet of a parameter."""
+        if isinstance(value, Unknown):
+            return self._unknowns[str(value.name)]
+        return jets.constant(np.float64(value))
+
+
+def batches(node: Any) -> Iterator[tuple[Real, Any]]:
+    """Split a node with arrays into (flat positions, node with columns and plain counts)."""
+    shape = node._shape
+    if not shape:
+        yield np.zeros(1, int), node
+        return
+
+    def flat(value: Any) -> Real:
+        return np.broadcast_to(value, shape).ravel()
+
+    counts = [flat(c) for each in node._walk() for c in each._counts.values() if np.ndim(c)]
+    designs = np.unique(counts, axis=1, return_inverse=True)[1] if counts else flat(0)
+    for design in range(designs.max() + 1):
+        rows = np.flatnonzero(designs.ravel() == design)
+        yield (
+            rows,
+            node._mapped(
+                lambda value, rows=rows: flat(value)[rows, None] if np.ndim(value) else value,
+                lambda count, rows=rows: int(flat(count)[rows[0]]),
+            ),
+        )
+
+
+def evaluate(node: Any, column: Callable[[Any], Real]) -> Any:
+    """A function of a known node at each of its sets of parameters: a float or an array."""
+    node._require_known()
+    out = np.empty(node._shape)
+    with computing():
+        for rows, batch in batches(node):
+            out.reshape(-1)[rows] = np.ravel(column(batch))
+    return out if out.ndim else float(out)

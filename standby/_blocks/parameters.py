@@ -1,0 +1,101 @@
+"""Parameters and counts: what they may be, and the marker for one that is to be estimated."""
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from standby._checks import first_offender, numbers
+from standby._errors import InputError
+
+MOST_UNITS = 100_000
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """A parameter to estimate. Blocks that are given the same name share one parameter.
+
+    >>> import standby as sb
+    >>> shape = sb.Unknown("shape")
+    >>> sb.StressStrength(sb.Weibull(shape), sb.Weibull(shape)).parameters
+    ('shape', 'unit.scale', 'stress.scale')
+    """
+
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.name is not None and not (isinstance(self.name, str) and self.name.strip()):
+            raise InputError(f"Unknown takes a name such as 'shape', but was given {self.name!r}.")
+
+    def __repr__(self) -> str:
+        return "Unknown()" if self.name is None else f"Unknown({self.name!r})"
+
+
+Parameter: TypeAlias = ArrayLike | Unknown | None
+
+_DOMAINS = {
+    "positive": ("a positive, finite number", lambda x: (x > 0) & (x < np.inf)),
+    "real": ("a finite number", np.isfinite),
+    "unit": ("a probability, from 0 to 1", lambda x: (x >= 0) & (x <= 1)),
+}
+
+
+def _frozen(array: Any) -> Any:
+    array.flags.writeable = False
+    return array if array.ndim else array.item()
+
+
+def parameter(owner: str, label: str, value: Any, domain: str) -> Any:
+    """A float, a read-only array or an `Unknown`."""
+    if value is None or isinstance(value, Unknown):
+        return value or Unknown()
+    array = numbers(f"{owner}: {label}", value)
+    wanted, allowed = _DOMAINS[domain]
+    if not array.size:
+        raise InputError(f"{owner}: {label} is empty. Give {wanted}, or leave it out to fit it.")
+    if not (good := allowed(array)).all():
+        raise InputError(f"{owner}: {first_offender(label, array, ~good)}, but must be {wanted}.")
+    return _frozen(array)
+
+
+def count(owner: str, label: str, value: Any, n: Any = None) -> Any:
+    """An int or a read-only array of them, from 1 up to `n` or to the limit on units."""
+    if value is None:
+        raise InputError(f"{owner} needs {label}=, a whole number from 1 up.")
+    if isinstance(value, int):
+        value = min(value, 10**300) if not isinstance(value, bool) else value
+    array = numbers(f"{owner}: {label}", value)
+    if not array.size:
+        raise InputError(f"{owner}: {label} is empty. Give a whole number from 1 up.")
+    shown = np.asarray(value)
+    if (bad := ~(array >= 1) | (array != np.floor(array))).any():
+        offender = first_offender(label, shown, bad)
+        raise InputError(f"{owner}: {offender}, but must be a whole number from 1 up.")
+    if n is None and (bad := array > MOST_UNITS).any():
+        offender = first_offender(label, shown, bad)
+        raise InputError(f"{owner}: {offender}, which is past the limit of {MOST_UNITS:,} units.")
+    if n is not None and (bad := array > np.broadcast_to(n, common_shape(owner, n, array))).any():
+        offender = first_offender(label, shown, bad)
+        raise InputError(f"{owner}: {offender}, but cannot exceed the number of members, n = {n}.")
+    return _frozen(array.astype(int))
+
+
+def common_shape(owner: str, *values: Any) -> tuple[int, ...]:
+    """The shape to which arrays, or shapes given as tuples, broadcast."""
+    shapes = {v if isinstance(v, tuple) else getattr(v, "shape", ()) for v in values} - {()}
+    try:
+        return np.broadcast_shapes(*shapes) if shapes else ()
+    except ValueError:
+        listed = " and ".join(map(str, sorted(shapes)))
+        raise InputError(
+            f"{owner}: arrays of shapes {listed} do not broadcast together. Give them one "
+            "length, or make one a column for a table."
+        ) from None
+
+
+def text(value: Any) -> str:
+    """A parameter or a count as it is written in a model."""
+    if isinstance(value, np.ndarray):
+        return repr(value.tolist()) if value.size <= 64 else f"<array of shape {value.shape}>"
+    return repr(value).removesuffix(".0")

@@ -1,0 +1,133 @@
+"""Coordinates in which the parameters have no bounds, for searching and for integrating."""
+
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from standby._blocks.families import FamilyBlock
+from standby._blocks.parameters import Unknown
+from standby._inference.layout import single_member, variables
+from standby._inference.problem import Group, Problem
+from standby._numerics import jets
+from standby._numerics.jets import Jet
+from standby._numerics.rows import Batched
+from standby.generated.kernels.stable import Real
+
+
+class _Axis(Batched):
+    """parameter = offset + factor * f(w), where f is the identity, exp or expit."""
+
+    def __init__(self, domain: str, offset: Real = None, factor: Real = None) -> None:
+        self.domain, self.offset, self.factor = domain, offset, factor
+
+    def parameter(self, w: Jet, order: int) -> Jet:
+        if self.domain != "real":
+            w = jets.exp(jets.log_expit(w, order) if self.domain == "unit" else w, order)
+        return w if self.factor is None else w * self.factor + self.offset
+
+    def coordinate(self, theta: Real) -> Real:
+        if self.factor is not None:
+            # An estimate on its bound would be infinitely far away.
+            theta = np.clip((theta - self.offset) / self.factor, 1e-3, 1 - 1e-3)
+        if self.domain == "real":
+            return theta
+        return special.logit(theta) if self.domain == "unit" else np.log(theta)
+
+    def log_slope(self, w: Jet, order: int) -> Jet:
+        partials = _Axis(self.domain).parameter(jets.variable(w.value, 0), order + 1).terms
+        slope = {key[1:]: term for key, term in partials.items() if key}
+        return jets.log(jets.chain(slope, [w], order), order)
+
+
+class Chart(Batched):
+    """Logs of positive parameters, log odds of weights, and log distances of thresholds from data.
+
+    Two rates seen through their total become the log of its mean and the log odds of the first
+    part's share, because the data fix the one well and the other hardly at all.
+    """
+
+    def __init__(self, problem: Problem, group: Group) -> None:
+        axes = {index: _Axis(problem.layout.domains[index]) for index in group.indices}
+        #: The threshold parameters whose bound is known, by their places in the group.
+        self.bounds: tuple[tuple[int, Real], ...] = ()
+        for index in set(problem.thresholds).intersection(group.indices):
+            if (found := _bounded_axis(problem, group, index)) is not None:
+                axes[index], bound = found
+                self.bounds += ((group.indices.index(index), bound),)
+        self.axes = tuple(axes.values())
+        self.capped = np.array([axis.domain != "real" for axis in self.axes])
+        #: (place of the first rate, place of the second, the log of each one's copies).
+        self.pairs = [
+            (group.indices.index(pair[0]), group.indices.index(pair[1]), np.log(totals.copies))
+            for totals in problem.totals
+            if (pair := totals.pair) and totals.copies and pair[0] in group.indices
+        ]
+
+    def _unmixed(self, v: Real, order: int) -> list[Jet]:
+        w = variables(v, order)
+        for first, second, copies in self.pairs:
+            mean, share = w[first], w[second]
+            w[first] = -(mean + jets.log_expit(share, order) + copies[0])
+            w[second] = -(mean + jets.log_expit(-share, order) + copies[1])
+        return w
+
+    def parameters(self, v: Real, order: int) -> list[Jet]:
+        """The parameters at each row of v, with derivatives in v."""
+        pairs = zip(self.axes, self._unmixed(v, order), strict=True)
+        return [axis.parameter(w, order) for axis, w in pairs]
+
+    def theta(self, v: Real) -> Real:
+        """The parameters at each row of v."""
+        return np.hstack([jet.value for jet in self.parameters(v, 0)])
+
+    def log_jacobian(self, v: Real, order: int) -> Jet:
+        """The log volume of parameters in a unit volume of v, less a constant.
+
+        The mixing of a pair preserves volume, so only the axes count.
+        """
+        pairs = zip(self.axes, self._unmixed(v, order), strict=True)
+        return reduce(Jet.__add__, (axis.log_slope(w, order) for axis, w in pairs))
+
+    def coordinates(self, theta: Real) -> Real:
+        """v at each row of parameters."""
+        v = np.hstack([axis.coordinate(theta[:, [i]]) for i, axis in enumerate(self.axes)])
+        for first, second, copies in self.pairs:
+            one, other = -v[:, first] - copies[0], -v[:, second] - copies[1]
+            v[:, first], v[:, second] = np.logaddexp(one, other), one - other
+        return v
+
+
+def _bounded_axis(problem: Problem, group: Group, index: int) -> tuple[_Axis, Real] | None:
+    """The axis and the bound of a parameter that is itself an end of its roles' support."""
+    layout, sides, limits, spreads = problem.layout, set(), [], []
+    for role in group.roles:
+        if index not in layout.indices(layout.roles[role]):
+            continue
+        side = _end_set_by(single_member(layout.roles[role]), Unknown(layout.names[index]))
+        if side is None:
+            return None
+        sides.add(side)
+        for part in problem.samples[role].parts:
+            x = part.upper if part.kind == "interval" and side > 0 else part.values
+            used = True if part.counts is None else part.counts > 0
+            spreads.append(np.ptp(x, axis=1, keepdims=True))
+            if part.kind != ("right" if side > 0 else "left"):
+                limits.append(np.where(used, side * x, np.inf).min(axis=1, keepdims=True))
+    if len(sides) != 1 or not limits:
+        return None
+    side = sides.pop()
+    bound, spread = side * reduce(np.minimum, limits), reduce(np.maximum, spreads)
+    if side > 0 and layout.domains[index] != "real":
+        return _Axis("unit", 0.0, bound), bound
+    return _Axis("positive", bound, -side * np.where(spread > 0, spread, np.abs(bound) + 1)), bound
+
+
+def _end_set_by(block: Any, unknown: Unknown) -> int | None:
+    """+1 if the lower end of a family's support is this parameter, and -1 if the upper end is."""
+    if not isinstance(block, FamilyBlock):
+        return None
+    probe = [0.37 if value == unknown else np.nan for value in block._values.values()]
+    lower, upper = block._kernels.support(*np.array(probe))
+    return 1 if lower == 0.37 else -1 if upper == 0.37 else None

@@ -1,0 +1,122 @@
+"""The posterior density of one group of parameters for one data set, in its chart."""
+
+from itertools import combinations, product
+
+import numpy as np
+
+from standby._errors import EstimationError
+from standby._inference.chart import Chart
+from standby._inference.layout import variables
+from standby._inference.priors import JointPrior
+from standby._inference.problem import Group
+from standby._inference.solution import Solution
+from standby._numerics import jets
+from standby._numerics.jets import Jet
+from standby._numerics.newton import maximise, spectrum
+from standby.generated.kernels.stable import Real
+
+#: How far, in logs of the parameters, a proper posterior must still be falling.
+_FAR = np.array([24.0, 48.0])
+
+
+class Density:
+    """Methods run inside `computing`.
+
+    With `fold`, the two labellings of a pair of rates are merged into the one with the slower
+    part active. That changes no quantity, and halves the region to cover.
+    """
+
+    def __init__(self, solution: Solution, group: Group, prior: JointPrior, fold: bool) -> None:
+        self.problem, self.group, self.prior = solution.problem, group, prior
+        self.chart = Chart(self.problem, group)
+        self.estimate = solution.theta[:, group.indices]
+        self.peaks = self.chart.coordinates(
+            np.vstack([self.estimate, solution.rival[:, group.indices]])
+        )
+        self.size = len(group.indices)
+        self.values = sum(int(self.problem.samples[role].size()[0]) for role in group.roles)
+        self.folded = [share for _, share, _ in self.chart.pairs] if fold else []
+        #: The cut between the labellings is smooth, and as wide as a peak at equal rates.
+        self._cut = 0.4 * min(1.0, 2.5 * self.values**-0.25)
+
+    def __call__(self, v: Real, order: int = 0) -> Jet:
+        """The log density at each row of v, less a constant."""
+        theta = self.chart.parameters(v, order)
+        prior = self.prior.log_density(theta, self.group.indices, order)
+        for (first, second, copies), share in zip(self.chart.pairs, self.folded, strict=False):
+            if self.prior.given:
+                swapped, ratio = list(theta), np.exp(copies[1] - copies[0])
+                swapped[first], swapped[second] = theta[second] * ratio, theta[first] * (1 / ratio)
+                prior = jets.log_add(
+                    prior, self.prior.log_density(swapped, self.group.indices, order), order
+                )
+            prior = prior + jets.log_expit(variables(v, order)[share] * (1 / self._cut), order)
+        likelihood = self.problem.log_likelihood(self.group, theta, order)
+        found = likelihood + prior + self.chart.log_jacobian(v, order)
+        found.terms[()] = np.where(found.value < np.inf, found.value, -np.inf)
+        return found
+
+    def modes(self) -> tuple[Real, Real]:
+        """The peaks that matter, highest first, and a square root of the covariance at the first."""
+        start = self.peaks if (self.peaks[0] != self.peaks[1]).any() else self.peaks[:1]
+        start = start.copy()
+        for _, share, _ in self.chart.pairs:
+            start[:, share] = np.clip(start[:, share], 2 * self._cut, None)
+        found = maximise(lambda v, _: self(v, 2), start, self.chart.capped, 2e-2, 60)
+        ranking = np.argsort(-found.value)
+        # No coordinate with bounds is given a spread above 2, however flat its peak.
+        scales, values, vectors = spectrum(
+            found.curvature[ranking[:1]] + np.diag(self.chart.capped / 4)
+        )
+        vectors = vectors[0] / scales[0, :, None]
+        covariance = (vectors / np.maximum(np.abs(values[0]), 1e-12)) @ vectors.T
+        kept = ranking[found.value[ranking] > found.value.max() - 20]
+        if not len(kept):
+            raise EstimationError("The prior gives no weight to parameters that fit the data.")
+        return found.point[kept], np.linalg.cholesky(covariance)
+
+    def improper_direction(self) -> str | None:
+        """A way out to infinity along which the density does not fall, in words, if there is one."""
+        if all(map(self.prior.is_proper, self.group.indices)):
+            return None
+        plain = self.chart.take(slice(None))
+        plain.pairs = []
+        places = np.flatnonzero(plain.capped)
+        directions = np.array(
+            [
+                np.bincount(chosen, signs, self.size)
+                for count in (1, 2)
+                for chosen in combinations(places, count)
+                for signs in product((1, -1), repeat=count)
+            ]
+        )
+        if not len(directions):
+            return None
+        v = (plain.coordinates(self.estimate) + directions[:, None] * _FAR[:, None]).reshape(
+            -1, self.size
+        )
+        theta = plain.parameters(v, 0)
+        heights = self.problem.log_likelihood(self.group, theta, 0) + plain.log_jacobian(v, 0)
+        near, far = (
+            (heights + self.prior.log_density(theta, self.group.indices, 0)).value.reshape(-1, 2).T
+        )
+        # Where the height is astronomically low, equal values are only rounding.
+        level = np.flatnonzero((far > near - 1e-2) & (np.abs(near) < 1e12))
+        if not len(level):
+            return None
+        names = [self.problem.layout.names[index] for index in self.group.indices]
+        return " and ".join(
+            f"{name} {'grows' if sign > 0 else 'shrinks'}"
+            for name, sign in zip(names, directions[level[0]], strict=True)
+            if sign
+        )
+
+    def require_proper(self) -> None:
+        """Refuse a posterior whose integral is infinite."""
+        if direction := self.improper_direction():
+            cure = "Leave the prior out to use the default, or give" if self.prior.given else "Give"
+            raise EstimationError(
+                f"The posterior is improper under {self.prior}: the likelihood levels off as "
+                f"{direction}, and the prior does not fall there. {cure} a proper prior, such as "
+                "a GammaPrior with positive shape and rate."
+            )

@@ -1,0 +1,56 @@
+"""Expectations under the fitted model, taken over stand-in samples of weighted quantiles."""
+
+from functools import cache
+
+import numpy as np
+from scipy import special
+
+from standby._errors import EstimationError
+from standby._inference.layout import variables
+from standby._inference.problem import Problem
+from standby._inference.samples import Part, Sample
+from standby._inference.solution import Solution
+from standby._numerics.accuracy import computing
+from standby.generated.kernels.stable import Real
+
+
+@cache
+def _levels(count: int) -> tuple[Real, Real]:
+    scores, weights = special.roots_hermitenorm(count)
+    # Farther out, a quantile may round onto an end of the support.
+    kept = np.abs(scores) < 7.5
+    scores, weights = scores[None, kept], weights[None, kept]
+    return special.log_ndtr(scores) - special.log_ndtr(-scores), weights / weights.sum()
+
+
+def typical_data(solution: Solution, nodes: int) -> Problem:
+    """The problem with each uncensored sample replaced by one whose sums are their expectations.
+
+    A censored sample stands for itself, because how it came to be censored is not known.
+    """
+    levels, weights = _levels(nodes)
+    binder = solution.layout.binder(variables(solution.theta, 0))
+    samples = dict(solution.problem.samples)
+    for role, sample in samples.items():
+        if all(part.kind == "exact" for part in sample.parts):
+            law = binder.law(solution.layout.roles[role])
+            counts = weights * sample.size()[:, None]
+            inside = np.nextafter(law.lower, np.inf), np.nextafter(law.upper, -np.inf)
+            values = np.broadcast_to(np.clip(law.quantile(levels), *inside), counts.shape)
+            samples[role] = Sample([Part("exact", values, counts=counts)])
+    return solution.problem.with_samples(samples)
+
+
+def expected_information(solution: Solution) -> Real:
+    """Fisher's information at the estimate."""
+    solution.require_regular("The information matrix")
+    for role, sample in solution.problem.samples.items():
+        if any(part.kind != "exact" for part in sample.parts):
+            raise EstimationError(
+                f"The expected information depends on how {role} came to be censored, which the "
+                'data do not say. Use information="observed".'
+            )
+    with computing():
+        typical = typical_data(solution, 160)
+        expected = typical.log_likelihood(typical.everything, variables(solution.theta, 2), 2)
+    return -expected.dense(2, solution.rows, solution.size)

@@ -1,0 +1,154 @@
+"""Deterministic integration over the posterior of one data set."""
+
+from functools import reduce
+
+import numpy as np
+
+from standby._inference.cloud import Cloud
+from standby._inference.density import Density
+from standby._inference.nodes import BULK, TAILS, Nodes, Reach, grid, scatter, sobol_points
+from standby._inference.priors import JointPrior
+from standby._inference.solution import Solution
+from standby._numerics.accuracy import ROUGH, computing
+from standby._numerics.rows import chunks
+from standby._quantities import RELIABILITY, Quantity
+from standby.generated.kernels.stable import Real
+
+_MOST_GRID_AXES = 4
+#: Kernel evaluations that one group's density may take, and nodes that a quantity may.
+_MOST_WORK = 3e8
+_MOST_NODES = 600_000
+_SCATTERED = 2**15
+_FEWEST_SCATTERED = 2**11
+
+
+class Integrator:
+    """Groups of parameters are independent, so each has its own nodes and they are multiplied."""
+
+    def __init__(self, solution: Solution, prior: JointPrior) -> None:
+        self.solution, self.groups = solution, solution.problem.groups
+        with computing(ROUGH, quiet=True):
+            self.densities = [Density(solution, group, prior, fold=True) for group in self.groups]
+            for density in self.densities:
+                density.require_proper()
+            self.modes = [density.modes() for density in self.densities]
+        #: Whether any nodes so far were too few for their density.
+        self.coarse = False
+        self._nodes: dict[Reach, list[Nodes]] = {}
+        self._clouds: dict[tuple[bool, Reach], tuple[Cloud, Real, Real]] = {}
+
+    def _affordable(self, density: Density) -> float:
+        return _MOST_WORK / (density.values * self.solution.cost)
+
+    def nodes(self, reach: Reach) -> list[Nodes]:
+        """A grid for each group, or else scattered points for each, to be joined row by row."""
+        if reach not in self._nodes:
+            with computing(ROUGH, quiet=True):
+                self._nodes[reach] = self._grids(reach) or self._scattered()
+            self.coarse |= any(nodes.coarse for nodes in self._nodes[reach])
+        return self._nodes[reach]
+
+    def _grids(self, reach: Reach) -> list[Nodes]:
+        found = []
+        for density, mode in zip(self.densities, self.modes, strict=True):
+            most = min(max(self._affordable(density), 3000), _MOST_NODES)
+            if self.solution.size > _MOST_GRID_AXES or not (
+                nodes := grid(density, *mode, reach, most)
+            ):
+                return []
+            found.append(nodes)
+        return found if np.prod([n.weights.size for n in found]) <= _MOST_NODES else []
+
+    def _scattered(self) -> list[Nodes]:
+        count = np.clip(
+            min(map(self._affordable, self.densities)) / 10, _FEWEST_SCATTERED, _SCATTERED
+        )
+        uniform = sobol_points(self.solution.size, count)
+        found = [
+            scatter(density, *mode, uniform[:, density.group.indices])
+            for density, mode in zip(self.densities, self.modes, strict=True)
+        ]
+        weights = reduce(np.multiply, (nodes.weights * len(uniform) for nodes in found))
+        theta = np.hstack([nodes.theta for nodes in found])
+        coarse = weights.sum() ** 2 < 400 * np.sum(weights**2)
+        return [Nodes(theta[None], weights[None] / weights.sum(), bool(coarse))]
+
+    def _linked(self, quantity: Quantity, columns: Real) -> Real:
+        """The quantity at parameters that are listed group by group."""
+        theta = np.empty_like(columns)
+        theta[:, [index for group in self.groups for index in group.indices]] = columns
+        parts = chunks(len(theta), 8192)
+        found = np.vstack(
+            [self.solution.linked_at(quantity, theta[p], 0, ROUGH).value for p in parts]
+        )
+        return found[:, 0]
+
+    def _steepest_axis(self, quantity: Quantity, grids: list[Nodes]) -> int:
+        """The axis along which the quantity varies most, since only that one is refined."""
+        centres = [np.unravel_index(np.argmax(g.weights), g.weights.shape) for g in grids]
+        shape = np.concatenate([g.weights.shape for g in grids])
+        moves = 2 * np.concatenate([np.eye(len(shape), dtype=int), -np.eye(len(shape), dtype=int)])
+        places = np.clip(np.concatenate(centres) + moves, 0, shape - 1)
+        above, below = self._linked(quantity, _at(grids, list(places.T))).reshape(2, -1)
+        return int(np.argmax(np.nan_to_num(np.abs(above - below), nan=np.inf)))
+
+    def _evaluate(self, quantity: Quantity, reach: Reach) -> tuple[Cloud, Real, Real]:
+        """The cloud, with the values and the weights at the nodes themselves."""
+        grids = self.nodes(reach)
+        if grids[0].weights.shape[0] == 1:
+            weights = grids[0].weights[0]
+            used = weights > reach.cutoff / len(weights)
+            linked, weights = _defined(
+                self._linked(quantity, grids[0].theta[0, used]), weights[used]
+            )
+            return Cloud.of_points(linked, weights), linked, weights
+        axis = self._steepest_axis(quantity, grids)
+        joint = np.moveaxis(reduce(np.multiply.outer, (g.weights for g in grids)), axis, -1)
+        lines = joint.reshape(-1, joint.shape[-1])
+        kept = np.flatnonzero(lines.sum(axis=1) > reach.cutoff)
+        places = [i[:, None] for i in np.unravel_index(kept, joint.shape[:-1] or (1,))][
+            : joint.ndim - 1
+        ]
+        places.insert(axis, np.arange(joint.shape[-1])[None])
+        linked = self._linked(
+            quantity, _at(grids, [p.ravel() for p in np.broadcast_arrays(*places)])
+        )
+        linked, weights = _defined(linked.reshape(len(kept), -1), lines[kept])
+        return Cloud.along_lines(linked, weights), linked, weights
+
+    def _cached(self, quantity: Quantity, reach: Reach) -> tuple[Cloud, Real, Real]:
+        key = bool(quantity.sign), reach
+        if key not in self._clouds:
+            self._clouds[key] = self._evaluate(RELIABILITY if quantity.sign else quantity, reach)
+        return self._clouds[key]
+
+    def cloud(self, quantity: Quantity) -> Cloud:
+        """The posterior distribution of a quantity."""
+        return self._cached(quantity, BULK)[0]
+
+    def moments(self, quantity: Quantity) -> tuple[float, float, bool]:
+        """The mean and standard deviation, and whether the mean lies in a tail beyond reach."""
+        for reach in (BULK, TAILS):
+            cloud, linked, weights = self._cached(quantity, reach)
+            shares = weights * quantity.unlink(np.clip(linked, -700, 700) * (quantity.sign or 1))
+            fringe = weights < 300 * reach.cutoff * weights.max()
+            allowed = (1e-3 + 10 * weights[fringe].sum()) * shares.sum() + 1e-250
+            if shares[fringe].sum() <= allowed:
+                return *cloud.moments(quantity), False
+        return *(cloud if quantity.sign else self.cloud(quantity)).moments(quantity), True
+
+
+def _at(grids: list[Nodes], places: list[Real]) -> Real:
+    """The parameters at places along every axis of the groups' grids."""
+    ends = np.cumsum([0, *(nodes.weights.ndim for nodes in grids)])
+    return np.hstack(
+        [g.theta[*places[a:b]] for g, a, b in zip(grids, ends, ends[1:], strict=False)]
+    )
+
+
+def _defined(linked: Real, weights: Real) -> tuple[Real, Real]:
+    """Drop nodes so far out that the quantity is beyond float64, unless they carry weight."""
+    lost = np.isnan(linked)
+    if not lost.any() or weights[lost].sum() > 1e-5:
+        return linked, weights
+    return np.where(lost, np.inf, linked), np.where(lost, 0.0, weights)

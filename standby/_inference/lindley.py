@@ -1,0 +1,124 @@
+"""Lindley's approximation to a posterior mean, from machine-derived terms."""
+
+import numpy as np
+
+from standby._checks import choice
+from standby._errors import EstimationError, warn
+from standby._inference.chart import Chart
+from standby._inference.density import Density
+from standby._inference.estimate import Estimate
+from standby._inference.layout import variables
+from standby._inference.priors import JointPrior, PriorLike
+from standby._inference.results import PointEstimates
+from standby._inference.solution import Solution, inverse
+from standby._numerics.accuracy import ROUGH, computing
+from standby._numerics.jets import Jet
+from standby._numerics.newton import maximise
+from standby._quantities import Quantity
+from standby.generated.kernels.stable import Real
+
+#: A correction is trusted up to one standard error, or up to half of one if it also moves the
+#: parameters by this many.
+_FAR_SHIFT = 3.0
+
+
+class Lindley(PointEstimates):
+    """Lindley's expansion about the MLE or the posterior mode. It gives values and no intervals."""
+
+    def __init__(self, solution: Solution, prior: PriorLike, about: str) -> None:
+        solution.require_regular("Lindley's approximation")
+        self._solution, self._prior = solution, JointPrior(solution.problem, prior)
+        self._everything = solution.problem.everything
+        shape = solution.theta.shape
+        with computing():
+            self._theta = self._likelier_labels(solution.theta)
+            if choice("about", about, ("mle", "mode")) == "mode":
+                self._theta = self._mode(self._theta)
+                expansion, rho = self._log_posterior(variables(self._theta, 3), 3), 0.0
+            else:
+                theta = variables(self._theta, 3)
+                if self._theta is solution.theta:
+                    expansion = solution.log_likelihood(3)
+                else:
+                    expansion = solution.problem.log_likelihood(self._everything, theta, 3)
+                rho = self._prior.log_density(theta, self._everything.indices, 1).dense(1, *shape)
+            self._sigma = inverse(-expansion.dense(2, *shape))
+            pull = rho + np.einsum("bijk,bij->bk", expansion.dense(3, *shape), self._sigma) / 2
+            #: How far the posterior mean of the parameters is from the point of expansion.
+            self._shift = np.einsum("bkl,bk->bl", self._sigma, pull)
+            self._distance = np.sqrt(np.sum(self._shift * pull, axis=1))
+        self._improper = solution.ok.any() and self._warn_if_improper()
+
+    def _likelier_labels(self, theta: Real) -> Real:
+        """Totals fit either labelling of two parts, so the prior chooses."""
+
+        def height(point: Real) -> Real:
+            return self._prior.log_density(variables(point, 0), self._everything.indices, 0).value
+
+        for totals in self._solution.problem.totals:
+            if totals.exchangeable and len(totals.parts) == 2 and self._prior.given:
+                swapped = totals.permuted(theta, np.array([1, 0]))
+                if (better := height(swapped) > height(theta) + 1e-10).any():
+                    theta = np.where(better, swapped, theta)
+        return theta
+
+    def _log_posterior(self, theta: list[Jet], order: int, rows: Real = None) -> Jet:
+        prior = self._prior if rows is None else self._prior.take(rows)
+        likelihood = self._solution.problem.log_likelihood(self._everything, theta, order, rows)
+        return likelihood + prior.log_density(theta, self._everything.indices, order)
+
+    def _mode(self, theta: Real) -> Real:
+        chart = Chart(self._solution.problem, self._everything)
+        found = maximise(
+            lambda v, rows: self._log_posterior(chart.parameters(v, 2), 2, rows),
+            chart.coordinates(theta),
+            chart.capped,
+        )
+        missing = ~found.converged | (np.abs(found.drift * chart.capped).max(axis=1) > 0.1)
+        if missing.any() and not self._solution.batched:
+            raise EstimationError(
+                'The posterior has no mode inside the range of the parameters. Use about="mle", '
+                "or `posterior`."
+            )
+        return np.where(missing[:, None], np.nan, chart.theta(found.point))
+
+    def _warn_if_improper(self) -> bool:
+        first, prior = self._solution.one(0), self._prior.take([0])
+        with computing(ROUGH, quiet=True):
+            densities = (Density(first, group, prior, fold=False) for group in first.problem.groups)
+            direction = next(filter(None, (each.improper_direction() for each in densities)), None)
+        if direction:
+            warn(
+                f"The posterior is improper under {self._prior}: the likelihood levels off as "
+                f"{direction}. Lindley's formula still gives a number, but there is no posterior "
+                "mean for it to approximate."
+            )
+        return bool(direction)
+
+    def _estimate(self, quantity: Quantity) -> Estimate:
+        solution, shape = self._solution, self._theta.shape
+        if self._theta is solution.theta:
+            linked = solution.linked(quantity, 2)
+        else:
+            linked = solution.linked_at(quantity, self._theta, 2)
+        with np.errstate(all="ignore"):
+            u = quantity.natural(linked, 2)
+            slope = u.dense(1, *shape)
+            correction = np.sum(slope * self._shift, axis=1)
+            correction += np.einsum("bij,bij->b", u.dense(2, *shape), self._sigma) / 2
+            se = np.sqrt(np.einsum("bi,bij,bj->b", slope, self._sigma, slope))
+        value = u.value[:, 0] + correction
+        shown = "" if solution.batched else f", {value[0]:.5g},"
+        outside = solution.doubt(
+            (value < 0) | (value > quantity.largest),
+            f"Lindley's approximation to {quantity.label}{shown} is outside the possible range. "
+            "It is returned unclipped. Use `posterior` for the exact mean.",
+        )
+        large = solution.doubt(
+            ~outside & (np.abs(correction) > se * np.where(self._distance > _FAR_SHIFT, 0.5, 1)),
+            f"Lindley's approximation to {quantity.label}{shown} rests on a correction that is too "
+            "large to trust. Use `posterior` for the exact mean.",
+        )
+        return solution.estimate(
+            quantity, "lindley", value, doubtful=outside | large | self._improper
+        )

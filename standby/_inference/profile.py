@@ -1,0 +1,223 @@
+"""Profile likelihood limits, plain or with Skovgaard's small-sample correction."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from standby._inference.chart import Chart
+from standby._inference.information import typical_data
+from standby._inference.solution import Solution, inverse
+from standby._numerics import jets
+from standby._numerics.accuracy import ROUGH, computing
+from standby._numerics.jets import Jet
+from standby._numerics.newton import expand, maximise
+from standby._quantities import Quantity
+from standby.generated.kernels import priors
+from standby.generated.kernels.stable import Real
+
+_MOST_ROUNDS = 40
+_MISS = 2e-4
+#: A log odds beyond this is 0 or 1 in float64.
+_FARTHEST = 600.0
+#: With this many values in every sample the correction is far below the method's own error.
+_LARGE_SAMPLE = 5000
+
+
+@dataclass
+class _Points:
+    """Points on the profile curve: the best parameters for some value of the quantity."""
+
+    v: Real
+    log_likelihood: Real
+    linked: Real
+    slope: Real
+    curvature: Real
+
+
+class _Profile:
+    """Traces the profile by maximising the log-likelihood with the quantity tied to an anchor.
+
+    Any such maximum is a point of the profile, and needs no constrained search.
+    """
+
+    def __init__(self, solution: Solution, quantity: Quantity, rows: Real) -> None:
+        self.problem, self.quantity, self.rows = solution.problem, quantity, rows
+        self.chart = Chart(self.problem, self.problem.everything)
+        self.best = self.chart.coordinates(solution.theta)
+        count, size = len(rows), solution.size
+        likelihood, linked = self._evaluate(self.best, np.arange(solution.rows), 2)
+        self.peak, _, self.information = expand(likelihood, solution.rows, size)
+        estimate, slope, _ = expand(linked, solution.rows, size)
+        # A ridge keeps the first step finite along a direction that the data hardly fix.
+        shift = np.einsum(
+            "bij,bj->bi", inverse(self.information + np.diag(self.chart.capped / 4)), slope
+        )
+        se = np.sqrt(np.sum(shift * slope, axis=1))
+        self.estimate, self.se, self.shift = estimate[rows], se[rows], (shift / se[:, None])[rows]
+        self.points = _Points(
+            self.best[rows],
+            np.zeros(count),
+            np.zeros(count),
+            np.zeros((count, size)),
+            np.zeros((count, size, size)),
+        )
+
+    def _evaluate(self, v: Real, rows: Real, order: int) -> tuple[Jet, Jet]:
+        layout, theta = self.problem.layout, self.chart.parameters(v, order)
+        likelihood = self.problem.log_likelihood(self.problem.everything, theta, order, rows)
+        linked = self.quantity.linked(layout.model, layout.binder(theta), order)
+        return likelihood, linked.filled((len(v), 1))
+
+    def move(self, searches: Real, anchors: Real, start: Real) -> Real:
+        """Move some searches to anchors given in standard errors, and say which got there."""
+        points, se = self.points, self.se[searches, None]
+        anchors = self.estimate[searches, None] + anchors[:, None] * se
+
+        def objective(v: Real, active: Real) -> Jet:
+            here = searches[active]
+            likelihood, linked = self._evaluate(v, self.rows[here], 2)
+            tied = likelihood + jets.apply(
+                priors.normal_prior, [linked], 2, anchors[active], se[active] / 2
+            )
+            points.v[here], points.log_likelihood[here] = v, likelihood.value[:, 0]
+            points.linked[here], points.slope[here] = linked.value[:, 0], linked.dense(1, *v.shape)
+            points.curvature[here] = -tied.dense(2, *v.shape)
+            return tied
+
+        return maximise(objective, start, self.chart.capped, 1e-9, 60).converged
+
+    def root(self, searches: Real) -> Real:
+        """The signed root of the likelihood ratio statistic, which rises with the quantity."""
+        drop = self.peak[self.rows[searches]] - self.points.log_likelihood[searches]
+        side = self.points.linked[searches] - self.estimate[searches]
+        return np.sign(side) * np.sqrt(2 * np.maximum(drop, 0))
+
+
+class _Correction:
+    """Skovgaard's r* = r + log(u / r) / r, with u from covariances of the score."""
+
+    def __init__(self, solution: Solution, profile: _Profile) -> None:
+        self.profile, self.typical = profile, typical_data(solution, 24)
+        self.log_terms, self.scores, counts = self._terms(profile.best, np.arange(solution.rows))
+        self.weighted = self.scores * counts[:, :, None]
+        expected = np.einsum("bki,bkj->bij", self.weighted, self.scores)
+        self.log_scale = (
+            np.linalg.slogdet(profile.information)[1] / 2 - np.linalg.slogdet(expected)[1]
+        )
+
+    def _terms(self, v: Real, rows: Real) -> tuple[Real, Real, Real]:
+        """Each value's log-likelihood and score, and how much it counts."""
+        layout = self.typical.layout
+        binder = layout.binder(self.profile.chart.parameters(v, 1))
+        terms, counts = [], []
+        for role, sample in self.typical.samples.items():
+            for part in sample.take(rows).parts:
+                shape = len(v), part.values.shape[1]
+                terms.append(part.terms(binder.law(layout.roles[role]), 1).filled(shape))
+                counts.append(np.broadcast_to(1.0 if part.counts is None else part.counts, shape))
+        joined = jets.stack(terms, axis=1)
+        scores = joined.dense(1, joined.value.size, v.shape[1]).reshape(len(v), -1, v.shape[1])
+        return joined.value, scores, np.hstack(counts)
+
+    def __call__(self, searches: Real, root: Real) -> Real:
+        points, rows = self.profile.points, self.profile.rows[searches]
+        log_terms, scores, _ = self._terms(points.v[searches], rows)
+        cross = np.einsum("bki,bkj->bij", self.weighted[rows], scores)
+        gap = np.einsum("bki,bk->bi", self.weighted[rows], log_terms - self.log_terms[rows])
+        slope = points.slope[searches]
+        sign, log_top = _bordered(cross, gap, slope)
+        log_bottom = _bordered(points.curvature[searches], slope, slope)[1]
+        log_ratio = log_top - log_bottom / 2 + self.log_scale[rows] - np.log(np.abs(root))
+        usable = (sign == np.sign(root)) & (np.abs(root) > 0.02) & np.isfinite(log_ratio)
+        return np.where(usable, log_ratio / root, np.nan)
+
+
+def _bordered(matrix: Real, column: Real, row: Real) -> tuple[Real, Real]:
+    """The sign and the log size of det(matrix) * row @ inverse(matrix) @ column."""
+    whole = np.block([[matrix, column[:, :, None]], [row[:, None], np.zeros((len(row), 1, 1))]])
+    sign, size = np.linalg.slogdet(np.nan_to_num(whole))
+    return -sign, size
+
+
+def _solve(profile: _Profile, goals: Real, start: Real, correction: _Correction | None) -> Real:
+    """For each search, the quantity at which the root reaches its goal. NaN where none is found."""
+    count = len(goals)
+    limits, searches = np.full(count, np.nan), np.arange(count)
+    # The tie is four times as stiff as the likelihood, so the quantity goes 4/5 of the way.
+    anchor, adjustment = 1.25 * goals, np.zeros(count)
+    low, high = np.full(count, -np.inf), np.full(count, np.inf)
+    last = np.stack([np.zeros(count), -goals, profile.estimate])
+    retreat = profile.best[profile.rows]
+    for round_ in range(_MOST_ROUNDS):
+        arrived = profile.move(searches, anchor[searches], start)
+        root, linked = profile.root(searches), profile.points.linked[searches]
+        if correction is not None:
+            found = correction(searches, root)
+            adjustment[searches] = np.where(np.isnan(found), adjustment[searches], found)
+        miss = np.where(arrived, root + adjustment[searches] - goals[searches], np.nan)
+        here, (before, missed, was) = anchor[searches], last[:, searches]
+        # A search that fails has gone too far.
+        beyond = np.where(arrived, miss > 0, here > before)
+        low[searches] = np.where(beyond, low[searches], here)
+        high[searches] = np.where(beyond, here, high[searches])
+        share = miss / (miss - missed)
+        width = high[searches] - low[searches]
+        close = np.abs(miss) < _MISS
+        endless = (np.abs(linked) > _FARTHEST) | (np.abs(here) > 1e6)
+        endless &= np.where(goals[searches] > 0, ~beyond, beyond)
+        limits[searches] = np.select(
+            [close & (np.abs(share) < 1), close | (arrived & (width < 1e-5)), endless],
+            [linked - share * (linked - was), linked, np.copysign(np.inf, goals[searches])],
+            np.nan,
+        )
+        step = -share * (here - before) if round_ or correction is None else -1.25 * miss
+        reach = 3 * np.abs(here) + 1
+        proposed = here + np.clip(step, -reach, reach)
+        inside = (proposed > low[searches]) & (proposed < high[searches]) & (round_ % 4 != 3)
+        middle = np.where(
+            np.isfinite(width),
+            (low + high)[searches] / 2,
+            here + np.where(beyond, -1, 1) * reach / 2,
+        )
+        anchor[searches] = np.where(
+            inside | ((round_ < 8) & (proposed > low[searches]) & (proposed < high[searches])),
+            proposed,
+            middle,
+        )
+        good = searches[arrived]
+        last[:, good], retreat[good] = (
+            np.stack([here, miss, linked])[:, arrived],
+            profile.points.v[good],
+        )
+        searches = searches[np.isnan(limits[searches]) & (width > 1e-7)]
+        if not len(searches):
+            break
+        start = retreat[searches]
+    return limits
+
+
+def profile_limits(solution: Solution, quantity: Quantity, scores: Real, corrected: bool) -> Real:
+    """Limits on the link scale at two normal scores, as (rows, 2)."""
+    solution.require_regular("The profile likelihood interval")
+    limits = np.tile(scores, (solution.rows, 1))
+    rows, sides = np.nonzero(np.isfinite(limits))
+    # A second peak has its own branch of the profile, which may reach farther.
+    again = (solution.rival != solution.theta).any(axis=1)[rows] & (not corrected)
+    rows, sides, count = np.r_[rows, rows[again]], np.r_[sides, sides[again]], len(rows)
+    smallest = min(
+        each.size("exact", "interval").min() for each in solution.problem.samples.values()
+    )
+    with computing(ROUGH, quiet=True):
+        profile = _Profile(solution, quantity, rows)
+        start = profile.best[rows] + profile.shift * scores[sides, None]
+        start[count:] = profile.chart.coordinates(solution.rival)[rows[count:]]
+        correction = (
+            _Correction(solution, profile) if corrected and smallest < _LARGE_SAMPLE else None
+        )
+        found = _solve(profile, scores[sides], start, correction)
+    first, second = found[:count], found[count:]
+    first[again] = np.where(
+        sides[count:], np.fmax(first[again], second), np.fmin(first[again], second)
+    )
+    limits[rows[:count], sides[:count]] = first
+    return limits

@@ -1,0 +1,167 @@
+"""A maximum likelihood fit as the estimators see it: arrays with a row for each good data set."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from standby._errors import EstimationError, warn
+from standby._inference.estimate import Estimate, Request
+from standby._inference.layout import variables
+from standby._inference.mle import Maximum, maximise_likelihood
+from standby._inference.problem import Problem
+from standby._numerics.accuracy import PRECISE, Accuracy, computing
+from standby._numerics.jets import Jet
+from standby._numerics.newton import spectrum
+from standby._quantities import FAILURE, RELIABILITY, Quantity
+from standby.generated.kernels.stable import Real
+
+
+class Solution:
+    """The rows that were fitted, and the way back from them to what the user passed."""
+
+    def __init__(self, problem: Problem, maximum: Maximum, batched: bool) -> None:
+        self.batched, self.errors = batched, maximum.errors
+        self.ok = np.ones(problem.rows, bool)
+        self.ok[list(maximum.errors)] = False
+        # With no good row the first stands in, so that results still have their shapes.
+        kept = np.flatnonzero(self.ok) if self.ok.any() else np.zeros(1, int)
+        self.problem = problem if self.ok.all() else problem.take(kept)
+        self.theta, self.rival = maximum.theta[kept], maximum.rival[kept]
+        self.layout = problem.layout
+        self.rows, self.size = self.theta.shape
+        self._cache: dict[Any, tuple[int, Jet]] = {}
+
+    def one(self, row: int) -> "Solution":
+        """One of the good rows as a fit of its own."""
+        if self.rows == 1:
+            return self
+        maximum = Maximum(self.theta[[row]], self.rival[[row]], {})
+        return Solution(self.problem.take([row]), maximum, batched=False)
+
+    @cached_property
+    def cost(self) -> float:
+        """Roughly how many kernel evaluations the dearest role takes for one value."""
+        with computing(quiet=True):
+            binder = self.layout.binder(variables(self.theta[:1], 0))
+            return max(binder.law(self.layout.roles[role]).cost for role in self.problem.samples)
+
+    def log_likelihood(self, order: int) -> Jet:
+        """The log-likelihood at the estimate, with derivatives to at least this order."""
+        if self._cache.get(None, (-1,))[0] < order:
+            # The third order is nearly free with the second, and saves Lindley a pass.
+            order = 3 if order == 2 and self.cost < 100 else order
+            with computing():
+                theta = variables(self.theta, order)
+                self._cache[None] = (
+                    order,
+                    self.problem.log_likelihood(self.problem.everything, theta, order),
+                )
+        return self._cache[None][1]
+
+    def linked(self, quantity: Quantity, order: int) -> Jet:
+        """A quantity at the estimate on its link scale, with derivatives to at least this order."""
+        if quantity is FAILURE:
+            return -self.linked(RELIABILITY, order)
+        if self._cache.get(quantity, (-1,))[0] < order:
+            self._cache[quantity] = order, self.linked_at(quantity, self.theta, order)
+        return self._cache[quantity][1]
+
+    def linked_at(
+        self, quantity: Quantity, theta: Real, order: int, accuracy: Accuracy = PRECISE
+    ) -> Jet:
+        """A quantity on its link scale at each row of any parameters."""
+        with computing(accuracy, quiet=accuracy is not PRECISE):
+            found = quantity.linked(
+                self.layout.model, self.layout.binder(variables(theta, order)), order
+            )
+        return found.filled((len(theta), 1))
+
+    def require_regular(self, method: str) -> None:
+        """Refuse a method that rests on a quadratic log-likelihood, where there is none."""
+        if names := [self.layout.names[index] for index in self.problem.thresholds]:
+            raise EstimationError(
+                f"{method} is not valid here: {' and '.join(names)} is a threshold, an end of the "
+                "range of the data, so it is not a regular parameter and its estimate is not "
+                "normal. Use the default interval or `posterior`, or give the threshold a value."
+            )
+
+    @cached_property
+    def information(self) -> Real:
+        """The observed information."""
+        self.require_regular("The information matrix")
+        return -self.log_likelihood(2).dense(2, self.rows, self.size)
+
+    @cached_property
+    def covariance(self) -> Real:
+        """The inverse of the observed information."""
+        return inverse(self.information)
+
+    def public(self, values: Real, missing: Any = np.nan) -> Any:
+        """An array by good rows as the user expects it: one value, or one for every row given."""
+        values = np.asarray(values)
+        if not self.batched:
+            return values[0].item() if values.ndim == 1 else values[0].copy()
+        out = np.full((len(self.ok), *values.shape[1:]), missing, np.result_type(values, missing))
+        out[self.ok] = values
+        return out
+
+    def doubt(self, rows: Real, message: str) -> Real:
+        """Warn if any row is marked, and return the marks."""
+        if np.any(rows) and self.ok.any():
+            warn(
+                f"In {np.count_nonzero(rows)} of {len(self.ok)} data sets: {message}"
+                if self.batched
+                else message
+            )
+        return rows
+
+    def estimate(
+        self,
+        quantity: Quantity,
+        estimator: str,
+        value: Real,
+        se: Real = None,
+        limits: Real = None,
+        interval: str | None = None,
+        request: Request | None = None,
+        doubtful: Real = False,
+    ) -> Estimate:
+        """Wrap arrays by good rows. `limits` is (rows, 2), and NaN marks a row with no answer."""
+        lost = np.isnan(value) | (False if limits is None else np.isnan(limits).any(axis=1))
+        if lost.any():
+            what = f"{interval} interval" if not np.isnan(value).any() else f"{estimator} estimate"
+            message = (
+                f"The {what} of {quantity.label} could not be computed: the likelihood is too "
+                "flat or too irregular, or the value is beyond float64. Try another method."
+            )
+            if not self.batched:
+                raise EstimationError(message)
+            self.doubt(lost, f"{message} Those rows are NaN.")
+        low, high = (None, None) if limits is None else map(self.public, limits.T)
+        return Estimate(
+            self.public(value),
+            None if se is None else self.public(se),
+            low,
+            high,
+            request.level if request and limits is not None else None,
+            quantity.name,
+            estimator,
+            interval,
+            request.bound if request else "two-sided",
+            self.public(lost | doubtful, missing=False),
+        )
+
+
+def solve(problem: Problem, batched: bool = True) -> Solution:
+    """Fit every row of a problem."""
+    return Solution(problem, maximise_likelihood(problem), batched)
+
+
+def inverse(matrices: Real) -> Real:
+    """Invert symmetric matrices of any scale. One that is not positive definite gives NaN."""
+    with np.errstate(all="ignore"):
+        scales, values, vectors = spectrum(matrices)
+        vectors = vectors / scales[:, :, None]
+        weights = np.where(values[:, :1] > 1e-14, 1 / values, np.nan)
+        return (vectors * weights[:, None, :]) @ vectors.transpose(0, 2, 1)

@@ -1,0 +1,1 @@
+"""Distributions bound to numbers, evaluated in log space with their derivatives."""

@@ -1,0 +1,105 @@
+"""What every law offers, and the quantile search that serves those with no formula."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+import numpy as np
+
+from standby._numerics import jets
+from standby._numerics.accuracy import ledger
+from standby._numerics.jets import Jet
+from standby._numerics.rows import Batched, side_by_side
+from standby._numerics.span import Span
+from standby.generated.kernels.stable import Real, total
+
+#: The log of the distribution function and of the survival function.
+Tails = tuple[Jet, Jet]
+
+
+class Law(Batched, ABC):
+    """A distribution for each row of a batch. Points are 2-D, with one row or with all of them.
+
+    Methods run inside `computing`, and return derivatives in the parameters up to `order`.
+    """
+
+    lower: Real
+    upper: Real
+    #: Roughly how many kernel evaluations one point takes.
+    cost: float = 1.0
+
+    @abstractmethod
+    def log_pdf(self, x: Real, order: int) -> Jet:
+        """The log density."""
+
+    @abstractmethod
+    def masses(self, x: Real, order: int) -> Tails:
+        """The log mass below x and above it. Each is precise while it is the smaller."""
+
+    def tails(self, x: Real, order: int) -> Tails:
+        """Both log tails, each to full relative precision."""
+        below, above = self.masses(x, order)
+        is_below = below.value < above.value
+        return tails_from(jets.where(is_below, below, above), is_below, order)
+
+    def log_sf(self, x: Real, order: int) -> Jet:
+        """The log survival function."""
+        return self.tails(x, order)[1]
+
+    def log_likelihood(self, x: Real, order: int) -> Jet:
+        """The sum of the log density along each row."""
+        density = self.log_pdf(x, order)
+        return density.filled(density.value.shape).map(total)
+
+    def quantile(self, log_odds: Real) -> Real:
+        """The points at which cdf / sf has the given logarithm."""
+        return search_quantile(self, log_odds, 1e-11)
+
+    def near_quantile(self, log_odds: Real) -> Real:
+        """A cheap stand-in for `quantile`, good enough to place nodes."""
+        return search_quantile(self, log_odds, 1e-2)
+
+    def features(self) -> list[Real]:
+        """Points round which the law may change sharply, though its quantiles do not show it."""
+        return []
+
+    @cached_property
+    def landmarks(self) -> Real:
+        """Points that span all but 1e-300 of the mass, with no feature hidden between two."""
+        return side_by_side(self.near_quantile(ledger().accuracy.levels), *self.features())
+
+    def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> Real:
+        """Random values."""
+        return self.quantile(rng.logistic(size=shape))
+
+
+def tails_from(tail: Jet, is_below: Real, order: int) -> Tails:
+    """Both tails, from one that is not close to 1."""
+    other = jets.complement(tail, order)
+    return jets.where(is_below, tail, other), jets.where(is_below, other, tail)
+
+
+def search_quantile(law: Law, log_odds: Real, tolerance: float, start: Real = None) -> Real:
+    """Solve by Newton's method inside a bracket, on scales where most laws are nearly straight."""
+    span = Span(law.lower, law.upper)
+    goal = np.arcsinh(log_odds)
+    low, high = span.limits()
+    u = np.zeros_like(goal) if start is None else np.nan_to_num(span.coordinate(start))
+    u, last_step = np.clip(u, low, high), np.inf
+    done = ~np.isfinite(goal)
+    for _ in range(120):
+        x = span.point(u)
+        below, above = (tail.value for tail in law.tails(x, 0))
+        miss = np.arcsinh(below - above) - goal
+        log_slope = law.log_pdf(x, 0).value + span.log_stretch(u) - below - above
+        low, high = np.where(miss < 0, u, low), np.where(miss < 0, high, u)
+        step = -miss * np.hypot(1, below - above) * np.exp(-log_slope)
+        close = np.abs(miss) < tolerance
+        usable = (u + step >= low) & (u + step <= high) & (np.abs(step) < 4 * last_step)
+        usable &= close | (step != 0)
+        step = np.where(usable, step, np.where(close, 0.0, (low + high) / 2 - u))
+        u, last_step = np.where(done, u, u + step), np.abs(step)
+        done = done | close | (high - low <= 4 * np.spacing(np.abs(u)))
+        if done.all():
+            break
+    ends = np.where(log_odds < 0, law.lower, law.upper)
+    return np.where(np.isinf(log_odds), ends, span.point(u))

@@ -1,0 +1,161 @@
+"""The sum of two independent laws, by numerical integration."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from standby._laws.base import Law, Tails, search_quantile, tails_from
+from standby._numerics import jets
+from standby._numerics.accuracy import ledger
+from standby._numerics.jets import Jet
+from standby._numerics.quadrature import edges_within, integrate
+from standby._numerics.rows import chunks, side_by_side, take
+from standby._numerics.span import Span
+from standby.generated.kernels.stable import Real
+
+#: A log function of the second law, as (law, y, number of the point, order).
+_Factor: TypeAlias = Callable[[Law, Real, Real, int], Jet]
+
+#: Near an end of a short range the integrand is a power law, on which no landmark falls.
+_END_STEPS = np.array([[-np.inf, -40, -14, -4, 4, 14, 40, np.inf]])
+_POINTS_AT_ONCE = 4096
+
+
+class Convolution(Law):
+    """first + second. The first may hold less than unit mass, in which case only `masses` serves."""
+
+    def __init__(self, first: Law, second: Law) -> None:
+        self.first, self.second = first, second
+        self.first_marks, self.second_marks = first.landmarks, second.landmarks
+        self.lower, self.upper = first.lower + second.lower, first.upper + second.upper
+        self.cost = 300 * (first.cost + second.cost)
+        self.middle = self.near_quantile(np.zeros((1, 1)))
+
+    def _first_range(self, z: Real) -> tuple[Real, Real]:
+        lower = np.fmax(self.first.lower, z - self.second.upper)
+        return lower, np.fmin(self.first.upper, z - self.second.lower)
+
+    def _integrate_column(
+        self, z: Real, factor: _Factor, start: int, order: int
+    ) -> tuple[Jet, Real]:
+        """∫ pdf_first(x) factor(z - x) dx for one z a row, and its relative error."""
+        first, second = self.first, self.second
+        marks = side_by_side(self.first_marks, z - self.second_marks)
+        span = Span.around(*self._first_range(z), marks)
+        # z - x has its own coordinate, the negative of x's, so it is precise near its own ends.
+        ends = np.fmax(second.lower, z - first.upper), np.fmin(second.upper, z - first.lower)
+        mirror = Span(*ends, z - span.centre, span.scale, span.width)
+        steps = _END_STEPS if span.has_lower and span.has_upper else _END_STEPS[:, [0, -1]]
+        (low, high), (mirror_low, mirror_high) = span.limits(), mirror.limits()
+        # Only an end of a part's own support needs resolving: elsewhere its density is smooth.
+        low = np.fmax(
+            np.where(span.lower == first.lower, low, -690),
+            np.where(mirror.upper == second.upper, -mirror_high, -690),
+        )
+        high = np.fmin(
+            np.where(span.upper == first.upper, high, 690),
+            np.where(mirror.lower == second.lower, -mirror_low, 690),
+        )
+        coordinates = side_by_side(
+            span.coordinate(self.first_marks),
+            -mirror.coordinate(self.second_marks),
+            steps,
+            z * np.nan,
+        )
+        edges = np.where(span.width > 0, edges_within(coordinates, low, high), 0.0)
+
+        def integrand(u: Real, rows: Real, order: int) -> Jet:
+            here = span.take(rows)
+            density = first.take(rows).log_pdf(here.point(u), order)
+            other = factor(second.take(rows), mirror.take(rows).point(-u), rows + start, order)
+            return density + other + here.log_stretch(u)
+
+        found = integrate(integrand, edges, order)
+        return found.log_value, found.error + found.ends.sum(axis=1, keepdims=True)
+
+    def _integrate(self, z: Real, factor: _Factor, order: int) -> tuple[Jet, Real]:
+        column, parts = z.reshape(-1, 1), []
+        for part in chunks(len(column), _POINTS_AT_ONCE):
+            law = self.take(np.arange(part.start, part.stop) // z.shape[1])
+            parts.append(law._integrate_column(column[part], factor, part.start, order))
+        values, errors = zip(*parts, strict=True)
+        value = jets.stack(values).filled(column.shape).map(lambda term: term.reshape(z.shape))
+        return value, np.concatenate(errors).reshape(z.shape)
+
+    def _spread(self, x: Real) -> Real:
+        """The points, with a row for each row of the law."""
+        return np.clip(x, -1e305, 1e305) + np.zeros_like(self.middle)
+
+    def log_pdf(self, x: Real, order: int) -> Jet:
+        z = self._spread(x)
+        value, error = self._integrate(z, lambda law, y, _, order: law.log_pdf(y, order), order)
+        reach = np.fmin(np.fmin(z - self.lower, self.upper - z), np.abs(z - self.middle))
+        ledger().note_step(value.value + np.log(reach), error)
+        return value
+
+    def _mass(self, z: Real, is_below: Real, order: int) -> Jet:
+        """The log mass on the chosen side of each point."""
+        sides = np.broadcast_to(is_below, z.shape).reshape(-1, 1)
+
+        def factor(law: Law, y: Real, points: Real, order: int) -> Jet:
+            return jets.where(take(sides, points), *law.tails(y, order))
+
+        inside, error = self._integrate(z, factor, order)
+        # Beyond the range the second part cannot change the outcome.
+        lower, upper = self._first_range(z)
+        end = np.where(is_below, np.fmin(lower, self.first.upper), upper) + np.zeros_like(z)
+        value = jets.log_add(inside, jets.where(is_below, *self.first.masses(end, order)), order)
+        ledger().note_step(value.value, error * np.exp(inside.value - value.value))
+        return value
+
+    def masses(self, x: Real, order: int) -> Tails:
+        z = self._spread(x)
+        return self._mass(z, np.True_, order), self._mass(z, np.False_, order)
+
+    def tails(self, x: Real, order: int) -> Tails:
+        z = self._spread(x)
+        is_below = z < self.middle
+        return tails_from(self._mass(z, is_below, order), is_below, order)
+
+    def near_quantile(self, log_odds: Real) -> Real:
+        return self.first.near_quantile(log_odds) + self.second.near_quantile(log_odds)
+
+    def quantile(self, log_odds: Real) -> Real:
+        start = self.near_quantile(np.clip(log_odds, -50, 50))
+        return search_quantile(self, log_odds, 1e-9, start)
+
+    def features(self) -> list[Real]:
+        pairs = ((self.first, self.second), (self.second, self.first))
+        middle = np.zeros((1, 1))
+        found = [x + other.near_quantile(middle) for law, other in pairs for x in law.features()]
+        corners = (law.lower + other.upper for law, other in pairs)
+        return found + [corner for corner in corners if np.isfinite(corner).all()]
+
+    def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> Real:
+        return self.first.sample(shape, rng) + self.second.sample(shape, rng)
+
+
+def mass_between(law: Law, lower: Real, upper: Real, order: int) -> Jet:
+    """The log of the density's integral between two arrays of points."""
+    marks = law.landmarks
+    lower, upper, _ = np.broadcast_arrays(lower, upper, marks[:, :1])
+    owners = np.arange(lower.size) // lower.shape[1]
+    marks, points = take(marks, owners), law.take(owners)
+    ends = np.fmax(lower.reshape(-1, 1), points.lower), np.fmin(upper.reshape(-1, 1), points.upper)
+    span = Span.around(*ends, marks)
+    coordinates = side_by_side(span.coordinate(marks), _END_STEPS, ends[0] * np.nan)
+    low, high = span.limits()
+    low, high = (
+        np.where(ends[0] == points.lower, low, -690),
+        np.where(ends[1] == points.upper, high, 690),
+    )
+    edges = np.where(span.width > 0, edges_within(coordinates, low, high), 0.0)
+
+    def integrand(u: Real, rows: Real, order: int) -> Jet:
+        here = span.take(rows)
+        return points.take(rows).log_pdf(here.point(u), order) + here.log_stretch(u)
+
+    found = integrate(integrand, edges, order)
+    ledger().note_step(found.log_value.value, found.error + found.ends.sum(axis=1, keepdims=True))
+    return found.log_value.map(lambda term: term.reshape(lower.shape))

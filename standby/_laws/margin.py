@@ -1,0 +1,71 @@
+"""The law of strength - stress, given that it is positive."""
+
+import numpy as np
+
+from standby._laws.base import Law, Tails, search_quantile
+from standby._laws.convolution import Convolution, mass_between
+from standby._laws.table import affordable
+from standby._numerics import jets
+from standby._numerics.jets import LOG_ONE, LOG_ZERO, Jet
+from standby.generated.kernels.stable import Real
+
+
+class _Negated(Law):
+    def __init__(self, law: Law) -> None:
+        self.law, self.lower, self.upper, self.cost = law, -law.upper, -law.lower, law.cost
+
+    def log_pdf(self, x: Real, order: int) -> Jet:
+        return self.law.log_pdf(-x, order)
+
+    def masses(self, x: Real, order: int) -> Tails:
+        below, above = self.law.tails(-x, order)
+        return above, below
+
+    def near_quantile(self, log_odds: Real) -> Real:
+        return -self.law.near_quantile(-log_odds)
+
+    def features(self) -> list[Real]:
+        return [-points for points in self.law.features()]
+
+    def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> Real:
+        return -self.law.sample(shape, rng)
+
+
+class Margin(Law):
+    """The strength that remains in a system that survives."""
+
+    def __init__(self, strength: Law, stress: Law) -> None:
+        self.difference = Convolution(_Negated(affordable(stress)), affordable(strength))
+        self.log_reliability = self.difference.log_sf(np.zeros((1, 1)), 0)
+        self.lower, self.upper = np.maximum(self.difference.lower, 0.0), self.difference.upper
+        self.cost = self.difference.cost
+
+    def log_pdf(self, x: Real, order: int) -> Jet:
+        return jets.where(x < 0, LOG_ZERO, self.difference.log_pdf(x, 0) - self.log_reliability)
+
+    def masses(self, x: Real, order: int) -> Tails:
+        above = jets.where(x <= 0, LOG_ONE, self.difference.log_sf(x, 0) - self.log_reliability)
+        below = jets.complement(above, 0).value
+        # A small cdf would be the difference of two near-equal integrals.
+        rows, columns = np.nonzero((above.value > -1e-4) & (x > self.lower))
+        if len(rows):
+            points = np.broadcast_to(x, below.shape)[rows, columns, None]
+            law = self.take(rows)
+            mass = mass_between(law.difference, 0.0, points, 0) - law.log_reliability
+            below[rows, columns] = mass.value[:, 0]
+        return jets.constant(below), above
+
+    def near_quantile(self, log_odds: Real) -> Real:
+        return np.abs(self.difference.near_quantile(log_odds))
+
+    def quantile(self, log_odds: Real) -> Real:
+        start = self.near_quantile(np.ones((1, 1))) * np.exp(np.clip(log_odds, -30, 0))
+        return search_quantile(self, log_odds, 1e-8, start)
+
+    def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> Real:
+        if np.min(self.log_reliability.value) < np.log(1e-3):
+            return super().sample(shape, rng)
+        out = self.difference.sample(shape, rng)
+        while len((failed := np.nonzero(out <= 0))[0]):
+            out[failed] = self.difference.take(failed[0]).sample((len(failed[0]), 1), rng)[:, 0]
+        return out

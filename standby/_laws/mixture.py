@@ -1,0 +1,47 @@
+"""A law that is one of several, by chance."""
+
+from collections.abc import Iterable, Sequence
+from functools import reduce
+
+import numpy as np
+
+from standby._laws.base import Law, Tails
+from standby._numerics import jets
+from standby._numerics.jets import Jet
+from standby.generated.kernels.stable import Real
+
+
+class Mixture(Law):
+    """Parts with log weights. The parts' weighted masses add up to one."""
+
+    def __init__(self, weighted: Sequence[tuple[Jet, Law]]) -> None:
+        self.log_weights = tuple(weight for weight, _ in weighted)
+        self.parts = tuple(part for _, part in weighted)
+        self.lower = reduce(np.minimum, (part.lower for part in self.parts))
+        self.upper = reduce(np.maximum, (part.upper for part in self.parts))
+        self.cost = sum(part.cost for part in self.parts)
+
+    def _mix(self, logs: Iterable[Jet], order: int) -> Jet:
+        terms = (weight + log for weight, log in zip(self.log_weights, logs, strict=True))
+        return reduce(lambda first, second: jets.log_add(first, second, order), terms)
+
+    def log_pdf(self, x: Real, order: int) -> Jet:
+        return self._mix((part.log_pdf(x, order) for part in self.parts), order)
+
+    def masses(self, x: Real, order: int) -> Tails:
+        below, above = zip(*(part.masses(x, order) for part in self.parts), strict=True)
+        return self._mix(below, order), self._mix(above, order)
+
+    def near_quantile(self, log_odds: Real) -> Real:
+        points = [part.near_quantile(log_odds) for part in self.parts]
+        return np.where(log_odds < 0, reduce(np.minimum, points), reduce(np.maximum, points))
+
+    def features(self) -> list[Real]:
+        return [part.landmarks for part in self.parts]
+
+    def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> Real:
+        left, out = rng.random(shape), self.parts[0].sample(shape, rng)
+        for weight, part in zip(self.log_weights, self.parts[1:], strict=False):
+            left = left - np.exp(weight.value)
+            out = np.where(left >= 0, part.sample(shape, rng), out)
+        return out

@@ -1,0 +1,162 @@
+"""The rank-th smallest of independent members: series, parallel and k-out-of-n."""
+
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+from scipy import special
+
+from standby._laws.base import Law, Tails
+from standby._laws.family import as_exponential, exponential_law
+from standby._numerics import jets
+from standby._numerics.accuracy import ledger
+from standby._numerics.jets import LOG_ONE, LOG_ZERO, Jet
+from standby._numerics.rows import side_by_side
+from standby.generated.kernels import algebra
+from standby.generated.kernels.stable import Real, log1mexp
+
+_MOST_FEATURES = 400
+
+
+def order_statistic(members: Sequence[Law], rank: int, n: int) -> Law:
+    """The simplest law for n copies of one member, or for n members that are all listed."""
+    if n == 1:
+        return members[0]
+    like = all(member is members[0] for member in members)
+    exponentials = [law for member in members if (law := as_exponential(member))]
+    if rank == 1 and len(exponentials) == len(members):
+        rates = [law.parameters[0] for law in exponentials]
+        return exponential_law(rates[0] * n if like else reduce(Jet.__add__, rates))
+    return LikeOrder(members[0], rank, n) if like else UnlikeOrder(members, rank)
+
+
+class LikeOrder(Law):
+    """An order statistic of identical members, at a cost that does not depend on n."""
+
+    def __init__(self, member: Law, rank: int, n: int) -> None:
+        self.member, self.rank, self.n = member, rank, n
+        self.lower, self.upper, self.cost = member.lower, member.upper, member.cost + 2
+
+    def log_pdf(self, x: Real, order: int) -> Jet:
+        below, above = self.member.tails(x, order)
+        # A tail that is raised to the power zero may itself be zero.
+        tails = [below if self.rank > 1 else LOG_ONE, above if self.rank < self.n else LOG_ONE]
+        ratio = jets.apply(algebra.order_density, tails, order, self.rank, self.n)
+        return ratio + self.member.log_pdf(x, order)
+
+    def masses(self, x: Real, order: int) -> Tails:
+        below, above = self.member.tails(x, order)
+        if self.rank == 1:
+            return jets.complement(above * self.n, order), above * self.n
+        if self.rank == self.n:
+            return below * self.n, jets.complement(below * self.n, order)
+        survivors = self.n - self.rank + 1
+        return (
+            jets.settled(jets.apply(algebra.order_tail, [below], order, self.rank, self.n)),
+            jets.settled(jets.apply(algebra.order_tail, [above], order, survivors, self.n)),
+        )
+
+    def tails(self, x: Real, order: int) -> Tails:
+        return self.masses(x, order) if self.rank in (1, self.n) else super().tails(x, order)
+
+    def _member_odds(self, log_odds: Real) -> Real:
+        """The level of a member at which the order statistic is at the given level."""
+        if self.rank in (1, self.n):
+            sign = 1 if self.rank == self.n else -1
+            root = special.log_expit(sign * log_odds) / self.n
+            return sign * (root - log1mexp(root))
+        a, b, tail = self.rank, self.n - self.rank + 1, special.expit(-np.abs(log_odds))
+        a, b = np.where(log_odds < 0, a, b), np.where(log_odds < 0, b, a)
+        # Where the inverse fails, deep in a tail, the first term of its series is exact.
+        leading = (np.log(tail * a) + special.betaln(a, b)) / a
+        found = np.log(special.betaincinv(a, b, tail) / special.betainccinv(b, a, tail))
+        return np.where(log_odds < 0, 1, -1) * np.where(np.isfinite(found), found, leading)
+
+    def quantile(self, log_odds: Real) -> Real:
+        return self.member.quantile(self._member_odds(log_odds))
+
+    def near_quantile(self, log_odds: Real) -> Real:
+        return self.member.near_quantile(self._member_odds(log_odds))
+
+    def features(self) -> list[Real]:
+        reach = self.member.near_quantile(ledger().accuracy.levels[:, [0, -1]])
+        return [*self.member.features(), reach]
+
+    def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> Real:
+        if self.n <= 4 * self.member.cost + 12:
+            return _ranked([self.member] * self.n, self.rank, shape, rng)
+        below, above = (rng.standard_gamma(k, shape) for k in (self.rank, self.n - self.rank + 1))
+        return self.member.quantile(np.log(below / above))
+
+
+class UnlikeOrder(Law):
+    """An order statistic of different members, by counting failures one member at a time."""
+
+    def __init__(self, members: Sequence[Law], rank: int) -> None:
+        self.members, self.rank = tuple(members), rank
+        self.lower = self._kth([member.lower for member in members])
+        self.upper = self._kth([member.upper for member in members])
+        self.cost = sum(member.cost + 2 for member in members)
+
+    def _kth(self, values: Sequence[Real]) -> Real:
+        return np.sort(np.stack(np.broadcast_arrays(*values)), axis=0)[self.rank - 1]
+
+    def _count(self, x: Real, order: int, density: bool) -> tuple[Jet, Jet, Jet]:
+        """The log cdf, log sf and log pdf. Whichever are fewer are counted: failures or not."""
+        from_above = self.rank > (len(self.members) + 1) / 2
+        needed = len(self.members) - self.rank + 1 if from_above else self.rank
+        # Along the first axis: the chance of exactly 0, 1, ... events, without and with a member
+        # that fails at x itself.
+        exactly = jets.constant(np.where(np.arange(needed) == 0, 0.0, -np.inf)[:, None, None])
+        pivotal, reached = jets.constant(np.full((needed, 1, 1), -np.inf)), LOG_ZERO
+        for member in self.members:
+            event, no_event = member.tails(x, order)[:: -1 if from_above else 1]
+            reached = jets.log_add(reached, _slot(exactly, -1) + event, order)
+            if density:
+                at_x = exactly + member.log_pdf(x, order)
+                pivotal = jets.log_add(_advance(pivotal, event, no_event, order), at_x, order)
+            exactly = _advance(exactly, event, no_event, order)
+        short = _slot(exactly, 0)
+        for count in range(1, needed):
+            short = jets.log_add(short, _slot(exactly, count), order)
+        below, above = (short, reached) if from_above else (reached, short)
+        return below, above, _slot(pivotal, -1)
+
+    def log_pdf(self, x: Real, order: int) -> Jet:
+        return self._count(x, order, density=True)[2]
+
+    def masses(self, x: Real, order: int) -> Tails:
+        return self._count(x, order, density=False)[:2]
+
+    def near_quantile(self, log_odds: Real) -> Real:
+        return self._kth([member.near_quantile(log_odds) for member in self.members])
+
+    def features(self) -> list[Real]:
+        points = side_by_side(*(member.landmarks for member in self.members))
+        # Among very many members no single one shapes the law.
+        return [np.sort(points, axis=1)[:, :: 1 + points.shape[1] // _MOST_FEATURES]]
+
+    def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> Real:
+        return _ranked(self.members, self.rank, shape, rng)
+
+
+def _slot(counts: Jet, place: int | slice) -> Jet:
+    return counts.filled(counts.value.shape).map(lambda term: term[place])
+
+
+def _advance(counts: Jet, event: Jet, no_event: Jet, order: int) -> Jet:
+    """The log chances of each count after one more member."""
+    same = counts + no_event
+    if len(counts.value) == 1:
+        return same
+    more = jets.log_add(_slot(same, slice(1, None)), _slot(counts, slice(-1)) + event, order)
+    return jets.stack([_slot(same, slice(1)), more])
+
+
+def _ranked(
+    members: Sequence[Law], rank: int, shape: tuple[int, int], rng: np.random.Generator
+) -> Real:
+    draws = (member.sample(shape, rng) for member in members)
+    if rank in (1, len(members)):
+        return reduce(np.minimum if rank == 1 else np.maximum, draws)
+    return np.partition(np.stack(list(draws)), rank - 1, axis=0)[rank - 1]

@@ -1,0 +1,87 @@
+"""How hard the numerical routines work, and the record of where they fell short."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from standby._errors import warn
+from standby.generated.kernels.stable import Real
+
+
+@dataclass(frozen=True, eq=False)
+class Accuracy:
+    """A relative tolerance to aim at, the error that earns a warning, and where to put nodes."""
+
+    tolerance: float
+    promise: float
+    nodes: int
+    #: The log odds of the quantiles at which integrals are cut into panels.
+    levels: Real
+
+
+def _levels(*scores: float) -> Real:
+    normal = np.array([[*(-score for score in reversed(scores)), 0, *scores]])
+    return special.log_ndtr(normal) - special.log_ndtr(-normal)
+
+
+PRECISE = Accuracy(1e-12, 1e-9, 20, _levels(1.7, 3.6, 6, 9, 14, 22, 37))
+#: For the thousands of evaluations behind a posterior, whose own error is far larger.
+ROUGH = Accuracy(1e-5, 1e-3, 12, _levels(2.4, 5.5, 12, 37))
+
+
+@dataclass
+class Ledger:
+    """The errors that the routines inside one `computing` block could not remove."""
+
+    accuracy: Accuracy
+    #: Of a result.
+    relative: float = 0.0
+    #: Of a probability on the way to a result, which matters only if the result is as small.
+    absolute: float = 0.0
+
+    def note_result(self, log_value: Real, relative_error: Real) -> None:
+        """Record the error of a final value, with what it inherits."""
+        if self.absolute:
+            inherited = np.minimum(self.absolute * np.exp(-log_value), 1.0)
+            relative_error = relative_error + np.where(np.isfinite(log_value), inherited, 0.0)
+        self.relative = max(self.relative, float(np.fmax.reduce(np.ravel(relative_error))))
+
+    def note_step(self, log_probability: Real, relative_error: Real) -> None:
+        """Record the error of an intermediate probability."""
+        missed = relative_error > self.accuracy.promise
+        if np.any(missed):
+            errors = np.where(missed, np.minimum(relative_error, 1) * np.exp(log_probability), 0)
+            self.absolute = max(self.absolute, float(np.fmax.reduce(np.ravel(errors))))
+
+
+_LEDGER: ContextVar[Ledger] = ContextVar("ledger")
+
+
+def ledger() -> Ledger:
+    """The ledger of the innermost `computing` block."""
+    return _LEDGER.get()
+
+
+@contextmanager
+def computing(accuracy: Accuracy = PRECISE, *, quiet: bool = False) -> Iterator[Ledger]:
+    """Run kernels, which pass through infinities by design, and warn of a missed tolerance.
+
+    A search is `quiet`, because it visits wild parameters whose errors reach no result.
+    """
+    record = Ledger(accuracy)
+    token = _LEDGER.set(record)
+    try:
+        with np.errstate(all="ignore"):
+            yield record
+    finally:
+        _LEDGER.reset(token)
+    if not quiet and record.relative > accuracy.promise:
+        warn(
+            f"Numerical integration could not meet its tolerance of {accuracy.promise:g}: the "
+            f"relative error may be as large as {min(record.relative, 1):.1g}. A distribution is "
+            "probably too narrow for its location, too rough, or too heavy in a tail for float64."
+        )

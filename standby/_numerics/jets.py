@@ -1,0 +1,202 @@
+"""Values that carry their partial derivatives, and the one chain rule that joins kernels."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from itertools import combinations_with_replacement, permutations, product
+from typing import TypeAlias
+
+import numpy as np
+
+from standby.generated.kernels import algebra
+from standby.generated.kernels.stable import Kernel, Key, Partials, Real
+
+_ONE = 1.0
+
+
+class Jet:
+    """An array and its derivatives, keyed by sorted variable numbers. Absent keys are zero."""
+
+    __slots__ = ("terms",)
+    __array_ufunc__ = None
+
+    def __init__(self, terms: Partials) -> None:
+        self.terms = terms
+
+    @property
+    def value(self) -> Real:
+        return self.terms[()]
+
+    def map(self, linear: Callable[[Real], Real]) -> "Jet":
+        """Apply a linear operation to the value and to every derivative."""
+        return Jet({key: linear(term) for key, term in self.terms.items()})
+
+    def __add__(self, other: "Jet | Real") -> "Jet":
+        terms = dict(self.terms)
+        for key, term in (other.terms if isinstance(other, Jet) else {(): other}).items():
+            terms[key] = terms[key] + term if key in terms else term
+        return Jet(terms)
+
+    def __neg__(self) -> "Jet":
+        return self.map(np.negative)
+
+    def __sub__(self, other: "Jet | Real") -> "Jet":
+        return self + -other
+
+    def __mul__(self, factor: Real) -> "Jet":
+        return self.map(lambda term: term * factor)
+
+    def filled(self, shape: tuple[int, ...]) -> "Jet":
+        """The same jet with every term broadcast to a shape."""
+        return self.map(lambda term: _to_shape(term, shape))
+
+    def dense(self, rank: int, rows: int, variables: int) -> Real:
+        """The derivatives of one rank of a column of values, as (rows, variables, ...)."""
+        out = np.zeros((rows, *(variables,) * rank))
+        for key, term in self.terms.items():
+            if len(key) == rank:
+                column = np.ravel(term)
+                for place in set(permutations(key)):
+                    out[:, *place] = column
+        return out
+
+
+def _to_shape(term: Real, shape: tuple[int, ...]) -> Real:
+    return term if np.shape(term) == shape else np.broadcast_to(term, shape)
+
+
+def constant(value: Real) -> Jet:
+    """A jet with no derivatives."""
+    return Jet({(): value})
+
+
+def variable(value: Real, number: int) -> Jet:
+    """The jet of the variable with this number."""
+    return Jet({(): value, (number,): _ONE})
+
+
+def where(mask: Real, chosen: Jet, otherwise: Jet) -> Jet:
+    """Choose between two jets, element by element."""
+    first, second = chosen.terms, otherwise.terms
+    return Jet({k: np.where(mask, first.get(k, 0.0), second.get(k, 0.0)) for k in first | second})
+
+
+def stack(parts: Sequence[Jet], axis: int = 0) -> Jet:
+    """Join jets along an axis."""
+    if len(parts) == 1:
+        return parts[0]
+    keys = dict.fromkeys(key for part in parts for key in part.terms)
+    return Jet(
+        {
+            key: np.concatenate(
+                [_to_shape(part.terms.get(key, 0.0), part.value.shape) for part in parts], axis
+            )
+            for key in keys
+        }
+    )
+
+
+def patched(jet: Jet, rows: Real, replacement: Jet) -> Jet:
+    """A column of values with some of its rows replaced."""
+    terms = {}
+    for key in jet.terms | replacement.terms:
+        terms[key] = np.array(np.broadcast_to(jet.terms.get(key, 0.0), jet.value.shape))
+        terms[key][rows] = replacement.terms.get(key, 0.0)
+    return Jet(terms)
+
+
+def _partitions(key: Key) -> Iterator[tuple[Key, ...]]:
+    if not key:
+        yield ()
+        return
+    for blocks in _partitions(key[1:]):
+        yield ((key[0],), *blocks)
+        for place, block in enumerate(blocks):
+            yield (*blocks[:place], (key[0], *block), *blocks[place + 1 :])
+
+
+_Factors: TypeAlias = tuple[tuple[int, Key], ...]
+_Plan: TypeAlias = dict[Key, dict[Key, Counter[_Factors]]]
+
+
+@lru_cache(maxsize=4096)
+def _plan(outer: tuple[Key, ...], inner: tuple[tuple[Key, ...], ...], order: int) -> _Plan:
+    """Faà di Bruno's formula: for each result and outer partial, the inner terms to multiply."""
+    numbers = sorted({number for keys in inner for key in keys for number in key})
+    plan: _Plan = {}
+    for rank in range(1, order + 1):
+        for key in combinations_with_replacement(numbers, rank):
+            for blocks in _partitions(key):
+                holders = [[i for i, keys in enumerate(inner) if b in keys] for b in blocks]
+                for inputs in product(*holders):
+                    if (partial := tuple(sorted(inputs))) in outer:
+                        factors = tuple(sorted(zip(inputs, blocks, strict=True)))
+                        plan.setdefault(key, {}).setdefault(partial, Counter())[factors] += 1
+    return plan
+
+
+def _times(first: Real, second: Real) -> Real:
+    return second if first is _ONE else first if second is _ONE else first * second
+
+
+def chain(partials: Partials, inputs: Sequence[Jet], order: int) -> Jet:
+    """Compose a function's partials in its arguments with those arguments' own derivatives."""
+    terms: Partials = {(): partials[()]}
+    if not order:
+        return Jet(terms)
+    for key, outer in _plan(tuple(partials), tuple(tuple(j.terms) for j in inputs), order).items():
+        for partial, products in outer.items():
+            inner = None
+            for factors, count in products.items():
+                term = _ONE if count == 1 else count
+                for position, block in factors:
+                    term = _times(term, inputs[position].terms[block])
+                inner = term if inner is None else inner + term
+            term = _times(partials[partial], inner)
+            terms[key] = terms[key] + term if key in terms else term
+    return Jet(terms)
+
+
+def apply(kernel: Kernel, inputs: Sequence[Jet], order: int, *constants: Real) -> Jet:
+    """Evaluate a generated kernel on jets."""
+    if order and all(len(jet.terms) == 1 for jet in inputs):
+        order = 0
+    partials = kernel(*constants, *[jet.terms[()] for jet in inputs], order=order)
+    return chain(partials, inputs, order)
+
+
+def settled(jet: Jet) -> Jet:
+    """Zero the derivatives that are 0 * inf where a probability has rounded to 0 or to 1."""
+    for key, term in jet.terms.items():
+        if key and not np.isfinite(term).all():
+            jet.terms[key] = np.where(np.isfinite(term), term, 0.0)
+    return jet
+
+
+def exp(jet: Jet, order: int) -> Jet:
+    """The exponential."""
+    return settled(apply(algebra.exp, [jet], order))
+
+
+def log(jet: Jet, order: int) -> Jet:
+    """The logarithm."""
+    return settled(apply(algebra.log, [jet], order))
+
+
+def complement(log_p: Jet, order: int) -> Jet:
+    """log(1 - p), from log p."""
+    return settled(apply(algebra.complement, [log_p], order))
+
+
+def log_add(log_p: Jet, log_q: Jet, order: int) -> Jet:
+    """log(p + q), from the logs."""
+    return settled(apply(algebra.log_add, [log_p, log_q], order))
+
+
+LOG_ONE = constant(np.float64(0))
+LOG_ZERO = constant(np.float64(-np.inf))
+
+
+def log_expit(logit: Jet, order: int) -> Jet:
+    """log p, from the log odds."""
+    return -log_add(LOG_ONE, -logit, order)

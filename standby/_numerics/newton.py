@@ -1,0 +1,97 @@
+"""Newton's method for many maximisations at once, safe far from a peak and on a saddle."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from standby._numerics.jets import Jet
+from standby.generated.kernels.stable import Real
+
+#: A column with second derivatives, as a function of (points, the row of each point).
+Objective: TypeAlias = Callable[[Real, Real], Jet]
+
+_LONGEST_STEP = 3.0
+_FLAT = 1e-10
+
+
+class Peaks(NamedTuple):
+    """Where each search ended."""
+
+    point: Real
+    value: Real
+    #: Minus the Hessian, one tiny step before `point`.
+    curvature: Real
+    converged: Real
+    #: The last full step. It stays long where the function only levels off towards infinity.
+    drift: Real
+
+
+def expand(jet: Jet, rows: int, size: int) -> tuple[Real, Real, Real]:
+    """A column's values, gradients and minus its Hessians."""
+    value = np.array(np.broadcast_to(np.ravel(jet.value), rows))
+    return value, jet.dense(1, rows, size), -jet.dense(2, rows, size)
+
+
+def spectrum(curvature: Real) -> tuple[Real, Real, Real]:
+    """Scales that give symmetric matrices a unit diagonal, and then their eigenvalues and vectors."""
+    scales = np.sqrt(np.abs(np.diagonal(curvature, axis1=1, axis2=2)))
+    scales = np.where(scales > 0, scales, 1.0)
+    scaled = np.nan_to_num(curvature / scales[:, :, None] / scales[:, None, :], posinf=0, neginf=0)
+    if curvature.shape[1] == 1:
+        return scales, scaled[:, 0], np.ones_like(scaled)
+    return scales, *np.linalg.eigh(scaled)
+
+
+def _step(gradient: Real, curvature: Real, capped: Real) -> tuple[Real, Real]:
+    """An uphill step, and twice the gain that it promises."""
+    scales, values, vectors = spectrum(curvature)
+    slopes = np.einsum("bij,bi->bj", vectors, gradient / scales)
+    moves = slopes / np.maximum(np.abs(values), _FLAT)
+    gain = np.sum(moves * slopes, axis=1)
+    saddle = (values[:, 0] < -1e-6) & (gain < 1e-2)
+    if saddle.any():
+        length = np.abs(vectors[:, :, 0] / scales * capped).max(axis=1)
+        escape = np.copysign(np.minimum(1, 1 / length), slopes[:, 0])
+        moves[:, 0] = np.where(saddle, escape, moves[:, 0])
+        gain = gain + np.where(saddle, -values[:, 0] * escape**2, 0.0)
+    return np.einsum("bij,bj->bi", vectors, moves) / scales, gain
+
+
+def maximise(
+    objective: Objective, start: Real, capped: Real, tolerance: float = 1e-10, rounds: int = 200
+) -> Peaks:
+    """Climb from each row of `start`. Steps are limited in the coordinates marked `capped`."""
+    count, size = start.shape
+    point, active = start.copy(), np.arange(count)
+    value, gradient, curvature = expand(objective(point, active), count, size)
+    converged, drift = np.zeros(count, bool), np.zeros_like(point)
+    damping = np.ones(count)
+    active = active[_finite(value, gradient, curvature)]
+    for _ in range(rounds):
+        step, gain = _step(gradient[active], curvature[active], capped)
+        drift[active] = step
+        longest = np.abs(step * capped).max(axis=1, initial=0)
+        done = gain < tolerance
+        finish = active[done & (longest < 0.1)]
+        point[finish] += drift[finish]
+        converged[active[done]] = True
+        moving = ~done & (damping[active] > 1e-9)
+        active, step, gain, longest = active[moving], step[moving], gain[moving], longest[moving]
+        if not len(active):
+            break
+        share = damping[active] * np.minimum(1, _LONGEST_STEP / longest)
+        trial = point[active] + share[:, None] * step
+        found = expand(objective(trial, active), len(active), size)
+        # Close to a peak the gain is lost in rounding, while the gradient still shows the way.
+        slack = np.where((gain < 1e-5) & (longest < 0.1), 1e-5, 0) + 1e-14 * np.abs(value[active])
+        better = _finite(*found) & (found[0] >= value[active] - slack)
+        moved = active[better]
+        point[moved] = trial[better]
+        value[moved], gradient[moved], curvature[moved] = (each[better] for each in found)
+        damping[active] = np.where(better, np.minimum(1, 4 * damping[active]), damping[active] / 4)
+    return Peaks(point, np.fmax(value, -np.inf), curvature, converged, drift)
+
+
+def _finite(value: Real, gradient: Real, curvature: Real) -> Real:
+    return np.isfinite(value + gradient.sum(axis=1) + curvature.sum(axis=(1, 2)))

@@ -1,0 +1,172 @@
+"""Adaptive Gauss-Legendre integration of many positive functions at once, in log space."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from standby._numerics import jets
+from standby._numerics.accuracy import ledger
+from standby._numerics.jets import Jet
+from standby._numerics.rows import chunks
+from standby.generated.kernels.stable import Real
+
+#: The log of each row's function at points u, as (u, row of each line of u, order).
+Integrand: TypeAlias = Callable[[Real, Real, int], Jet]
+
+_POINTS_AT_ONCE = 16_384
+_ROWS_AT_ONCE = 2048
+_MOST_ROUNDS = 48
+_MOST_SPLITS = 400
+_LOG_FLOOR = -1e300
+
+
+class Integral(NamedTuple):
+    """Columns with one entry for each function."""
+
+    log_value: Jet
+    #: Relative, of the panels that were integrated.
+    error: Real
+    #: The integrand at the first and the last edge, relative to the integral.
+    ends: Real
+
+
+class _Panels(NamedTuple):
+    rows: Real
+    middle: Real
+    half: Real
+
+    def select(self, chosen: Real) -> "_Panels":
+        return _Panels(self.rows[chosen], self.middle[chosen], self.half[chosen])
+
+    def halved(self) -> "_Panels":
+        half = self.half / 2
+        middle = np.concatenate([self.middle - half, self.middle + half])
+        return _Panels(np.concatenate([self.rows] * 2), middle, np.concatenate([half] * 2))
+
+
+@cache
+def _rule(size: int) -> tuple[Real, Real]:
+    """Nodes, and the matrix that gives the integral and the two highest Legendre coefficients.
+
+    Two weightless nodes hug the ends, to catch a function that lives only there.
+    """
+    nodes, weights = legendre.leggauss(size)
+    highest = legendre.legvander(nodes, size - 1)[:, -2:] * weights[:, None] * np.sqrt(size)
+    matrix = np.pad(np.column_stack([weights, highest]), ((1, 1), (0, 0)))
+    return np.concatenate([[-1 + 1e-7], nodes, [1 - 1e-7]]), matrix
+
+
+def _values(integrand: Integrand, u: Real, rows: Real) -> Real:
+    # NaN is inf - inf, from a tail so deep that it holds nothing.
+    return np.fmax(integrand(u, rows, 0).value, _LOG_FLOOR)
+
+
+def _measure(integrand: Integrand, panels: _Panels) -> Real:
+    """Each panel's log height, and its integral and error in units of that height."""
+    nodes, matrix = _rule(ledger().accuracy.nodes)
+    found = np.empty((3, len(panels.rows)))
+    for part in chunks(len(panels.rows), _POINTS_AT_ONCE // len(nodes)):
+        rows, middle, half = panels.select(part)
+        logs = _values(integrand, middle[:, None] + half[:, None] * nodes, rows)
+        height = logs.max(axis=1)
+        values = np.exp(logs - height[:, None])
+        area, *highest = np.abs(values @ matrix).T
+        roughness = (highest[0] + highest[1]) / area
+        # The rule is exact to twice the degree of these coefficients, so it beats their size.
+        error = area * roughness * np.fmin(1, 300 * np.sqrt(roughness))
+        hidden = (values[:, 0] > 20 * values[:, 1]) & (values[:, 0] > 1e-3)
+        hidden |= (values[:, -1] > 20 * values[:, -2]) & (values[:, -1] > 1e-3)
+        found[:, part] = height, area * half, np.where(hidden, 1.0, np.fmax(error, 0)) * half
+    return found
+
+
+def _first_panels(integrand: Integrand, edges: Real, first_row: int) -> tuple[_Panels, Real]:
+    """The panels between edges that can matter, and the integrand at the edges."""
+    probes = np.concatenate(
+        [
+            _values(integrand, edges[part], np.arange(part.start, part.stop) + first_row)
+            for part in chunks(len(edges), _POINTS_AT_ONCE // edges.shape[1])
+        ]
+    )
+    half = np.diff(edges) / 2
+    heights = np.maximum(probes[:, 1:], probes[:, :-1])
+    bounds = heights + np.log(half)
+    # A wide panel's bound may be far above its integral, so it cannot set the standard.
+    standard = (heights + np.log(np.minimum(half, 1.0))).max(axis=1, keepdims=True)
+    keep = (half > 0) & (bounds >= standard + np.log(ledger().accuracy.tolerance) - 12)
+    rows, places = np.nonzero(keep)
+    half = half[rows, places]
+    return _Panels(rows + first_row, edges[rows, places] + half, half), probes
+
+
+def _row_heights(rows: Real, heights: Real, count: int) -> Real:
+    highest = np.full(count, _LOG_FLOOR)
+    np.maximum.at(highest, rows, heights)
+    return highest
+
+
+def _derivatives(integrand: Integrand, panels: _Panels, log_totals: Real, order: int) -> Jet:
+    """Each panel's share of its row's integral, with derivatives."""
+    nodes, matrix = _rule(ledger().accuracy.nodes)
+    parts = []
+    for part in chunks(len(panels.rows), _POINTS_AT_ONCE // len(nodes)):
+        rows, middle, half = panels.select(part)
+        u = middle[:, None] + half[:, None] * nodes[1:-1]
+        shares = jets.exp(integrand(u, rows, order) - log_totals[part, None], order)
+        parts.append(shares.filled(u.shape).map(lambda term: term @ matrix[1:-1, 0]) * half)
+    return jets.stack(parts)
+
+
+def _integrate_rows(integrand: Integrand, edges: Real, first_row: int, order: int) -> Integral:
+    count, tolerance = len(edges), ledger().accuracy.tolerance
+    panels, probes = _first_panels(integrand, edges, first_row)
+    found = _measure(integrand, panels)
+    for rounds_left in reversed(range(_MOST_ROUNDS)):
+        rows = panels.rows - first_row
+        heights = _row_heights(rows, found[0], count)
+        areas, errors = found[1:] * np.exp(found[0] - heights[rows])
+        totals = np.bincount(rows, areas, count)
+        rough = (errors > tolerance * totals[rows]) & (heights[rows] > _LOG_FLOOR)
+        if rough.any():
+            rough &= (np.bincount(rows, minlength=count) < edges.shape[1] + _MOST_SPLITS)[rows]
+        if not (rounds_left and rough.any()):
+            break
+        halves = panels.select(rough).halved()
+        panels = _Panels(*map(np.concatenate, zip(panels.select(~rough), halves, strict=True)))
+        found = np.concatenate([found[:, ~rough], _measure(integrand, halves)], axis=1)
+    empty = heights <= _LOG_FLOOR
+    log_totals = np.where(empty, -np.inf, heights + np.log(totals))
+    value = jets.constant(log_totals)
+    if order and (weighty := (areas > 1e-3 * tolerance * totals[rows]) & ~empty[rows]).any():
+        rows = rows[weighty]
+        shares = _derivatives(integrand, panels.select(weighty), log_totals[rows], order)
+        value = jets.log(shares.map(lambda term: np.bincount(rows, term, count)), order)
+        value.terms[()] = log_totals
+    return Integral(
+        value.map(lambda term: term[:, None]),
+        np.where(empty, 0.0, np.bincount(panels.rows - first_row, errors, count) / totals)[:, None],
+        np.where(empty[:, None], 0.0, np.exp(probes[:, [0, -1]] - log_totals[:, None])),
+    )
+
+
+def integrate(integrand: Integrand, edges: Real, order: int) -> Integral:
+    """Integrate each row's function from its first edge to its last.
+
+    The edges are sorted, and must be close enough that no feature hides between two of them.
+    """
+    parts = [
+        _integrate_rows(integrand, edges[part], part.start, order)
+        for part in chunks(len(edges), _ROWS_AT_ONCE)
+    ]
+    if len(parts) == 1:
+        return parts[0]
+    values, errors, ends = zip(*parts, strict=True)
+    return Integral(jets.stack(values), np.concatenate(errors), np.concatenate(ends))
+
+
+def edges_within(coordinates: Real, first: Real, last: Real) -> Real:
+    """Sort coordinates into edges, moving those that are out of range or NaN to an end."""
+    return np.sort(np.fmin(np.fmax(coordinates, first), np.maximum(first, last)), axis=1)

@@ -1,0 +1,48 @@
+"""Batches: a quantity is a scalar, or has one row for each set of parameters."""
+
+from collections.abc import Iterator
+from typing import Any, Self
+
+import numpy as np
+
+from standby._numerics.jets import Jet
+
+
+class Batched:
+    """An object whose 2-D arrays, at any depth, all have the batch on their first axis."""
+
+    def take(self, rows: Any) -> Self:
+        """The same object for a selection of its rows."""
+        taken = object.__new__(type(self))
+        taken.__dict__ = {name: take(field, rows) for name, field in self.__dict__.items()}
+        return taken
+
+
+def take(field: Any, rows: Any) -> Any:
+    """Select rows from anything batched. What has a single row stands for every row."""
+    if isinstance(field, np.ndarray):
+        return field[rows] if field.ndim == 2 and len(field) > 1 else field
+    if isinstance(field, Batched):
+        return field.take(rows)
+    if isinstance(field, Jet):
+        return field.map(lambda term: take(term, rows))
+    if isinstance(field, tuple):
+        return tuple(take(part, rows) for part in field)
+    return field
+
+
+def side_by_side(*parts: Any) -> Any:
+    """Join scalars and 2-D arrays along their columns, repeating single rows."""
+    arrays = [np.atleast_2d(part) for part in parts]
+    out = np.empty((max(map(len, arrays)), sum(array.shape[1] for array in arrays)))
+    start = 0
+    for array in arrays:
+        out[:, start : start + array.shape[1]] = array
+        start += array.shape[1]
+    return out
+
+
+def chunks(count: int, size: int) -> Iterator[slice]:
+    """Slices of at most `size` that cover `count` items."""
+    size = max(size, 1)
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))
