@@ -38,6 +38,7 @@ _EXPORTS = {
     "_inference.priors": ("BetaPrior", "GammaPrior", "NormalPrior"),
     "_errors": ("EstimationError", "InputError", "StandbyWarning"),
     "_files": ("Data", "read"),
+    "_text": ("parse_model",),
 }
 _SUBMODULES = ("datasets", "plots", "symbolic")
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
@@ -72,6 +73,7 @@ if _TYPE_CHECKING:
     from standby._inference.priors import NormalPrior as NormalPrior
     from standby._models import StandbyChain as StandbyChain
     from standby._models import StressStrength as StressStrength
+    from standby._text import parse_model as parse_model
 else:
 
     def __getattr__(name: str) -> object:
