@@ -1,7 +1,6 @@
 """The built-in families as blocks. Their formulas are in the generated kernels."""
 
-from types import ModuleType
-from typing import Any, ClassVar
+from typing import Any
 
 from standby._blocks.base import Block
 from standby._blocks.node import Binder
@@ -23,12 +22,14 @@ from standby.generated.kernels import (
 class FamilyBlock(Block):
     """One distribution from a family. Its parameters are attributes, None while unknown."""
 
-    _kernels: ClassVar[ModuleType]
+    _kernels: Any
 
     def _take(self, *values: Parameter, name: str | None) -> None:
         given = zip(self._kernels.PARAMETERS, values, self._kernels.DOMAINS, strict=True)
         owner = type(self).__name__
-        self._set({label: parameter(owner, label, *rest) for label, *rest in given}, {}, (), name)
+        self._set(
+            {label: parameter(owner, label, x, domain) for label, x, domain in given}, {}, (), name
+        )
 
     def _law(self, binder: Binder) -> Law:
         return FamilyLaw(self._kernels, [binder.jet(value) for value in self._values.values()])

@@ -1,5 +1,6 @@
 """Parameters and counts: what they may be, and the marker for one that is to be estimated."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -34,7 +35,7 @@ class Unknown:
 
 Parameter: TypeAlias = ArrayLike | Unknown | None
 
-_DOMAINS = {
+_DOMAINS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "positive": ("a positive, finite number", lambda x: (x > 0) & (x < np.inf)),
     "real": ("a finite number", np.isfinite),
     "unit": ("a probability, from 0 to 1", lambda x: (x >= 0) & (x <= 1)),

@@ -223,7 +223,7 @@ class ColdStandby(Standby):
 
 
 class WarmStandby(Standby):
-    """As `ColdStandby`, but the spare is lost if its `dormant` life ends before the active part's."""
+    """As `ColdStandby`, but the spare is lost if its `dormant` life ends first."""
 
     def __init__(
         self,

@@ -34,7 +34,7 @@ def log_odds(strength: Law, stress: Law, order: int) -> Jet:
     high = np.fmin(high, span.coordinate(np.minimum(strength_high, stress_high)))
     apart = upper <= lower
     edges = np.where(apart, 0.0, edges_within(span.coordinate(marks), np.minimum(low, 690), high))
-    x = np.where(apart, upper, span.point(edges))
+    x: Real = np.where(apart, upper, span.point(edges))
     weak, strong = (tail.value for tail in strength.tails(x, 0))
     mild, harsh = (tail.value for tail in stress.tails(x, 0))
     fails = (weak + harsh).max(1, keepdims=True) < (strong + mild).max(1, keepdims=True)
@@ -44,7 +44,7 @@ def log_odds(strength: Law, stress: Law, order: int) -> Jet:
         here = span.take(rows)
         x = here.point(u)
         tail = jets.where(take(fails, rows), *strength.take(rows).tails(x, order))
-        return stress.take(rows).log_pdf(x, order) + tail + here.log_stretch(u)
+        return here.per_unit(stress.take(rows).log_pdf(x, order) + tail, u)
 
     found = integrate(integrand, edges, order)
     # Beyond the edges one of the laws has next to no mass, so the other's tail is all that counts.
@@ -89,7 +89,7 @@ def log_margin(strength: Law, stress: Law, order: int) -> Jet:
         here = span.take(rows)
         x = here.point(u)
         between = strength.take(rows).log_sf(x, order) + stress.take(rows).tails(x, order)[0]
-        return between + here.log_stretch(u)
+        return here.per_unit(between, u)
 
     found = integrate(integrand, edges, order)
     # An integrand that has not died away by the farthest quantile has no finite integral.

@@ -57,7 +57,7 @@ class Density:
         return found
 
     def modes(self) -> tuple[Real, Real]:
-        """The peaks that matter, highest first, and a square root of the covariance at the first."""
+        """The peaks that matter, highest first, and a root of the covariance at the first."""
         start = self.peaks if (self.peaks[0] != self.peaks[1]).any() else self.peaks[:1]
         start = start.copy()
         for _, share, _ in self.chart.pairs:
@@ -76,7 +76,7 @@ class Density:
         return found.point[kept], np.linalg.cholesky(covariance)
 
     def improper_direction(self) -> str | None:
-        """A way out to infinity along which the density does not fall, in words, if there is one."""
+        """In words, a way to infinity along which the density does not fall, if any."""
         if all(map(self.prior.is_proper, self.group.indices)):
             return None
         plain = self.chart.take(slice(None))

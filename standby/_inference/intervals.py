@@ -68,13 +68,16 @@ def _link_se(solution: Solution, quantity: Quantity, information: str) -> Real:
 
 
 def _expected_covariance(solution: Solution) -> Real:
-    """At equal rates the expected information is singular across the tie, and no quantity varies
-    across it, so that direction is given any finite variance."""
+    """The inverse of the expected information.
+
+    At equal rates that is singular across the tie. No quantity varies in that direction, so it
+    is given an arbitrary variance.
+    """
     information = expected_information(solution)
     for totals in solution.problem.totals:
         if totals.pair and totals.copies:
             rates = solution.theta[:, totals.pair]
-            tied = np.isclose(*(rates * totals.copies).T, rtol=1e-6, atol=0)
+            tied = np.ptp(np.log(rates * totals.copies), axis=1) < 1e-6
             across = np.zeros(solution.theta.shape)
             across[:, totals.pair] = tied[:, None] * np.array([1, -1]) / rates
             information = information + across[:, :, None] * across[:, None, :]

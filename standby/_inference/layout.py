@@ -68,7 +68,7 @@ class Layout:
     def _rewrite(self, model: Model) -> Model:
         stages = model.stages if isinstance(model, StandbyChain) else (model,)
         sides = []
-        for side, role in enumerate(("unit", "stress")):
+        for side in (0, 1):
             blocks = [stage._children[side] for stage in stages]
             distinct = list({id(block): block for block in blocks}.values())
             plain = not side and sum(map(_has_standby, distinct)) <= 1

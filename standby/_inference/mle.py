@@ -124,7 +124,7 @@ def _settle_thresholds(
         here, point = chart.take([row]), top.point[row]
         scales = np.where(chart.capped, 0.1, 0.05 * np.abs(point) + 1e-3 * np.abs(theta[row]).max())
 
-        def depth(v: Real, here: Chart = here, row: int = row) -> float:
+        def depth(v: Real, here: Chart = here, row: Real = row) -> float:
             return -float(height(here.theta(v[None]), np.array([row]))[0])
 
         for shrink in (1, 0.1):
@@ -146,7 +146,7 @@ def _settle_thresholds(
 def _failures(
     problem: Problem, group: Group, top: Peaks, theta: Real, chart: Chart
 ) -> dict[int, str]:
-    scales, values, vectors = spectrum(top.curvature)
+    _, values, vectors = spectrum(top.curvature)
     drifting = np.abs(top.drift * chart.capped).max(axis=1) >= 0.1
     flat = values[:, 0] < _SINGULAR
     for _, share, _ in chart.pairs:

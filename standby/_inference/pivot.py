@@ -79,7 +79,7 @@ def exact_limits(solution: Solution, quantity: Quantity, request: Request) -> Re
             special.fdtri(2 * strength.count[:, None], 2 * stress.count[:, None], chances),
         )
     else:
-        moved = strength or stress  # type: ignore[assignment]
+        moved = next(filter(None, (strength, stress)))
         count = moved.count[:, None]
         factors = special.gammaincinv(count, chances if strength else 1 - chances) / count
     theta = np.repeat(solution.theta, 2, axis=0)

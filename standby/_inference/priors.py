@@ -181,7 +181,8 @@ def _given(problem: Problem, prior: PriorLike) -> dict[int, _Prior]:
 
 def _moments(problem: Problem) -> tuple[tuple[Real, ...], ...]:
     """For each rate, the gamma distribution that has the mean and the variance of its own data."""
-    layout, found = problem.layout, {}
+    layout = problem.layout
+    found: dict[int, tuple[Real, ...]] = {}
     for role, sample in problem.samples.items():
         block, values = layout.roles[role], sample.complete
         if isinstance(block, Exponential) and values is not None and np.ptp(values, axis=1).all():

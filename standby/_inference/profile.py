@@ -139,60 +139,61 @@ def _bordered(matrix: Real, column: Real, row: Real) -> tuple[Real, Real]:
     return -sign, size
 
 
+class _Brackets:
+    """Safeguarded secant searches for the anchors at which the roots reach their goals."""
+
+    def __init__(self, goals: Real, estimates: Real) -> None:
+        # The tie is four times as stiff as the likelihood, so the quantity goes 4/5 of the way.
+        self.anchor, self.goals = 1.25 * goals, goals
+        self.low, self.high = np.full(len(goals), -np.inf), np.full(len(goals), np.inf)
+        #: The anchor, the miss and the quantity at the last point reached.
+        self.last = np.stack([np.zeros(len(goals)), -goals, estimates])
+
+    def advance(self, searches: Real, miss: Real, linked: Real, bisect: Real) -> tuple[Real, Real]:
+        """Take in a round, where a NaN miss is a failure. Return the limits, and who goes on."""
+        here, (before, missed, was) = self.anchor[searches], self.last[:, searches]
+        arrived, goals = ~np.isnan(miss), self.goals[searches]
+        # A search that fails has gone too far.
+        beyond = np.where(arrived, miss > 0, here > before)
+        low = self.low[searches] = np.where(beyond, self.low[searches], here)
+        high = self.high[searches] = np.where(beyond, here, self.high[searches])
+        share, close = miss / (miss - missed), np.abs(miss) < _MISS
+        endless = ((np.abs(linked) > _FARTHEST) | (np.abs(here) > 1e6)) & (beyond == (goals < 0))
+        limits = np.select(
+            [close & (np.abs(share) < 1), close | (arrived & (high - low < 1e-5)), endless],
+            [linked - share * (linked - was), linked, np.copysign(np.inf, goals)],
+            np.nan,
+        )
+        reach = 3 * np.abs(here) + 1
+        secant = here + np.clip(-share * (here - before), -reach, reach)
+        outwards = here + np.where(beyond, -reach, reach) / 2
+        safe = np.where(np.isfinite(high - low), (low + high) / 2, outwards)
+        self.anchor[searches] = np.where((secant > low) & (secant < high) & ~bisect, secant, safe)
+        self.last[:, searches[arrived]] = np.stack([here, miss, linked])[:, arrived]
+        return limits, np.isnan(limits) & (high - low > 1e-7)
+
+
 def _solve(profile: _Profile, goals: Real, start: Real, correction: _Correction | None) -> Real:
     """For each search, the quantity at which the root reaches its goal. NaN where none is found."""
-    count = len(goals)
-    limits, searches = np.full(count, np.nan), np.arange(count)
-    # The tie is four times as stiff as the likelihood, so the quantity goes 4/5 of the way.
-    anchor, adjustment = 1.25 * goals, np.zeros(count)
-    low, high = np.full(count, -np.inf), np.full(count, np.inf)
-    last = np.stack([np.zeros(count), -goals, profile.estimate])
-    retreat = profile.best[profile.rows]
-    for round_ in range(_MOST_ROUNDS):
-        arrived = profile.move(searches, anchor[searches], start)
-        root, linked = profile.root(searches), profile.points.linked[searches]
+    limits, searches = np.full(len(goals), np.nan), np.arange(len(goals))
+    brackets, adjustment = _Brackets(goals, profile.estimate), np.zeros(len(goals))
+    reached = profile.best[profile.rows]
+    for attempt in range(_MOST_ROUNDS):
+        arrived = profile.move(searches, brackets.anchor[searches], start)
+        root = profile.root(searches)
         if correction is not None:
             found = correction(searches, root)
             adjustment[searches] = np.where(np.isnan(found), adjustment[searches], found)
+            if not attempt:
+                brackets.last[1] += adjustment
         miss = np.where(arrived, root + adjustment[searches] - goals[searches], np.nan)
-        here, (before, missed, was) = anchor[searches], last[:, searches]
-        # A search that fails has gone too far.
-        beyond = np.where(arrived, miss > 0, here > before)
-        low[searches] = np.where(beyond, low[searches], here)
-        high[searches] = np.where(beyond, here, high[searches])
-        share = miss / (miss - missed)
-        width = high[searches] - low[searches]
-        close = np.abs(miss) < _MISS
-        endless = (np.abs(linked) > _FARTHEST) | (np.abs(here) > 1e6)
-        endless &= np.where(goals[searches] > 0, ~beyond, beyond)
-        limits[searches] = np.select(
-            [close & (np.abs(share) < 1), close | (arrived & (width < 1e-5)), endless],
-            [linked - share * (linked - was), linked, np.copysign(np.inf, goals[searches])],
-            np.nan,
-        )
-        step = -share * (here - before) if round_ or correction is None else -1.25 * miss
-        reach = 3 * np.abs(here) + 1
-        proposed = here + np.clip(step, -reach, reach)
-        inside = (proposed > low[searches]) & (proposed < high[searches]) & (round_ % 4 != 3)
-        middle = np.where(
-            np.isfinite(width),
-            (low + high)[searches] / 2,
-            here + np.where(beyond, -1, 1) * reach / 2,
-        )
-        anchor[searches] = np.where(
-            inside | ((round_ < 8) & (proposed > low[searches]) & (proposed < high[searches])),
-            proposed,
-            middle,
-        )
-        good = searches[arrived]
-        last[:, good], retreat[good] = (
-            np.stack([here, miss, linked])[:, arrived],
-            profile.points.v[good],
-        )
-        searches = searches[np.isnan(limits[searches]) & (width > 1e-7)]
-        if not len(searches):
+        bisect = np.bool_(attempt > 8 and attempt % 3 == 0)
+        linked = profile.points.linked[searches]
+        limits[searches], going = brackets.advance(searches, miss, linked, bisect)
+        reached[searches[arrived]] = profile.points.v[searches[arrived]]
+        if not len(searches := searches[going]):
             break
-        start = retreat[searches]
+        start = reached[searches]
     return limits
 
 

@@ -151,7 +151,7 @@ def _censored_parts(label: str, data: Any) -> Iterator[Part]:
             checked = _checked(f"{label} ({kind}-censored)", values)
             distinct, counts = np.unique(checked, axis=0, return_counts=True)
             columns = distinct.reshape(len(distinct), -1).T[:, None]
-            yield Part(kind, *columns, counts=counts[None])
+            yield Part(kind, columns[0], columns[1] if kind == "interval" else None, counts[None])
 
 
 def one_sample(role: str, value: SampleLike) -> Sample:
@@ -164,9 +164,9 @@ def one_sample(role: str, value: SampleLike) -> Sample:
 
 def many_samples(role: str, value: SampleLike) -> Sample:
     """The samples that a user passed to `fit_many`: an array's rows, or a list of samples."""
-    if isinstance(value, list | tuple) and value and all(hasattr(row, "__len__") for row in value):
-        if any(map(is_censored_data, value)) or len(set(map(len, value))) > 1:
-            return stacked([one_sample(f"{role}[{i}]", row) for i, row in enumerate(value)])
+    listed = isinstance(value, list | tuple) and all(hasattr(row, "__len__") for row in value)
+    if listed and (any(map(is_censored_data, value)) or len(set(map(len, value))) > 1):
+        return stacked([one_sample(f"{role}[{i}]", row) for i, row in enumerate(value)])
     values = None if is_censored_data(value) else _checked(role, value)
     if values is None or values.ndim < 2:
         raise InputError(

@@ -71,7 +71,9 @@ def _impossible(value: float, lower: float, upper: float) -> str:
     if value > lower:
         return f"but the model allows only values below {upper:g}. Correct it, or change the model."
     if value == lower:
-        cure = "If it was too small to measure, give it as left-censored with scipy.stats.CensoredData."
+        cure = (
+            "If it was too small to measure, give it as left-censored (scipy.stats.CensoredData)."
+        )
     else:
         cure = "Correct it, or use a family that allows it, such as Normal."
     allowed = "positive values" if lower == 0 else f"values above {lower:g}"

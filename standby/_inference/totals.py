@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -89,7 +90,8 @@ def find_totals(layout: Layout, roles: Iterable[str]) -> list[Totals]:
 
 def _leaf(part: Block) -> tuple[Block, int]:
     """A series of like exponentials is one exponential, at a multiple of the rate."""
-    inner, copies = part, 1
+    inner: Any = part
+    copies = 1
     while isinstance(inner, Ranked) and len(inner.members) == 1 and inner._rank == 1:
         inner, copies = inner.members[0], copies * inner.n
     return (inner, copies) if isinstance(inner, Exponential) else (part, 1)

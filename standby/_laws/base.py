@@ -84,7 +84,7 @@ def search_quantile(law: Law, log_odds: Real, tolerance: float, start: Real = No
     goal = np.arcsinh(log_odds)
     low, high = span.limits()
     u = np.zeros_like(goal) if start is None else np.nan_to_num(span.coordinate(start))
-    u, last_step = np.clip(u, low, high), np.inf
+    u, last_step = np.clip(u, low, high), np.full(u.shape, np.inf)
     done = ~np.isfinite(goal)
     for _ in range(120):
         x = span.point(u)

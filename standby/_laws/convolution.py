@@ -23,7 +23,7 @@ _POINTS_AT_ONCE = 4096
 
 
 class Convolution(Law):
-    """first + second. The first may hold less than unit mass, in which case only `masses` serves."""
+    """first + second. If the first holds less than unit mass, `tails` does not apply."""
 
     def __init__(self, first: Law, second: Law) -> None:
         self.first, self.second = first, second
@@ -69,7 +69,7 @@ class Convolution(Law):
             here = span.take(rows)
             density = first.take(rows).log_pdf(here.point(u), order)
             other = factor(second.take(rows), mirror.take(rows).point(-u), rows + start, order)
-            return density + other + here.log_stretch(u)
+            return here.per_unit(density + other, u)
 
         found = integrate(integrand, edges, order)
         return found.log_value, found.error + found.ends.sum(axis=1, keepdims=True)
@@ -154,7 +154,7 @@ def mass_between(law: Law, lower: Real, upper: Real, order: int) -> Jet:
 
     def integrand(u: Real, rows: Real, order: int) -> Jet:
         here = span.take(rows)
-        return points.take(rows).log_pdf(here.point(u), order) + here.log_stretch(u)
+        return here.per_unit(points.take(rows).log_pdf(here.point(u), order), u)
 
     found = integrate(integrand, edges, order)
     ledger().note_step(found.log_value.value, found.error + found.ends.sum(axis=1, keepdims=True))

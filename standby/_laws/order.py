@@ -65,8 +65,8 @@ class LikeOrder(Law):
             sign = 1 if self.rank == self.n else -1
             root = special.log_expit(sign * log_odds) / self.n
             return sign * (root - log1mexp(root))
-        a, b, tail = self.rank, self.n - self.rank + 1, special.expit(-np.abs(log_odds))
-        a, b = np.where(log_odds < 0, a, b), np.where(log_odds < 0, b, a)
+        a = np.where(log_odds < 0, self.rank, self.n - self.rank + 1)
+        b, tail = self.n + 1 - a, special.expit(-np.abs(log_odds))
         # Where the inverse fails, deep in a tail, the first term of its series is exact.
         leading = (np.log(tail * a) + special.betaln(a, b)) / a
         found = np.log(special.betaincinv(a, b, tail) / special.betainccinv(b, a, tail))

@@ -37,7 +37,8 @@ class _Pieces:
         edges = edges_within(span.coordinate(law.landmarks), *span.limits(1e-13))
         rows, places = np.nonzero(np.diff(edges) > 0)
         pending = np.column_stack([rows, edges[rows, places], edges[rows, places + 1]])
-        kept, values = [], []
+        kept: list[Real] = []
+        values: list[Real] = []
         for rounds_left in reversed(range(_MOST_ROUNDS)):
             found = np.stack([jet.value for jet in self._sample(pending, 0)], axis=1)
             crowded = sum(map(len, kept)) + len(pending) > _MOST_PIECES * len(edges)

@@ -31,7 +31,7 @@ class Jet:
         """Apply a linear operation to the value and to every derivative."""
         return Jet({key: linear(term) for key, term in self.terms.items()})
 
-    def __add__(self, other: "Jet | Real") -> "Jet":
+    def __add__(self, other: Real) -> "Jet":
         terms = dict(self.terms)
         for key, term in (other.terms if isinstance(other, Jet) else {(): other}).items():
             terms[key] = terms[key] + term if key in terms else term
@@ -40,8 +40,8 @@ class Jet:
     def __neg__(self) -> "Jet":
         return self.map(np.negative)
 
-    def __sub__(self, other: "Jet | Real") -> "Jet":
-        return self + -other
+    def __sub__(self, other: Real) -> "Jet":
+        return self.__add__(-other)
 
     def __mul__(self, factor: Real) -> "Jet":
         return self.map(lambda term: term * factor)
@@ -52,12 +52,12 @@ class Jet:
 
     def dense(self, rank: int, rows: int, variables: int) -> Real:
         """The derivatives of one rank of a column of values, as (rows, variables, ...)."""
-        out = np.zeros((rows, *(variables,) * rank))
+        out: Real = np.zeros((rows, *(variables,) * rank))
         for key, term in self.terms.items():
             if len(key) == rank:
                 column = np.ravel(term)
                 for place in set(permutations(key)):
-                    out[:, *place] = column
+                    out[(..., *place)] = column
         return out
 
 

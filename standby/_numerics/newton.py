@@ -34,7 +34,7 @@ def expand(jet: Jet, rows: int, size: int) -> tuple[Real, Real, Real]:
 
 
 def spectrum(curvature: Real) -> tuple[Real, Real, Real]:
-    """Scales that give symmetric matrices a unit diagonal, and then their eigenvalues and vectors."""
+    """Scales that give symmetric matrices a unit diagonal, then their eigenvalues and vectors."""
     scales = np.sqrt(np.abs(np.diagonal(curvature, axis1=1, axis2=2)))
     scales = np.where(scales > 0, scales, 1.0)
     scaled = np.nan_to_num(curvature / scales[:, :, None] / scales[:, None, :], posinf=0, neginf=0)

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import special
 
+from standby._numerics.jets import Jet
 from standby._numerics.rows import Batched
 from standby.generated.kernels.stable import Real
 
@@ -51,6 +52,11 @@ class Span(Batched):
         if self.has_lower or self.has_upper:
             return u if self.has_lower else -u
         return np.log(self.scale * np.cosh(u))
+
+    def per_unit(self, log_density: Jet, u: Real) -> Jet:
+        """A log density in x as one in u."""
+        stretched: Jet = log_density + self.log_stretch(u)
+        return stretched
 
     def coordinate(self, x: Real) -> Real:
         """u, which is infinite for a point at or beyond an end."""

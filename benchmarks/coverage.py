@@ -1,0 +1,125 @@
+"""Measure the coverage and the length of 95% intervals for R, cell by cell."""
+
+import argparse
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from itertools import groupby, product
+
+import numpy as np
+
+import standby as sb
+from standby import ColdStandby, Exponential, Parallel, Series, StressStrength
+
+#: (alpha, beta, theta), and the stress sample sizes m for each n.
+_PARALLEL_2 = {
+    (8, 2, 1.5): dict.fromkeys((5, 10, 15), (25, 50, 75, 100)),
+    (12, 7, 3): dict.fromkeys((12, 16, 20), (10, 20, 40, 60)),
+}
+_TENS = (10, 20, 30, 40)
+_SERIES_2 = {
+    (1.5, 4, 6): {3: _TENS, 5: (10, 20, 25, 30), 7: (10, 15, 20, 25)},
+    (5, 3, 15): {2: _TENS, 4: _TENS, 6: (10, 20, 25, 30)},
+}
+_SERIES_8 = {
+    (1.5, 2.5, 15): dict.fromkeys((2, 4, 8), _TENS),
+    (6, 2, 3): dict.fromkeys((3, 5, 7), _TENS),
+    (3, 1, 10): dict.fromkeys((3, 8, 12, 16), _TENS),
+}
+_PAIRS = {
+    "weibull": [((2, 2), (2, 1)), ((5, 3), (1.5, 1)), ((0.8, 1.5), (3, 1))],
+    "gamma": [((3, 1.5), (2, 1)), ((12, 0.5), (2, 1)), ((0.7, 3), (5, 0.3))],
+    "lognormal": [((0.7, 0.5), (0, 0.5)), ((1.4, 0.3), (0, 0.7)), ((0.2, 1.2), (0, 0.4))],
+}
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One setting: the model that draws the data, the one that is fitted, and the samples."""
+
+    table: str
+    label: str
+    truth: StressStrength
+    model: StressStrength
+    samples: dict[str, tuple[sb.Block, int]]
+
+
+def _strength(table: str, n: int, *rates: float | None) -> sb.Block:
+    parts = [Exponential(rate) for rate in rates]
+    if table == "series-8":
+        return ColdStandby(*(Series(part, n=n) for part in parts))
+    return (Parallel if table == "parallel-2" else Series)(ColdStandby(*parts), n=n)
+
+
+def cells() -> Iterator[Cell]:
+    """The papers' settings, then pairs of one family at 10 and 30 values a side."""
+    tables = {"parallel-2": _PARALLEL_2, "series-2": _SERIES_2, "series-8": _SERIES_8}
+    for table, settings in tables.items():
+        for (alpha, beta, theta), sizes in settings.items():
+            for n, m in ((n, m) for n in sizes for m in sizes[n]):
+                truth = StressStrength(_strength(table, n, alpha, beta), Exponential(theta))
+                model = StressStrength(_strength(table, n, None, None), Exponential())
+                totals = {"unit": (ColdStandby(Exponential(alpha), Exponential(beta)), n * m)}
+                samples = {"system": (truth.strength, m)} if table == "series-8" else totals
+                label = f"({alpha}, {beta}, {theta}), n = {n}, m = {m}"
+                yield Cell(table, label, truth, model, samples | {"stress": (truth.stress, m)})
+    for table, pairs in _PAIRS.items():
+        family = getattr(sb, table.capitalize())
+        for (strength, stress), size in product(pairs, (10, 30)):
+            truth = StressStrength(family(*strength), family(*stress))
+            samples = {"unit": (truth.strength, size), "stress": (truth.stress, size)}
+            label = f"{strength} > {stress}, {size} a side"
+            yield Cell(table, label, truth, StressStrength(family(), family()), samples)
+
+
+def measure(numbered: tuple[int, Cell], intervals: list[str], count: int) -> np.ndarray:
+    """For each interval: its coverage, its mean length over Wald's, and its failures.
+
+    A sample with no interval counts as not covered.
+    """
+    seed, cell = numbered
+    rng = np.random.default_rng(seed)
+    data = {role: block.rvs((count, size), rng) for role, (block, size) in cell.samples.items()}
+    fit, truth = cell.model.fit_many(**data), cell.truth.reliability()
+    with warnings.catch_warnings(action="ignore", category=sb.StandbyWarning):
+        found = [fit.reliability(name) for name in ("wald", *intervals)]
+    lengths = np.array([np.nanmean(each.high - each.low) for each in found])
+    covered = [np.mean((each.low <= truth) & (truth <= each.high)) for each in found]
+    failures = [np.isnan(each.low + each.high).sum() for each in found]
+    return np.column_stack([covered, lengths / lengths[0], failures])[1:]
+
+
+def main() -> None:
+    """Print each cell as it finishes, then the ranges for each table as Markdown."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--samples", type=int, default=4000)
+    parser.add_argument("--intervals", default="wald,logit,default", help="comma-separated")
+    parser.add_argument("--only", default="", help="keep cells whose line holds this text")
+    parser.add_argument("--workers", type=int, default=2)
+    args = parser.parse_args()
+    intervals = args.intervals.split(",")
+    chosen = [(i, c) for i, c in enumerate(cells()) if args.only in f"{c.table} {c.label}:"]
+    results = []
+    with ProcessPoolExecutor(args.workers) as pool:
+        found = pool.map(partial(measure, intervals=intervals, count=args.samples), chosen)
+        for (_, cell), figures in zip(chosen, found, strict=True):
+            results.append((cell.table, figures))
+            shown = (
+                f"{name} {covered:.4f} x{length:.2f}"
+                + (f" ({failed:.0f} failed)" if failed else "")
+                for name, (covered, length, failed) in zip(intervals, figures, strict=True)
+            )
+            print(f"{cell.table} {cell.label}:", ", ".join(shown), flush=True)
+    print("\n| Settings | Cells | Interval | Coverage, % | Longest, over Wald's |")
+    print("|---|---|---|---|---|")
+    for table, group in groupby(results, lambda result: result[0]):
+        figures = np.array([each for _, each in group])
+        for name, (covered, lengths, _) in zip(intervals, figures.transpose(1, 2, 0), strict=True):
+            span = f"{100 * covered.min():.1f} to {100 * covered.max():.1f}"
+            print(f"| {table} | {len(figures)} | {name} | {span} | {lengths.max():.2f} |")
+
+
+if __name__ == "__main__":
+    main()
