@@ -184,8 +184,14 @@ class Fit:
 
         return Nonparametric(self._solution)
 
-    def goodness_of_fit(self, rng: Seed = None, *, replications: int = 999) -> "GoodnessOfFit":
-        """Test each sample against its fitted distribution, allowing for the fit."""
+    def goodness_of_fit(
+        self, rng: Seed = None, *, replications: int | None = None
+    ) -> "GoodnessOfFit":
+        """Test each sample against its fitted distribution, allowing for the fit.
+
+        The p-values come from `replications` simulated data sets, each fitted again. Left out, it
+        is 999, or fewer where fits are costly.
+        """
         from standby._inference.goodness import GoodnessOfFit
 
         return GoodnessOfFit(self._solution, replications, rng)
