@@ -38,6 +38,9 @@ _EXPORTS = {
     "_inference.priors": ("BetaPrior", "GammaPrior", "NormalPrior"),
     "_errors": ("EstimationError", "InputError", "StandbyWarning"),
     "_files": ("Data", "read"),
+    "_studies.performance": ("Performance",),
+    "_studies.run": ("simulate",),
+    "_studies.study": ("Study",),
     "_text": ("parse_model",),
 }
 _SUBMODULES = ("datasets", "plots", "symbolic")
@@ -73,6 +76,9 @@ if _TYPE_CHECKING:
     from standby._inference.priors import NormalPrior as NormalPrior
     from standby._models import StandbyChain as StandbyChain
     from standby._models import StressStrength as StressStrength
+    from standby._studies.performance import Performance as Performance
+    from standby._studies.run import simulate as simulate
+    from standby._studies.study import Study as Study
     from standby._text import parse_model as parse_model
 else:
 

@@ -3,6 +3,9 @@
 import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 
 
@@ -26,8 +29,24 @@ for _public in (InputError, EstimationError, StandbyWarning):
     _public.__module__ = "standby"
 
 
+_COLLECTED: ContextVar[list[str]] = ContextVar("collected")
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Gather the messages of `warn` in a list. Unlike `catch_warnings`, it is safe in threads."""
+    token = _COLLECTED.set([])
+    try:
+        yield _COLLECTED.get()
+    finally:
+        _COLLECTED.reset(token)
+
+
 def warn(message: str) -> None:
     """Issue a `StandbyWarning` that points at the user's line, however deep the call is."""
+    if (collected := _COLLECTED.get(None)) is not None:
+        collected.append(message)
+        return
     package = os.path.dirname(__file__) + os.sep
     frame: FrameType | None = sys._getframe()
     level = 1

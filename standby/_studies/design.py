@@ -1,0 +1,239 @@
+"""A study's checked arguments, and its division into tasks that give the same result anywhere."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from standby._checks import generator, whole_number
+from standby._errors import EstimationError, InputError, collecting_warnings
+from standby._inference.estimate import Request
+from standby._inference.priors import JointPrior
+from standby._inference.problem import Problem, check_roles
+from standby._inference.samples import Sample
+from standby._models import Model
+from standby._numerics.rows import chunks
+from standby._quantities import QUANTITIES, RELIABILITY, REMAINING
+from standby._studies.methods import Method, checked_methods, names
+from standby._studies.outcomes import Outcomes, run_methods
+from standby._studies.population import MOST_PARTS, Population
+from standby.generated.kernels.stable import Real
+
+MOST_REPLICATIONS = 100_000_000
+MOST_VALUES = 50_000_000
+# These three fix which random numbers each replicate gets.
+_ROWS_A_BATCH = 1250
+_VALUES_A_BATCH = 1_000_000
+_ROWS_A_SLOW_TASK = 50
+#: A method is refused if it raises an error on each of this many data sets.
+_TRIALS = 8
+
+
+class Design:
+    """What is drawn and what is estimated. It refuses a study that cannot run."""
+
+    def __init__(
+        self,
+        model: Model,
+        sizes: Mapping[str, int],
+        methods: Any = ("mle",),
+        interval: Any = None,
+        prior: Any = None,
+        replications: int = 2500,
+        rng: Any = 1,
+        *,
+        quantities: Any = None,
+        confidence_level: float = 0.95,
+        bound: str = "two-sided",
+        fit: Model | None = None,
+        options: Any = None,
+    ) -> None:
+        self.model, self.request = _known_model(model), Request.checked(confidence_level, bound)
+        self.methods = checked_methods(methods, interval, self.request, prior, options)
+        self.replications = whole_number("replications", replications, 2)
+        if self.replications > MOST_REPLICATIONS:
+            raise InputError(f"replications is past the limit of {MOST_REPLICATIONS:,}.")
+        population = Population(model)
+        self.sizes = _sizes(population, sizes)
+        self.fitted = population.to_fit(self.sizes) if fit is None else _model_to_fit(fit)
+        check_roles(self.fitted._layout, list(self.sizes))
+        counts = {role: population.count_parts(role) for role in self.sizes}
+        values = sum(self.sizes[r] * (n if n <= MOST_PARTS else 1) for r, n in counts.items())
+        if values > MOST_VALUES:
+            raise InputError(
+                f"sizes needs {values:,} values a replicate, past the limit of {MOST_VALUES:,}."
+            )
+        self._rows_a_batch = int(np.clip(_VALUES_A_BATCH // values, 1, _ROWS_A_BATCH))
+        self.seed = _seed(rng)
+        self._optional = quantities is None
+        if self._optional:
+            quantities = [RELIABILITY.name, REMAINING.name]
+        self.quantities = names("quantities", quantities, list(QUANTITIES))
+        self.truth: dict[str, float] = {}
+        #: Why a method does not estimate a quantity, by their names.
+        self.undefined: dict[tuple[str, str], str] = {}
+        self._find_truth()
+        for method in self.methods:
+            try:
+                self._try(method, population)
+            except (InputError, EstimationError) as error:
+                raise type(error)(f"The method {method.name!r} cannot run: {error}") from None
+
+    def wanted(self, method: Method) -> list[str]:
+        """The quantities that a method estimates."""
+        return [name for name in self.quantities if (method.name, name) not in self.undefined]
+
+    def tasks(self) -> Iterator["Task"]:
+        """The work, cut in a way that depends on no executor and, for a method, on no other."""
+        # Lindley's expansion reuses the derivatives that the MLE has computed.
+        shared = [
+            method
+            for name in ("mle", "lindley")
+            for method in self.methods
+            if method.name == name and not method.is_slow
+        ]
+        teams = [shared] * bool(shared) + [[m] for m in self.methods if m not in shared]
+        for batch, span in enumerate(chunks(self.replications, self._rows_a_batch)):
+            rows = span.stop - span.start
+            for team in teams:
+                for some in chunks(rows, _ROWS_A_SLOW_TASK if team[0].is_slow else rows):
+                    yield Task(self, tuple(team), batch, rows, some)
+
+    def data(
+        self, population: Population, method: Method, rows: int, batch: int
+    ) -> dict[str, Real]:
+        """The samples of one batch, as a method sees them."""
+        values, parts = population.draw(self.sizes, rows, self.seed, batch)
+        if method.name != "mle-parts":
+            return values
+        return {role: np.hstack(pieces) for role, pieces in parts.items()}
+
+    def _find_truth(self) -> None:
+        for name in self.quantities:
+            try:
+                value = self.model._value(QUANTITIES[name])
+                if np.isinf(value):
+                    raise EstimationError("The true mean remaining strength is infinite.")
+                self.truth[name] = value
+            except EstimationError as error:
+                self._leave_out(self.methods, name, error)
+
+    def _leave_out(self, methods: tuple[Method, ...], quantity: str, error: Exception) -> None:
+        if not self._optional or quantity == RELIABILITY.name:
+            raise error
+        self.undefined |= {(method.name, quantity): str(error) for method in methods}
+
+    def _try(self, method: Method, population: Population) -> None:
+        if method.name == "mle-parts":
+            _require_parts(population, self.sizes)
+        data, layout = self.data(population, method, 1, 0), self.fitted._layout
+        check_roles(layout, list(data))
+        problem = Problem(layout, {role: Sample.of(values) for role, values in data.items()})
+        problem.require_data_for_every_parameter()
+        with collecting_warnings():
+            JointPrior(problem, method.options.get("prior"))
+        ordinary = type(self.fitted) is type(self.model) and not problem.thresholds
+        if ordinary and method.always_applies:
+            return
+        errors: dict[str, Any] = dict.fromkeys(self.wanted(method))
+        for trial in range(_TRIALS):
+            data = self.data(population, method, 1, trial)
+            tried = run_methods(self.fitted, data, [(method, list(errors))], [self.seed])
+            errors = {
+                name: outcome.error or errors[name]
+                for (_, name), outcome in tried.items()
+                if outcome.failures
+            }
+            if not errors:
+                return
+        for name, error in errors.items():
+            if error:
+                self._leave_out((method,), name, error)
+
+
+@dataclass(frozen=True)
+class Task:
+    """Some methods on some rows of one batch. It draws its own data, so it is small to send."""
+
+    design: Design
+    methods: tuple[Method, ...]
+    batch: int
+    rows: int
+    chosen: slice
+
+    @property
+    def size(self) -> int:
+        """The number of replicates, times that of methods."""
+        return int(self.chosen.stop - self.chosen.start) * len(self.methods)
+
+
+def run_task(task: Task) -> Outcomes:
+    """Do one task, in any thread or process."""
+    design = task.design
+    batch = design.data(Population(design.model), task.methods[0], task.rows, task.batch)
+    data = {role: values[task.chosen] for role, values in batch.items()}
+    wanted = [(method, design.wanted(method)) for method in task.methods]
+    return run_methods(design.fitted, data, wanted, [design.seed, task.batch, task.chosen.start, 1])
+
+
+def _known_model(model: Any) -> Model:
+    if not isinstance(model, Model):
+        raise InputError(
+            f"model is {repr(model)[:60]}, but must be a StressStrength or a StandbyChain."
+        )
+    if model._unknowns:
+        raise InputError(
+            f"A study draws from the true model, but this one has no value for "
+            f"{', '.join(model.parameters)}. Give every parameter a value. To say which ones are "
+            "estimated, pass a second model with unknowns as `fit`."
+        )
+    if model._shape:
+        raise InputError(
+            "model has array parameters or counts. Run one study for each, or use a study file, "
+            "which takes a grid."
+        )
+    return model
+
+
+def _model_to_fit(fit: Any) -> Model:
+    if not isinstance(fit, Model):
+        raise InputError(f"fit is {repr(fit)[:60]}, but must be a model with unknown parameters.")
+    return fit
+
+
+def _sizes(population: Population, sizes: Any) -> dict[str, int]:
+    if not isinstance(sizes, Mapping) or not all(isinstance(role, str) for role in sizes):
+        raise InputError(
+            f"sizes is {sizes!r}. Give the number of values by role, as in "
+            f"{{'unit': 30, 'stress': 30}}. The roles are {', '.join(population.layout.roles)}."
+        )
+    if not population.layout.names:
+        raise InputError(
+            "The model has only SciPy distributions, whose parameters always stay known. Build "
+            "the side that is to be estimated from a family, such as Weibull(2, 1)."
+        )
+    check_roles(population.layout, list(sizes))
+    return {
+        role: whole_number(f"sizes[{role!r}]", sizes[role], 1)
+        for role in population.layout.roles
+        if role in sizes
+    }
+
+
+def _seed(rng: Any) -> int:
+    random = generator(rng)
+    # Below 2**53, a seed survives every reader of JSON.
+    return int(rng if isinstance(rng, Integral) else random.integers(2**53))
+
+
+def _require_parts(population: Population, sizes: Mapping[str, int]) -> None:
+    if all(population.count_parts(role) == 1 for role in population.layout.roles):
+        raise InputError("No value of this model is made of parts. Use 'mle'.")
+    for role in sizes:
+        if population.count_parts(role) > MOST_PARTS:
+            raise InputError(
+                f"One value of {role} has more than the limit of {MOST_PARTS:,} parts. Give "
+                "sizes for the parts themselves, and use 'mle'."
+            )

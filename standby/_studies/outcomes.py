@@ -1,0 +1,140 @@
+"""Run methods on a batch of data sets, and account for every one that fails or warns."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+import numpy as np
+
+from standby._errors import EstimationError, InputError, collecting_warnings
+from standby._inference.estimate import Estimate
+from standby._inference.fit import Fit
+from standby._models import Model
+from standby._studies.methods import Method
+from standby.generated.kernels.stable import Real
+
+_ABOUT_SOME_ROWS = re.compile(r"In ([\d,]+) of [\d,]+ data sets: (.*)", re.DOTALL)
+# What differs between two reports of one fault: a position, a remark with numbers, or a value.
+_PARTICULARS = re.compile(r"\[[\d, ]+\]| \([^()]*\d[^()]*\)")
+_VALUE = re.compile(r"\bis -?\d[\d.e+-]*, which(?= is)")
+_NO_ANSWER = " Those rows are NaN."
+
+
+@dataclass
+class Outcome:
+    """One method's estimates of one quantity, a replicate a row, with NaN for each failure."""
+
+    #: The estimate and, if there is an interval, its limits, on the first axis.
+    numbers: Real
+    doubtful: Real
+    intervals: set[str] = field(default_factory=set)
+    failures: Counter[str] = field(default_factory=Counter)
+    warnings: Counter[str] = field(default_factory=Counter)
+    #: Set if the method raised an error, which may mean that it does not apply at all.
+    error: Exception | None = None
+
+    @classmethod
+    def joined(cls, pieces: Sequence["Outcome"]) -> "Outcome":
+        """The replicates of several outcomes, in order."""
+        return cls(
+            np.concatenate([piece.numbers for piece in pieces], axis=1),
+            np.concatenate([piece.doubtful for piece in pieces]),
+            set().union(*(piece.intervals for piece in pieces)),
+            sum((piece.failures for piece in pieces), Counter()),
+            sum((piece.warnings for piece in pieces), Counter()),
+        )
+
+
+#: By the names of the method and of the quantity.
+Outcomes: TypeAlias = dict[tuple[str, str], Outcome]
+
+
+def run_methods(
+    model: Model,
+    data: Mapping[str, Real],
+    wanted: Sequence[tuple[Method, Sequence[str]]],
+    seed: Sequence[int],
+) -> Outcomes:
+    """Each method's outcome for each of its quantities. The methods share one fit."""
+    found: Outcomes = {}
+    fit = None
+    for method, quantities in wanted:
+        with collecting_warnings() as heard:
+            try:
+                fit = fit or model.fit_many(**data)
+                outcomes = _outcomes(fit, method, quantities, seed, heard)
+            except (InputError, EstimationError) as error:
+                outcomes = _isolate(model, data, method, quantities, seed, error)
+        if not all(map(_ABOUT_SOME_ROWS.match, heard)):
+            # A fit caches what it computes, and would not warn the next method of its doubts.
+            fit = None
+        found |= outcomes
+    return found
+
+
+def _outcomes(
+    fit: Fit, method: Method, quantities: Sequence[str], seed: Sequence[int], heard: list[str]
+) -> Outcomes:
+    if not fit.ok.any():
+        return {(method.name, name): _failed(list(fit.errors.values())) for name in quantities}
+    estimator, found = method.estimator(fit, seed), {}
+    on_every_quantity = list(heard)
+    for name in quantities:
+        before = len(heard)
+        estimate = estimator(name)
+        found[method.name, name] = _outcome(fit, estimate, on_every_quantity + heard[before:])
+    return found
+
+
+def _isolate(
+    model: Model,
+    data: Mapping[str, Real],
+    method: Method,
+    quantities: Sequence[str],
+    seed: Sequence[int],
+    error: Exception,
+) -> Outcomes:
+    """Halve the work until an error is pinned to one quantity and one data set."""
+    if len(quantities) > 1:
+        apart = (run_methods(model, data, [(method, [name])], seed) for name in quantities)
+        return {key: outcome for each in apart for key, outcome in each.items()}
+    key, rows = (method.name, quantities[0]), len(next(iter(data.values())))
+    if rows == 1:
+        return {key: _failed([str(error)], error)}
+    halves = []
+    for place, half in enumerate((slice(rows // 2), slice(rows // 2, rows))):
+        some = {role: values[half] for role, values in data.items()}
+        halves.append(run_methods(model, some, [(method, quantities)], [*seed, place + 1])[key])
+    return {key: Outcome.joined(halves)}
+
+
+def _failed(messages: Sequence[str], error: Exception | None = None) -> Outcome:
+    rows, reasons = len(messages), Counter(map(_reason, messages))
+    return Outcome(np.full((3, rows), np.nan), np.zeros(rows, bool), failures=reasons, error=error)
+
+
+def _outcome(fit: Fit, estimate: Estimate, heard: Sequence[str]) -> Outcome:
+    given = [estimate.value, *([] if estimate.low is None else [estimate.low, estimate.high])]
+    failed = np.isnan(given).any(axis=0) | np.isinf(estimate.value)
+    numbers = np.full((3, len(failed)), np.nan)
+    numbers[: len(given)] = np.where(failed, np.nan, given)
+    outcome = Outcome(numbers, estimate.doubtful & ~failed)
+    if estimate.low is not None:
+        outcome.intervals.add(str(estimate.interval))
+    outcome.failures.update(_reason(text) for row, text in fit.errors.items() if failed[row])
+    for message in dict.fromkeys(heard):
+        if (some := _ABOUT_SOME_ROWS.match(message)) is None:
+            outcome.doubtful = ~failed
+            outcome.warnings[_reason(message)] += int(np.count_nonzero(~failed))
+        else:
+            tally = outcome.failures if message.endswith(_NO_ANSWER) else outcome.warnings
+            tally[_reason(some[2].removesuffix(_NO_ANSWER))] += int(some[1].replace(",", ""))
+    if (others := int(failed.sum()) - outcome.failures.total()) > 0:
+        outcome.failures["The estimate is not a finite number."] += others
+    return outcome
+
+
+def _reason(message: str) -> str:
+    return _VALUE.sub("has a value that", _PARTICULARS.sub("", message))

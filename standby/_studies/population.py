@@ -1,0 +1,111 @@
+"""The true model of a study, and samples from it that remember the parts they were made of."""
+
+import zlib
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import reduce
+
+import numpy as np
+
+from standby._blocks.base import Block
+from standby._blocks.node import Binder
+from standby._blocks.parameters import Unknown
+from standby._blocks.structures import Ranked, Standby, WarmStandby
+from standby._inference.layout import Layout
+from standby._models import Model
+from standby._numerics import jets
+from standby._numerics.accuracy import computing
+from standby.generated.kernels.stable import Real
+
+#: A value with more parts than this is drawn from its own distribution, which is quicker.
+MOST_PARTS = 1000
+
+
+class Population:
+    """A model with known parameters. A part is a block that has a role and none inside it."""
+
+    def __init__(self, model: Model) -> None:
+        # With names for parameters, two parts that happen to be equal stay distinct.
+        self.layout = Layout(model, forget=True)
+        self._role_of = {block: role for role, block in reversed(self.layout.roles.items())}
+
+    def to_fit(self, roles: Iterable[str]) -> Model:
+        """The model with an unknown for each parameter on which one of these roles bears."""
+        seen = {unknown for role in roles for unknown in self.layout.roles[role]._unknowns}
+        return self.layout.model._mapped(
+            lambda value: (
+                self.layout.truth[str(value.name)]
+                if isinstance(value, Unknown) and value not in seen
+                else value
+            )
+        )
+
+    def count_parts(self, role: str) -> int:
+        """How many parts make up one value."""
+        return self._count(self.layout.roles[role])
+
+    def draw(
+        self, sizes: Mapping[str, int], rows: int, seed: int, batch: int
+    ) -> tuple[dict[str, Real], dict[str, list[Real]]]:
+        """One data set a row for each role, and by role the parts that went into them."""
+        values, parts = {}, defaultdict[str, list[Real]](list)
+        with computing(quiet=True):
+            truth = self.layout.truth
+            binder = Binder({name: jets.constant(np.float64(x)) for name, x in truth.items()})
+            for role, size in sizes.items():
+                # A stream for each role, so that one sample's size does not affect another.
+                rng = np.random.default_rng([seed, batch, zlib.crc32(role.encode())])
+                block = self.layout.roles[role]
+                if self._count(block) > MOST_PARTS:
+                    values[role] = binder.law(block).sample((rows, size), rng)
+                else:
+                    values[role] = self._assemble(block, (rows, size), binder, rng, parts)
+        return values, dict(parts)
+
+    def _has_parts(self, block: Block) -> bool:
+        return isinstance(block, Ranked | Standby) and any(
+            child in self._role_of or self._has_parts(child) for child in set(block._children)
+        )
+
+    def _count(self, block: Block) -> int:
+        if not self._has_parts(block):
+            return 1
+        return _copies(block) * sum(map(self._count, block._children))
+
+    def _assemble(
+        self,
+        block: Block,
+        shape: tuple[int, int],
+        binder: Binder,
+        rng: np.random.Generator,
+        parts: dict[str, list[Real]],
+    ) -> Real:
+        if not self._has_parts(block):
+            values = binder.law(block).sample(shape, rng)
+            if block in self._role_of:
+                parts[self._role_of[block]].append(values)
+            return values
+        wider = (shape[0], shape[1] * _copies(block))
+        members = [self._assemble(child, wider, binder, rng, parts) for child in block._children]
+        if isinstance(block, Standby):
+            return _total(block, members, rng)
+        assert isinstance(block, Ranked)
+        place = block._rank - 1
+        return np.partition(np.stack(members, -1).reshape(*shape, -1), place)[..., place]
+
+
+def _copies(block: Block) -> int:
+    return block.n if isinstance(block, Ranked) and len(block.members) == 1 else 1
+
+
+def _total(block: Standby, lives: list[Real], rng: np.random.Generator) -> Real:
+    if isinstance(block, WarmStandby):
+        active, spare, dormant = lives
+        lives = [active, np.where(dormant > active, spare, 0.0)]
+    if block._is_perfect:
+        return reduce(np.add, lives)
+    total, running = lives[0], np.True_
+    for life in lives[1:]:
+        running = running & (rng.random(life.shape) < block.switch)
+        total = total + np.where(running, life, 0.0)
+    return total

@@ -1,0 +1,155 @@
+"""Run studies, here or on an executor."""
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor, Future
+from contextlib import closing
+from typing import Any
+
+from standby._checks import Seed
+from standby._errors import InputError, warn
+from standby._inference.priors import PriorLike
+from standby._models import Model
+from standby._studies.design import Design, Task, run_task
+from standby._studies.outcomes import Outcome, Outcomes
+from standby._studies.performance import assess
+from standby._studies.study import Study
+
+#: Enough to keep a cluster busy, and few enough to cancel at once.
+_TASKS_IN_FLIGHT = 1024
+
+
+def simulate(
+    model: Model,
+    sizes: Mapping[str, int],
+    methods: str | Sequence[str] = ("mle",),
+    interval: str | Mapping[str, str | None] | None = None,
+    prior: PriorLike = None,
+    replications: int = 2500,
+    rng: Seed = 1,
+    executor: Executor | None = None,
+    *,
+    quantities: str | Sequence[str] | None = None,
+    confidence_level: float = 0.95,
+    bound: str = "two-sided",
+    fit: Model | None = None,
+    options: Mapping[str, Mapping[str, Any]] | None = None,
+) -> Study:
+    """Draw data sets from a model with known parameters, and see how well estimators do on them.
+
+    `sizes` gives the number of values by role. `methods` lists some of "mle", "mle-parts",
+    "lindley", "posterior", "mcmc", "umvue" and "nonparametric". All see the same draws, and
+    "mle-parts" sees the parts that made up each value.
+
+    `interval` is a dict by method, or one name for the methods that have it; the others use their
+    default. `prior` serves the Bayes methods. `options` holds a method's own arguments, as in
+    {"lindley": {"about": "mode"}}. `quantities` lists some of "reliability",
+    "failure_probability" and "mean_remaining_strength": by default the first, and the last
+    wherever it is defined.
+
+    Every parameter of a family on which a sample bears is estimated. To tie parameters, keep one
+    known or assume the wrong family, pass the model with unknowns as `fit`.
+
+    `executor` is any `concurrent.futures` executor or a Dask client, and changes no result.
+
+    >>> import standby as sb
+    >>> model = sb.StressStrength(sb.Exponential(1), sb.Exponential(3))
+    >>> study = sb.simulate(model, sizes={"unit": 10, "stress": 10}, interval="exact")
+    >>> abs(study["mle"].coverage - 0.95) < 3 * study["mle"].coverage_se
+    True
+    """
+    executor = checked_executor(executor)
+    design = Design(
+        *(model, sizes, methods, interval, prior, replications, rng),
+        quantities=quantities,
+        confidence_level=confidence_level,
+        bound=bound,
+        fit=fit,
+        options=options,
+    )
+    (study,) = run_designs([design], executor)
+    warn_of_failures([study])
+    return study
+
+
+def checked_executor(executor: Any) -> Executor | None:
+    """The executor that an argument stands for."""
+    if hasattr(executor, "get_executor"):
+        executor = executor.get_executor(pure=False)
+    if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+        raise InputError(
+            f"executor is {executor!r}. Give a concurrent.futures executor, such as "
+            "ProcessPoolExecutor(4), or a Dask client."
+        )
+    checked: Executor | None = executor
+    return checked
+
+
+def run_designs(
+    designs: Sequence[Design],
+    executor: Executor | None,
+    advance: Callable[[int], None] = lambda done: None,
+) -> Iterator[Study]:
+    """Each design's study, in order and as soon as it is finished."""
+    tasks = (task for design in designs for task in design.tasks())
+    with closing(_results(tasks, executor)) as results:
+        for design in designs:
+            pieces = defaultdict[tuple[str, str], list[Outcome]](list)
+            for task in design.tasks():
+                for key, outcome in next(results).items():
+                    pieces[key].append(outcome)
+                advance(task.size)
+            yield _study(design, {key: Outcome.joined(pieces.pop(key)) for key in list(pieces)})
+
+
+def _results(tasks: Iterable[Task], executor: Executor | None) -> Any:
+    if executor is None:
+        yield from map(run_task, tasks)
+        return
+    waiting = deque[Future[Outcomes]]()
+    try:
+        for task in tasks:
+            waiting.append(executor.submit(run_task, task))
+            if len(waiting) >= _TASKS_IN_FLIGHT:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    finally:
+        for future in waiting:
+            future.cancel()
+
+
+def _study(design: Design, outcomes: Outcomes) -> Study:
+    names = [method.name for method in design.methods]
+    baseline = "mle" if "mle" in names else names[0]
+    performances = [
+        assess(name, each, design.truth[each], outcomes[name, each], outcomes.get((baseline, each)))
+        for each in design.quantities
+        for name in names
+        if (name, each) in outcomes
+    ]
+    undefined = defaultdict[str, dict[str, str]](dict)
+    for (name, quantity), reason in design.undefined.items():
+        undefined[name][quantity] = reason
+    return Study(
+        model=repr(design.model),
+        fit=repr(design.fitted),
+        sizes=design.sizes,
+        seed=design.seed,
+        confidence_level=design.request.level,
+        bound=design.request.bound,
+        baseline=baseline,
+        performances=tuple(performances),
+        undefined=dict(undefined),
+    )
+
+
+def warn_of_failures(studies: Sequence[Study]) -> None:
+    """One warning for all the replicates that had no answer."""
+    worst = max((each for study in studies for each in study.performances), key=lambda p: p.failed)
+    if worst.failed:
+        warn(
+            f"Some replicates had no answer, and the figures leave them out: as many as "
+            f"{worst.failed:,} of {worst.replications:,}, for {worst.method}. See `failed` and "
+            f"`failures`. The commonest reason: {next(iter(worst.failures))}"
+        )
