@@ -1,12 +1,18 @@
 """The `standby` command. Each subcommand is a module with `configure(parser)` and `run(args)`."""
 
 import argparse
+import contextlib
 import importlib
+import io
+import os
 import sys
+import warnings
 from collections.abc import Sequence
+from typing import NoReturn
 
 from standby import __version__
-from standby._errors import EstimationError, InputError
+from standby._cli.output import complain, show_warning
+from standby._errors import EstimationError, InputError, StandbyWarning
 
 _COMMANDS = {
     "fit": "estimate R from a data file",
@@ -16,16 +22,71 @@ _COMMANDS = {
     "simulate": "run a simulation study from a study file",
     "reproduce": "recompute the tables and figures of the source papers",
 }
+_EXAMPLES = """\
+examples:
+  standby fit fluid_totals.csv --model parallel-standby -n 3
+  standby eval "Series(Exponential(2), n=3) > Gamma(2, 0.1)"
+  standby size "Parallel(Weibull(2, 3), n=1) > Exponential(1)" --target 0.99
+  standby derive parallel-standby -n 3
+  standby simulate study.toml
+  standby reproduce
+
+`standby COMMAND --help` gives a command's options and more examples.
+"""
+
+_BAD_INPUT = 2
+# What a shell reports for a program that SIGINT or SIGPIPE has ended.
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        complain(self.prog, f"{message.rstrip('.')}. See `{self.prog} --help`.")
+        raise SystemExit(_BAD_INPUT)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
-    parser = argparse.ArgumentParser(
-        prog="standby", description="Stress-strength reliability of redundant systems."
+    name = f"standby {words[0]}" if words and words[0] in _COMMANDS else "standby"
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", StandbyWarning)
+            warnings.showwarning = lambda message, *_: show_warning(name, str(message))  # type: ignore[assignment]
+            status = _run(words)
+        # Flushing here, and not at exit, lets a closed pipe or a full disk be handled.
+        print(end="", flush=True)
+    except (InputError, EstimationError) as error:
+        complain(name, str(error))
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        complain(name, "interrupted.")
+        return _INTERRUPTED
+    except MemoryError:
+        complain(name, "there is not enough memory. Try fewer data or a smaller model.")
+        return 1
+    except OSError as error:
+        _discard_output()
+        if isinstance(error, BrokenPipeError):
+            return _PIPE_CLOSED
+        complain(name, f"{error}.")
+        return 1
+    return status
+
+
+def _run(words: list[str]) -> int:
+    parser = _Parser(
+        prog="standby",
+        description="Stress-strength reliability of redundant systems.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"standby {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    chosen = parser
     for name, summary in _COMMANDS.items():
         command = commands.add_parser(
             name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -34,11 +95,21 @@ def main(argv: Sequence[str] | None = None) -> int:
         if words[:1] == [name]:
             module = importlib.import_module(f"standby._cli.{name}")
             module.configure(command)
-            command.set_defaults(run=module.run)
-    args = parser.parse_args(words)
+            command.set_defaults(run=module.run, words=words)
+            chosen = command
     try:
-        args.run(args)
-    except (InputError, EstimationError) as error:
-        print(f"standby {args.command}: {error}", file=sys.stderr)
-        return 2
-    return 0
+        args, extra = parser.parse_known_args(words)
+        if extra:
+            chosen.error(f"unrecognized arguments: {' '.join(extra)}")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    return int(args.run(args) or 0)
+
+
+def _discard_output() -> None:
+    """Keep the interpreter from trying again, at exit, to write what could not be written."""
+    with contextlib.suppress(OSError, ValueError, AttributeError):
+        try:
+            sys.stdout.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

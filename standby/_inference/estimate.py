@@ -1,6 +1,7 @@
 """An estimate with its interval, and the request for one."""
 
 from dataclasses import dataclass, field
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,9 @@ class Estimate:
 
     def __format__(self, spec: str) -> str:
         return format(self.value, spec) if spec else str(self)
+
+    def _repr_html_(self) -> str:
+        return f"<p>{escape(str(self))}</p>"
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain numbers, lists and text."""

@@ -1,6 +1,6 @@
 """A fitted model, and the way to every other estimator."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -166,11 +166,24 @@ class Fit:
         """
         return Posterior(self._solution, prior)
 
-    def mcmc(self, prior: PriorLike = None, *, rng: Seed = None) -> "MCMC":
-        """Draws from the posterior, by Metropolis-Hastings within Gibbs."""
+    def mcmc(
+        self,
+        prior: PriorLike = None,
+        *,
+        rng: Seed = None,
+        chains: int | None = None,
+        draws: int | None = None,
+        warmup: int | None = None,
+    ) -> "MCMC":
+        """Draws from the posterior, by Metropolis-Hastings within Gibbs.
+
+        `prior` is that of `posterior`. Each chain keeps `draws` (500) after `warmup` (150). There
+        are 32 `chains`, or as few as 4 for `fit_many` and for a costly likelihood. If `draws` and
+        `warmup` are left out, chains with poor diagnostics are run again for longer and thinned.
+        """
         from standby._inference.mcmc import MCMC
 
-        return MCMC(self._solution, prior, rng)
+        return MCMC(self._solution, prior, rng, chains, draws, warmup)
 
     def umvue(self) -> "UMVUE":
         """The unbiased estimator of least variance, for one exponential rate a side."""
@@ -196,11 +209,32 @@ class Fit:
 
         return GoodnessOfFit(self._solution, replications, rng)
 
-    def summary(self) -> str:
-        """The estimates, intervals and checks of the fit, as text to read."""
+    def summary(
+        self,
+        methods: str | Sequence[str] = (),
+        *,
+        prior: PriorLike = None,
+        interval: str | None = None,
+        confidence_level: float = 0.95,
+        bound: str = "two-sided",
+        rng: Seed = 0,
+    ) -> str:
+        """The estimates, intervals, checks and warnings that `standby fit` prints, as text.
+
+        With no `methods` it shows "mle", "lindley" and "posterior", and says so if it skips what
+        would be slow. From `fit_many` it shows only the spread of the MLE over the data sets.
+        """
+        from standby._presentation.analysis import Settings
         from standby._presentation.summary import summarise
 
-        return summarise(self)
+        methods = [methods] if isinstance(methods, str) else methods
+        intervals = [] if interval is None else [interval]
+        return summarise(self, Settings(methods, prior, intervals, confidence_level, bound, rng))
+
+    def _repr_html_(self) -> str:
+        from standby._presentation.summary import glance
+
+        return glance(self)
 
     def __repr__(self) -> str:
         if self._solution.batched:

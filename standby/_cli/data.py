@@ -1,0 +1,132 @@
+"""The flags that read a data file, and the fit of a model to what they read."""
+
+import argparse
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from standby._blocks.base import Block
+from standby._blocks.structures import ColdStandby, Ranked
+from standby._cli.options import pair
+from standby._errors import InputError, UnidentifiedError, warn
+from standby._files import Data, read
+from standby._files.names import ROLES, Request
+from standby._inference.fit import Fit
+from standby._models import Model
+
+_PASSED_ON = {
+    "group": ("COLUMN", "in a long table, the column that says which sample a row belongs to"),
+    "value": ("COLUMN", "in a long table, the column of measurements"),
+    "stress": ("FILE", "a second file, which holds the stresses"),
+    "sheet": ("NAME", "a workbook's sheet, by name or by position from 1"),
+    "delimiter": ("CHAR", "the character between cells, or tab or space"),
+    "decimal": ("MARK", "the decimal mark, . or ,"),
+    "encoding": ("NAME", "a text encoding, such as cp1251"),
+}
+#: Two columns are the same measurements if they differ by less than this share of their spread.
+_ROUNDING = 0.05
+
+
+def add_file_flags(parser: argparse.ArgumentParser) -> None:
+    """Add a flag for each option of `read`."""
+    group = parser.add_argument_group("reading the file (columns named after roles need no flag)")
+    group.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        metavar="ROLE=NAME",
+        help="a role's column, or its label in a long table (repeatable)",
+    )
+    group.add_argument(
+        "--censored",
+        action="append",
+        metavar="COLUMN",
+        help="the column that marks right-censored rows, or COLUMN=VALUE, or none",
+    )
+    for name, (metavar, meaning) in _PASSED_ON.items():
+        group.add_argument(f"--{name}", metavar=metavar, help=meaning)
+
+
+def file_flags_given(args: argparse.Namespace) -> list[str]:
+    """The flags of `add_file_flags` that were used."""
+    return [f"--{name}" for name in ("column", "censored", *_PASSED_ON) if getattr(args, name)]
+
+
+def read_samples(path: str, model: Model, args: argparse.Namespace) -> Data:
+    """The samples for a model's roles, with each measurement counted once."""
+    if not model.parameters:
+        raise InputError(
+            "The model has nothing to estimate. Leave out the parameters that are unknown, as in "
+            "Weibull(), or leave out the file and use `standby eval`."
+        )
+    columns: dict[str, list[str]] = {}
+    for role, name in (pair("--column ROLE=NAME", each) for each in args.column):
+        columns.setdefault(role, []).append(name)
+    options = {name: getattr(args, name) for name in _PASSED_ON}
+    data = read(path, columns=columns, censored=args.censored, roles=model.roles, **options)
+    _warn_of_foreign_roles(data, model)
+    samples, sources = dict(data), list(data.sources)
+    blocks = model._layout.roles
+    # Wholes come before their parts, so that the finest data are the ones that are kept.
+    for role in sorted(data, key=lambda role: -blocks[role]._depth):
+        others = {id(blocks[name]): each for name, each in samples.items() if name != role}
+        if _same(samples[role], _implied(blocks[role], others)):
+            del samples[role]
+            sources.append(f"left out: {role}, which repeats the other data")
+            warn(
+                f"The values of {role} follow row by row from those of its parts, so they are the "
+                f"same tests, and {role} was left out so as not to count them twice. To fit {role} "
+                "instead, leave out each part with --column ROLE= and no name."
+            )
+    return Data(samples, sources)
+
+
+def fitted(model: Model, data: Data) -> Fit:
+    """Fit the model. A sample that is missing or bad is explained by what was read."""
+    try:
+        return model.fit(**data)
+    except InputError as error:
+        cure = " Name a column with --column ROLE=NAME." if _is_incomplete(error, data) else ""
+        raise InputError(f"{error} Read {'; '.join(data.sources)}.{cure}") from None
+
+
+def _is_incomplete(error: InputError, data: Data) -> bool:
+    return isinstance(error, UnidentifiedError) and any(map(_is_ignored, data.sources))
+
+
+def _is_ignored(line: str) -> bool:
+    return line.startswith("ignored in ")
+
+
+def _warn_of_foreign_roles(data: Data, model: Model) -> None:
+    """A column called spare, for a model with no spare, suggests that the model is a mistake."""
+    lines = " ".join(filter(_is_ignored, data.sources))
+    roles = {Request(ROLES).role_of(name) for name in re.findall(r"'([^']*)'", lines)}
+    if foreign := [role for role in ROLES if role in roles and role not in model.roles]:
+        warn(
+            f"The file has data for {' and '.join(foreign)}, which were ignored because the "
+            f"model's roles are {', '.join(model.roles)}. Check that this is the right model."
+        )
+
+
+def _implied(block: Block, samples: Mapping[int, Any]) -> Any:
+    """The values that a block would have if the samples of its parts were its own parts."""
+    if id(block) in samples:
+        own = samples[id(block)]
+        return own.ravel() if isinstance(own, np.ndarray) else None
+    parts = [_implied(child, samples) for child in block._children]
+    if any(part is None for part in parts) or len(set(map(len, parts))) != 1:
+        return None
+    if isinstance(block, ColdStandby):
+        return np.sum(parts, axis=0)
+    if isinstance(block, Ranked) and len(parts) * len(parts[0]) % block.n == 0:
+        return np.sort(np.column_stack(parts).reshape(-1, block.n))[:, block._rank - 1]
+    return None
+
+
+def _same(given: Any, implied: Any) -> bool:
+    if implied is None or not isinstance(given, np.ndarray) or not 1 < given.size == implied.size:
+        return False
+    return bool(np.abs(given.ravel() - implied).max() <= _ROUNDING * np.ptp(given) / 4)

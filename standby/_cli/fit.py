@@ -1,0 +1,131 @@
+"""`standby fit`: estimate R from a data file."""
+
+import argparse
+import os
+import shlex
+import sys
+
+from standby._cli import data, options
+from standby._cli.output import complain, print_json, show_warnings
+from standby._cli.priors import joined, parse_priors
+from standby._errors import InputError
+from standby._files.output import check_writable, write_atomically
+from standby._inference.intervals import INTERVALS
+from standby._presentation.analysis import CREDIBLE, METHODS, Analysis, Settings, collecting
+from standby._presentation.document import as_text
+from standby._presentation.summary import sections
+from standby._text import parse_model
+
+_EXAMPLES = """\
+examples:
+  standby fit fluid_totals.csv --model parallel-standby -n 3
+  standby fit fluid_totals.csv --model parallel-standby -n 3 --report fluid.html
+  standby fit fluid_parts.csv --model series-standby -n 3 --method posterior --interval hpd
+  standby fit tests.xlsx --model "KOutOfN(Weibull(), k=2, n=3) > Lognormal()" \\
+      --column unit=Strength --column stress=Load
+  standby fit fibres.csv --model "Weibull() > Weibull()" --group gauge_mm --value gpa \\
+      --column unit=10 --column stress=20
+
+roles, which name what was measured:
+  system          the strength of a whole system
+  unit            one member of the outer structure, with its spare if it has one
+  active, spare   one single component of a standby
+  stress          one single stress
+"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.description = "Estimate R = P(strength > stress) from a data file."
+    parser.usage = "%(prog)s FILE --model MODEL [-n N] [options]"
+    parser.epilog = _EXAMPLES
+    parser.add_argument("file", metavar="FILE", help="CSV, TSV or xlsx, or - for standard input")
+    parser.add_argument("--model", required=True, help=options.MODEL_HELP)
+    options.add_preset_flags(parser)
+    data.add_file_flags(parser)
+
+    group = parser.add_argument_group("estimating")
+    group.add_argument(
+        "--method",
+        action="extend",
+        type=options.words,
+        help=f"{', '.join(METHODS)}; repeat it or use commas (default: the first three)",
+    )
+    group.add_argument(
+        "--prior",
+        action="append",
+        default=[],
+        help='default, noninformative, moment, SHAPE,RATE, "gamma(2, 2)", "normal(0, 10)" or '
+        '"beta(1, 1)"; NAME=PRIOR sets one parameter\'s (repeatable)',
+    )
+    group.add_argument(
+        "--interval",
+        action="extend",
+        type=options.words,
+        help=f"for mle: {', '.join(INTERVALS)}; for posterior and mcmc: {', '.join(CREDIBLE)}",
+    )
+    group.add_argument(
+        "--level", type=options.probability, default=0.95, help="confidence level (default: 0.95)"
+    )
+    group.add_argument(
+        "--bound",
+        choices=("two-sided", "lower", "upper"),
+        default="two-sided",
+        help="which limits of R to give (default: two-sided)",
+    )
+    group.add_argument(
+        "--seed",
+        type=options.whole_number,
+        default=0,
+        help="for mcmc, the bootstrap and the fit checks (default: 0)",
+    )
+
+    group = parser.add_argument_group("output")
+    group.add_argument("--json", action="store_true", help="print JSON instead of text")
+    group.add_argument("--report", metavar="OUT.html", help="also write a self-contained page")
+    group.add_argument("--force", action="store_true", help="let --report replace a file")
+
+
+def run(args: argparse.Namespace) -> None:
+    """Read, fit and report."""
+    model = options.with_values(parse_model(args.model, **options.counts(args)), args.set)
+    priors = parse_priors(args.prior)
+    if args.report is not None:
+        _check_report(args)
+    warnings: list[str] = []
+    with collecting(warnings):
+        samples = data.read_samples(args.file, model, args)
+        fit = data.fitted(model, samples)
+    settings = Settings(
+        args.method or (),
+        joined(priors, fit),
+        args.interval or (),
+        args.level,
+        args.bound,
+        args.seed,
+    )
+    analysis = Analysis(fit, settings, samples.sources, warnings)
+    if args.report is not None:
+        from standby._presentation.report import page
+
+        command = shlex.join(["standby", *args.words])
+        write_atomically(args.report, page(analysis, command), overwrite=args.force)
+        complain("standby fit", f"wrote {args.report}")
+    # The text holds the warnings too, and a terminal should not show them twice.
+    if args.json or not (sys.stdout and sys.stdout.isatty()):
+        show_warnings("fit", analysis.warnings)
+    if args.json:
+        print_json(analysis.to_dict())
+    else:
+        print(as_text(sections(analysis)))
+
+
+def _check_report(args: argparse.Namespace) -> None:
+    if not args.report.strip() or args.report == "-":
+        raise InputError("--report needs the name of a file, such as report.html.")
+    for source in filter(None, (args.file, args.stress)):
+        if all(map(os.path.exists, (source, args.report))) and os.path.samefile(
+            source, args.report
+        ):
+            raise InputError(f"--report {args.report} is the data file. Choose another name.")
+    check_writable(args.report, overwrite=args.force)

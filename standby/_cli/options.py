@@ -1,0 +1,106 @@
+"""Flags that several commands share: models, their counts and values, and probabilities."""
+
+import argparse
+from decimal import Decimal
+from typing import Any
+
+from standby._blocks.parameters import Unknown, parameter
+from standby._checks import suggestion
+from standby._errors import InputError
+from standby._models import Model
+from standby._text import parse
+
+MODEL_HELP = (
+    "a preset (parallel-standby, series-standby, series-system-standby, plain-series, "
+    'active-parallel, order-statistics), or text such as "Parallel(Weibull(), n=3) > Lognormal()"'
+)
+_COUNTS = {
+    "n": "the number of units",
+    "r": "order-statistics: the rank of the stress",
+    "n1": "order-statistics: the number of stresses",
+    "k": "order-statistics: the rank of the strength",
+    "n2": "order-statistics: the number of strengths",
+}
+
+
+def add_preset_flags(parser: argparse.ArgumentParser) -> None:
+    """Add the counts of the presets, and --set."""
+    group = parser.add_argument_group("completing a model")
+    for label, meaning in _COUNTS.items():
+        flags = [f"-{label}"] * (len(label) == 1) + [f"--{label}"]
+        group.add_argument(*flags, type=whole_number, metavar=label.upper(), help=meaning)
+    group.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="give an unknown parameter a value, as in stress.rate=1.5 (repeatable)",
+    )
+
+
+def counts(args: argparse.Namespace) -> dict[str, int | None]:
+    """The counts for `parse_model`."""
+    return {label: getattr(args, label) for label in _COUNTS}
+
+
+def with_values(model: Model, settings: list[str]) -> Model:
+    """The model with the values of --set in place of its unknowns."""
+    if not settings:
+        return model
+    layout, values = model._layout, dict[str, Any]()
+    for name, text in (pair("--set NAME=VALUE", each) for each in settings):
+        if name not in layout.names or name in values:
+            left = [each for each in layout.names if each not in values]
+            raise InputError(
+                f"--set names {name!r}, which is not an unknown parameter.{suggestion(name, left)} "
+                f"The unknowns are: {', '.join(left) or 'none'}."
+            )
+        domain = layout.domains[layout.names.index(name)]
+        values[name] = parameter("--set", name, parse(text, {}, f"value of {name}"), domain)
+    return layout.model._mapped(
+        lambda old: values.get(str(old.name), old) if isinstance(old, Unknown) else old
+    )
+
+
+def require_known(model: Model, cure: str) -> None:
+    """Refuse a model that has unknowns."""
+    if model._unknowns:
+        names = model.parameters
+        raise InputError(
+            f"The model has no value for {', '.join(names)}. Write the numbers in the model, or "
+            f"give each as in --set {names[0]}=2. {cure}"
+        )
+
+
+def pair(flag: str, text: str) -> tuple[str, str]:
+    """Split NAME=VALUE."""
+    name, equals, value = text.partition("=")
+    if not (equals and name.strip()):
+        raise InputError(f"{flag} needs a name and an equals sign, but was given {text[:60]!r}.")
+    return name.strip(), value
+
+
+def whole_number(text: str) -> int:
+    """An argument that is a whole number from 0 up."""
+    try:
+        if (number := int(text)) >= 0:
+            return number
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text[:60]!r} must be a whole number, and not negative")
+
+
+def probability(text: str) -> float:
+    """An argument between 0 and 1, or a percentage with its sign."""
+    try:
+        number = float(Decimal(text.removesuffix("%")) / (100 if text.endswith("%") else 1))
+        if 0 < number < 1:
+            return number
+    except (ArithmeticError, ValueError):
+        pass
+    raise argparse.ArgumentTypeError(f"{text[:60]!r} must lie between 0 and 1, as in 0.95 or 95%")
+
+
+def words(text: str) -> list[str]:
+    """An argument that lists words with commas between them."""
+    return [word.strip().lower() for word in text.split(",")]

@@ -1,0 +1,42 @@
+"""What commands print: messages on standard error, and strict JSON."""
+
+import json
+import math
+import sys
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from standby._presentation.document import printable
+
+
+def complain(command: str, message: str) -> None:
+    """Print a message on standard error."""
+    if sys.stderr is not None:
+        lines = map(printable, message.split("\n"))
+        print(f"{command}: " + "\n".join(lines), file=sys.stderr)
+
+
+def show_warning(command: str, message: str) -> None:
+    """Print a warning on standard error."""
+    complain(command, f"warning: {message}")
+
+
+def show_warnings(command: str, messages: Iterable[str]) -> None:
+    """Print the warnings that a command has collected."""
+    for message in messages:
+        show_warning(f"standby {command}", message)
+
+
+def print_json(record: Mapping[str, Any]) -> None:
+    """Print JSON that any parser takes: a number that is not finite becomes null."""
+    print(json.dumps(_plain(record), indent=2, allow_nan=False))
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value
