@@ -243,5 +243,5 @@ class _Trial:
 
 
 def _ks_scale(size: int) -> float:
-    """Stephens's factor, which makes the distribution of the largest gap nearly free of the size."""
+    """Stephens's factor, which makes the distribution of the largest gap nearly free of n."""
     return float(np.sqrt(size) + 0.12 + 0.11 / np.sqrt(size))

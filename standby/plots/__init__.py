@@ -1,0 +1,11 @@
+"""Pictures of models, fits and studies. They need Matplotlib, the `plot` extra.
+
+Each function draws on `ax`, or on a new figure if there is none, and returns the axes.
+"""
+
+from standby.plots._densities import densities
+from standby.plots._posterior import posterior
+from standby.plots._probability import probability
+from standby.plots._sweep import marginals, sweep
+
+__all__ = ["densities", "marginals", "posterior", "probability", "sweep"]

@@ -1,0 +1,92 @@
+"""What every picture shares: axes, colours, labels and the check of its subject."""
+
+from collections.abc import Iterator
+from itertools import cycle
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from standby._errors import InputError
+from standby._inference.fit import Fit
+from standby._models import Model
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_Kind = TypeVar("_Kind")
+
+#: Okabe and Ito's colours, which stay distinct in the common kinds of colour blindness.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+BLUE, RED, GREY = COLOURS[0], COLOURS[1], "#666666"
+LABELS = {
+    "reliability": "R",
+    "failure_probability": "1 − R",
+    "mean_remaining_strength": "Mean remaining strength",
+}
+SCALES = ("auto", "linear", "log")
+
+
+def axes(ax: "Axes | None") -> "Axes":
+    """The axes given, or those of a new figure."""
+    try:
+        from matplotlib.axes import Axes
+    except ImportError as error:
+        raise ImportError(
+            "Pictures need Matplotlib, which is not installed. Run `pip install matplotlib`."
+        ) from error
+    if ax is not None:
+        return require("ax", ax, Axes, "one Matplotlib Axes")
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=(6.4, 4), layout="constrained").add_subplot()
+
+
+def require(label: str, value: object, kind: type[_Kind], wanted: str) -> _Kind:
+    """The value, if it is of the right kind."""
+    if not isinstance(value, kind):
+        raise InputError(f"{label} is of type {type(value).__name__}, but must be {wanted}.")
+    return value
+
+
+def single_fit(fit: object) -> Fit:
+    """A fit of one data set."""
+    checked = require("fit", fit, Fit, "the result of a model's `fit`")
+    if checked._solution.batched:
+        raise InputError("fit comes from fit_many, but a picture shows one data set. Use `fit`.")
+    return checked
+
+
+def single_model(label: str, subject: object) -> Model:
+    """A model with one value for each parameter, or the fitted model of a fit."""
+    model = single_fit(subject).fitted_model if isinstance(subject, Fit) else subject
+    checked = require(label, model, Model, "a model or a fit")
+    if checked._shape:
+        raise InputError(
+            f"{label} has array parameters, but this picture shows one model. Give single "
+            "values, or use `sweep`."
+        )
+    return checked
+
+
+def literal(text: object) -> str:
+    """Text that Matplotlib shows as it is, and does not read as mathematics."""
+    plain = str(text).replace("$", r"\$")
+    # A legend leaves out a label that starts with an underscore.
+    return f" {plain}" if plain.startswith("_") else plain
+
+
+def styles() -> Iterator[dict[str, Any]]:
+    """Styles for successive lines, which differ in more than colour."""
+    for colour, marker, dashes in zip(
+        cycle(COLOURS), cycle("os^Dv"), cycle(["-", "--", "-.", ":"])
+    ):
+        yield {"color": colour, "marker": marker, "linestyle": dashes, "markersize": 4}
+
+
+def finish(ax: "Axes", xlabel: str, ylabel: str, title: str = "") -> "Axes":
+    """Label the axes, and add a legend if anything drawn has a label."""
+    ax.set_xlabel(literal(xlabel))
+    ax.set_ylabel(literal(ylabel))
+    if title:
+        ax.set_title(literal(title), fontsize="medium")
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(loc="best", fontsize="small", framealpha=0.85, edgecolor="none")
+    return ax

@@ -1,0 +1,112 @@
+"""The posterior density of a quantity."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from standby._checks import choice
+from standby._errors import EstimationError
+from standby._inference.estimate import figure
+from standby._inference.fit import Fit
+from standby._inference.priors import PriorLike
+from standby._quantities import FAILURE, QUANTITIES, RELIABILITY, Quantity
+from standby.generated.kernels.stable import Real
+from standby.plots._canvas import BLUE, GREY, LABELS, RED, SCALES, axes, finish, single_fit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_POINTS = 160
+#: Nearer to one than this, values of R are too coarse in float64 to draw.
+_CLOSEST = 1e-11
+
+
+def posterior(
+    fit: Fit,
+    prior: PriorLike = None,
+    *,
+    quantity: str = "reliability",
+    interval: str = "equal-tailed",
+    confidence_level: float = 0.95,
+    scale: str = "auto",
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """The posterior density of R or another quantity, its interval, its mean and Lindley's value.
+
+    `scale` is "linear", "log", or "auto" for a log axis where the density piles up at an end. For
+    a probability that axis is the log odds. An R too close to one to draw is shown as 1 - R.
+    """
+    chosen = QUANTITIES[choice("quantity", quantity, QUANTITIES)]
+    choice("scale", scale, SCALES)
+    found = single_fit(fit).posterior(prior)
+    if chosen.sign and 1 - getattr(found, quantity)(confidence_level=0.998).high < _CLOSEST:
+        other = FAILURE if chosen is RELIABILITY else RELIABILITY
+        chosen = other if getattr(found, other.name)().value < 1e-4 else chosen
+    estimate_of = getattr(found, chosen.name)
+    estimate = estimate_of(interval, confidence_level)
+    wide = estimate_of(confidence_level=max(0.998, (1 + estimate.confidence_level) / 2))
+    middle = estimate_of(confidence_level=0.5)
+    ends = np.array([wide.low, wide.high])
+    piled_up = middle.high - middle.low < 0.09 * np.ptp(ends)
+    log = scale == "log" or (scale == "auto" and piled_up)
+    lindley = _lindley(fit, prior, chosen)
+
+    edges = _edges(chosen, ends, log)
+    centres = (edges[1:] + edges[:-1]) / 2
+    x, limits = (chosen.unlink(each) if log else each for each in (centres, edges))
+    density = -np.diff(found.probability_above(limits, chosen.name)) / np.diff(edges)
+    ax = axes(ax)
+    if log:
+        _use_link_axis(ax, chosen, limits)
+    else:
+        ax.ticklabel_format(axis="x", useOffset=False)
+        ax.locator_params(axis="x", nbins=6)
+    ax.plot(x, density, color=BLUE)
+    shaded = np.clip(limits, estimate.low, estimate.high)
+    low, high, mean = (
+        figure(v, chosen.name) for v in (estimate.low, estimate.high, estimate.value)
+    )
+    label = f"{100 * confidence_level:g}% {interval.replace('hpd', 'HPD')}: {low} to {high}"
+    ax.fill_between(shaded, np.interp(shaded, x, density), color=BLUE, alpha=0.2, lw=0, label=label)
+    ax.axvline(estimate.value, ymax=0.77, color=GREY, label=f"Posterior mean: {mean}")
+    if lindley is not None:
+        possible = 0 < lindley < chosen.largest
+        label = f"Lindley: {figure(lindley, chosen.name)}{'' if possible else ' (out of range)'}"
+        ax.axvline(
+            lindley if possible else np.nan, ymax=0.77, color=RED, linestyle="--", label=label
+        )
+    # The room above the curve is for the legend.
+    ax.set_ylim(0, 1.35 * density.max())
+    of = "" if not log else " of the log odds" if chosen.sign else " of the log"
+    return finish(ax, LABELS[chosen.name], f"Posterior density{of}")
+
+
+def _lindley(fit: Fit, prior: PriorLike, quantity: Quantity) -> float | None:
+    try:
+        return float(getattr(fit.lindley(prior), quantity.name)())
+    except EstimationError:
+        return None
+
+
+def _edges(quantity: Quantity, ends: Real, log: bool) -> Real:
+    """Even steps along the axis, a little past the ends."""
+    if log:
+        ends = np.clip(quantity.link(ends), -690, -np.log(_CLOSEST) if quantity.sign else 690)
+    low, high = ends + np.ptp(ends) * np.array([-0.08, 0.08])
+    return np.linspace(
+        *((low, high) if log else (max(low, 0), min(high, quantity.largest))), _POINTS
+    )
+
+
+def _use_link_axis(ax: "Axes", quantity: Quantity, limits: Real) -> None:
+    ax.set_xscale("logit" if quantity.sign and limits[-1] > 0.01 else "log")
+    if ax.get_xscale() == "logit":
+        ax.xaxis.set_major_formatter(lambda value, _: _probability_text(value))
+        ax.tick_params(axis="x", which="minor", labelbottom=False)
+
+
+def _probability_text(value: float) -> str:
+    if 1 - value > 5e-6:
+        return f"{value:.6g}"
+    digit, power = f"{1 - value:.0e}".split("e")
+    return f"$1 - {'' if digit == '1' else digit + '·'}10^{{{int(power)}}}$"

@@ -1,0 +1,98 @@
+"""A sample against the quantiles of its fitted distribution."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import special
+
+from standby._checks import choice
+from standby._errors import InputError
+from standby._inference.fit import Fit
+from standby._inference.resampling import unit_ranges
+from standby.generated.kernels.stable import Real
+from standby.plots._canvas import BLUE, GREY, RED, SCALES, axes, finish, single_fit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_POINTS = 500
+
+
+def probability(
+    fit: Fit, role: str | None = None, *, scale: str = "auto", ax: "Axes | None" = None
+) -> "Axes":
+    """A probability plot of one sample, by default the first. A good fit follows the line.
+
+    A censored sample takes its plotting positions from the Kaplan-Meier or the Turnbull estimate.
+    `scale` is "linear", "log", or "auto" for log axes where positive values span decades.
+    """
+    solution = single_fit(fit)._solution
+    samples, layout = solution.problem.samples, solution.layout
+    role = choice("role", next(iter(samples)) if role is None else role, samples)
+    block = layout.known(layout.roles[role], solution.theta[0])
+    low, high = unit_ranges(samples[role])
+    starts, ends, masses = _empirical(low, high)
+    levels = np.cumsum(masses) - masses / 2
+    shown = np.flatnonzero(np.isfinite(starts + ends) & (masses > 1e-3 / len(low)))
+    shown = shown[_thinned(special.logit(levels[shown]))]
+    starts, ends, levels = starts[shown], ends[shown], levels[shown]
+    fitted, observed = block.ppf(levels), (starts + ends) / 2
+    censored = {"Right-censored": low[np.isinf(high)], "Left-censored": high[np.isinf(low)]}
+    values = np.concatenate([fitted, observed, *censored.values()])
+    if scale == "log" and values.min() <= 0:
+        raise InputError(f'scale is "log", but the plot reaches {values.min():g}. Use "linear".')
+    wide = 0 < 100 * values.min() < values.max() and np.median(values) < values.max() / 8
+    log = choice("scale", scale, SCALES) == "log" or (scale == "auto" and wide)
+
+    ax = axes(ax)
+    if log:
+        ax.set(xscale="log", yscale="log")
+    ax.plot(*[[values.min(), values.max()]] * 2, color=GREY, linewidth=1, label="Fitted model")
+    if (low == high).all():
+        ranks = levels * len(low) + 0.5
+        band = block.ppf(special.betaincinv(ranks, len(low) + 1 - ranks, [[0.025], [0.975]]))
+        view = ax.get_ylim()
+        ax.fill_between(fitted, *band, color=GREY, alpha=0.15, lw=0, label="95% pointwise band")
+        ax.set_ylim(view)
+    ax.vlines(fitted[starts < ends], starts[starts < ends], ends[starts < ends], color=BLUE)
+    ax.plot(fitted, observed, "o", color=BLUE, markersize=4, label="Observed")
+    for (label, limits), marker in zip(censored.items(), "^v", strict=True):
+        if len(limits):
+            at = np.unique(limits)
+            at, label = at[_thinned(at)], f"{label} ({len(limits):,})"
+            # These have no quantile, so they stand at the edge.
+            edge = ax.get_yaxis_transform()
+            ax.plot(0 * at + 0.015, at, marker, color=RED, mfc="none", label=label, transform=edge)
+    return finish(ax, "Quantile of the fitted distribution", f"Observed value of {role}")
+
+
+def _thinned(rising: Real) -> Real:
+    """The places of so many values, evenly spread, as can be told apart."""
+    if len(rising) <= _MOST_POINTS:
+        return np.arange(len(rising))
+    return np.unique(np.searchsorted(rising, np.linspace(rising[0], rising[-1], _MOST_POINTS)))
+
+
+def _empirical(low: Real, high: Real) -> tuple[Real, Real, Real]:
+    """The ranges on which the nonparametric estimate has mass, in order, and those masses."""
+    exact = low == high
+    if (exact | np.isinf(high)).all():
+        times, counts = np.unique(low[exact], return_counts=True)
+        at_risk = len(low) - np.searchsorted(np.sort(low), times)
+        return times, times, -np.diff(np.cumprod(1 - counts / at_risk), prepend=1)
+    # A censored value lies strictly above its lower end.
+    opens = np.where(exact, low, np.nextafter(low, np.inf))
+    lows, highs = np.unique(opens), np.unique(high)
+    ends = np.unique(highs[np.searchsorted(highs, lows)])
+    starts = lows[np.searchsorted(lows, ends, side="right") - 1]
+    covered = [np.searchsorted(starts, opens), np.searchsorted(ends, high, side="right")]
+    (first, after), counts = np.unique(covered, axis=1, return_counts=True)
+    masses = np.full(len(ends), 1 / len(ends))
+    for _ in range(2000):
+        below = np.append(0, np.cumsum(masses))
+        shares = counts / len(low) / (below[after] - below[first])
+        changes = np.bincount(first, shares, len(below)) - np.bincount(after, shares, len(below))
+        masses = masses * np.cumsum(changes)[:-1]
+        if np.abs(np.cumsum(masses) - below[1:]).max() < 1e-6:
+            break
+    return np.where(starts < -1e308, -np.inf, starts), ends, masses

@@ -1,0 +1,144 @@
+"""A quantity against a count or a parameter, and a chain stage by stage."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from standby._checks import choice, numbers
+from standby._errors import InputError
+from standby._inference.fit import Fit
+from standby._models import Model, StandbyChain
+from standby.generated.kernels.stable import Real
+from standby.plots._canvas import (
+    BLUE,
+    LABELS,
+    RED,
+    axes,
+    finish,
+    literal,
+    require,
+    single_model,
+    styles,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_MARKERS = 30
+
+
+def sweep(
+    designs: Model | Sequence[Model] | Mapping[str, Model],
+    x: ArrayLike | None = None,
+    *,
+    quantity: str = "reliability",
+    xlabel: str | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """R, "failure_probability" or "mean_remaining_strength" against n or a parameter.
+
+    `designs` is a model in which a count or a parameter is an array, or a list of such models, or
+    a dict of them by label. That array is the horizontal axis, unless `x` gives other values for
+    it. A model with two-dimensional arrays gives a line for each row.
+    """
+    ylabel = LABELS[choice("quantity", quantity, LABELS)]
+    models = _by_label(designs)
+    name, points = _swept(models) if x is None else ("x", numbers("x", x))
+    lines = []
+    for label, model in models.items():
+        if points.ndim != 1 or model._shape[-1:] not in ((), (1,), points.shape):
+            raise InputError(
+                f"{label or 'The model'} has arrays of shape {model._shape}, but {name} has shape "
+                f"{points.shape}. Give one flat array of as many values as their last axis."
+            )
+        values = np.broadcast_to(getattr(model, quantity)(), (*model._shape[:-1], len(points)))
+        for row in np.ndindex(values.shape[:-1]):
+            lines.append((", ".join(filter(None, [label, *_settings(model, row)])), values[row]))
+    ax, ranking = axes(ax), np.argsort(points)
+    for (label, values), style in zip(lines, styles(), strict=False):
+        style |= {"marker": ""} if len(points) > _MOST_MARKERS else {}
+        ax.plot(points[ranking], values[ranking], label=literal(label), **style)
+    if _is_geometric(points[ranking]):
+        ax.set_xscale("log")
+    elif (points % 1 == 0).all():
+        ax.locator_params(axis="x", integer=True)
+    heights = np.array([values for _, values in lines])
+    if quantity == "failure_probability" and 0 < 30 * heights.min() < heights.max():
+        ax.set_yscale("log")
+    else:
+        ax.ticklabel_format(axis="y", useOffset=False)
+    return finish(ax, name if xlabel is None else xlabel, ylabel)
+
+
+def _by_label(designs: object) -> dict[str, Model]:
+    if isinstance(designs, list | tuple):
+        designs = {f"Design {place}": each for place, each in enumerate(designs, start=1)}
+    if not isinstance(designs, Mapping):
+        return {"": require("designs", designs, Model, "a model, or a list or a dict of models")}
+    if not designs:
+        raise InputError("designs is empty. Give at least one model.")
+    return {
+        str(label): require(f"designs[{label!r}]", each, Model, "a model")
+        for label, each in designs.items()
+    }
+
+
+def _arrays(model: Model) -> Iterator[tuple[str, Real]]:
+    """Each count or parameter that is an array, with a name for it."""
+    for node in model._walk():
+        owner = node._name or type(node).__name__
+        fields = node._counts | {f"{owner} {label}": each for label, each in node._values.items()}
+        yield from ((name, each) for name, each in fields.items() if np.ndim(each))
+
+
+def _swept(models: Mapping[str, Model]) -> tuple[str, Real]:
+    """The one array that varies along the last axis, in every model that has one."""
+    found = [(n, a) for model in models.values() for n, a in _arrays(model) if a.shape[-1] > 1]
+    if not found:
+        raise InputError(
+            "Nothing varies in the designs. Give a count or a parameter as an array, as in "
+            "Parallel(unit, n=numpy.arange(1, 11))."
+        )
+    name, first = found[0]
+    if first.size > first.shape[-1] or not all(np.array_equal(each, first) for _, each in found):
+        names = ", ".join(dict.fromkeys(name for name, _ in found))
+        raise InputError(
+            f"The arrays in the designs ({names}) are not one row of values. Give the values "
+            "for the horizontal axis as x, and their name as xlabel."
+        )
+    return name, first.ravel()
+
+
+def _settings(model: Model, row: tuple[int, ...]) -> list[str]:
+    """The values that tell one row of a model's arrays from the others."""
+    settings = (
+        f"{name} = {np.broadcast_to(each, model._shape)[row][0]:g}"
+        for name, each in _arrays(model)
+        if each.shape[-1] == 1 < each.size
+    )
+    return list(dict.fromkeys(settings))
+
+
+def _is_geometric(points: Real) -> bool:
+    return bool(points[0] > 0 and np.median(points) - points[0] < np.ptp(points) / 8)
+
+
+def marginals(chain: StandbyChain | Fit, *, ax: "Axes | None" = None) -> "Axes":
+    """The chance that each stage of a chain is the first to survive, and their running total."""
+    known = require("chain", single_model("chain", chain), StandbyChain, "a StandbyChain")
+    shares = known.marginals()
+    stages, few = np.arange(1, len(shares) + 1), len(shares) <= _MOST_MARKERS
+    ax, label = axes(ax), "This stage is the first to survive"
+    if few:
+        bars = ax.bar(stages, shares, color=BLUE, width=0.6, label=label)
+        if len(shares) <= 10:
+            ax.bar_label(bars, fmt="{:.3g}", fontsize="small", padding=4)
+    else:
+        ax.fill_between(stages, shares, step="mid", color=BLUE, label=label)
+    total, marker = np.cumsum(shares), "o" if few else ""
+    ax.plot(stages, total, color=RED, marker=marker, markersize=4, label="R with this many stages")
+    ax.locator_params(axis="x", integer=True, min_n_ticks=1)
+    ax.set_ylim(0, 1.1 * total[-1] or 1)
+    return finish(ax, "Stage", "Probability")
