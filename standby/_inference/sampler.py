@@ -1,0 +1,155 @@
+"""Metropolis-Hastings within Gibbs for one group of parameters: all chains and data sets at once.
+
+Everything here runs inside `computing`. Points are on the axes (row, chain, coordinate).
+"""
+
+from itertools import islice, permutations
+
+import numpy as np
+
+from standby._inference.chart import Chart
+from standby._inference.priors import JointPrior
+from standby._inference.problem import Group, Problem
+from standby._inference.proposal import Proposal
+from standby._inference.solution import Solution
+from standby._numerics.jets import Jet
+from standby._numerics.newton import maximise, spectrum
+from standby.generated.kernels.stable import Real
+
+#: The best acceptance rate for a random walk along one axis.
+_ACCEPTANCE = 0.44
+#: The shares of the warm-up after which the proposal is fitted again.
+_WINDOWS = (0.1, 0.25, 0.5, 1.0)
+_MOST_LABELLINGS = 24
+_MOST_FITTED_POINTS = 3000
+
+
+class Target:
+    """The posterior of a group in its chart, with a row for each data set or one for all."""
+
+    def __init__(self, problem: Problem, group: Group, prior: JointPrior, chart: Chart) -> None:
+        self.problem, self.group, self.prior, self.chart = problem, group, prior, chart
+
+    def take(self, rows: Real) -> "Target":
+        """The same for a selection of the rows."""
+        problem, prior, chart = self.problem, self.prior, self.chart
+        return Target(problem.take(rows), self.group, prior.take(rows), chart.take(rows))
+
+    def repeated(self, times: int) -> "Target":
+        """The same with each row serving so many points in turn."""
+        return self.take(np.repeat(np.arange(self.problem.rows), times))
+
+    def __call__(self, v: Real, order: int = 0) -> Jet:
+        """The log density at each row of v, less a constant."""
+        theta = self.chart.parameters(v, order)
+        prior = self.prior.log_density(theta, self.group.indices, order)
+        likelihood = self.problem.log_likelihood(self.group, theta, order)
+        return likelihood + prior + self.chart.log_jacobian(v, order)
+
+    def heights(self, points: Real) -> Real:
+        """The log density of a `repeated` target. Where float64 fails there is no mass."""
+        found = self(points.reshape(-1, points.shape[2])).value.reshape(points.shape[:2])
+        return np.where(found < np.inf, found, -np.inf)
+
+
+def likelihood_peaks(solution: Solution, group: Group) -> Real:
+    """The estimate and its rival, in every labelling of parts that only a total has shown."""
+    peaks = [solution.theta]
+    if (solution.rival != solution.theta)[:, group.indices].any():
+        peaks.append(solution.rival)
+    for totals in solution.problem.totals:
+        if totals.exchangeable and totals.indices[0][0] in group.indices:
+            orders = islice(permutations(range(len(totals.parts))), _MOST_LABELLINGS)
+            peaks = [totals.permuted(peak, np.array(order)) for order in orders for peak in peaks]
+    return np.stack(peaks[: 2 * _MOST_LABELLINGS], axis=1)[:, :, group.indices]
+
+
+def _first_proposal(target: Target, peaks: Real, rng: np.random.Generator) -> tuple[Proposal, Real]:
+    """Two components at each mode of the posterior, so that they can follow a skew; and the top."""
+    rows, count, size = peaks.shape
+    each, capped = target.repeated(count), target.chart.capped
+    start = each.chart.coordinates(peaks.reshape(-1, size))
+    found = maximise(lambda v, some: each.take(some)(v, 2), start, capped, 2e-2, 40)
+    # No coordinate with bounds is given a spread above 2, however flat its peak.
+    scales, values, vectors = spectrum(np.nan_to_num(found.curvature) + np.diag(capped / 4))
+    roots = vectors / scales[:, :, None] / np.sqrt(np.maximum(np.abs(values), 1e-8))[:, None]
+    roots, modes = roots.reshape(rows, count, size, size), found.point.reshape(peaks.shape)
+    heights = np.nan_to_num(found.value).reshape(rows, count)
+    apart = 0.4 * (roots @ rng.choice([-1.0, 1.0], (rows, count, size, 1)))[..., 0]
+    proposal = Proposal(
+        np.tile(np.exp(heights - heights.max(axis=1, keepdims=True)), 2),
+        np.hstack([modes - apart, modes + apart]),
+        np.hstack(2 * [roots @ roots.transpose(0, 1, 3, 2)]),
+    )
+    return proposal, modes[np.arange(rows), heights.argmax(axis=1), None]
+
+
+class Chains:
+    """Each step walks along the next axis, then tries a jump to an independent point.
+
+    The walk explores whatever shape the posterior has. The jump forgets the past at one stroke,
+    and crosses between peaks.
+    """
+
+    def __init__(self, target: Target, peaks: Real, count: int, rng: np.random.Generator) -> None:
+        self._target, self._count, self._rng = target, count, rng
+        self._paired = target.repeated(2 * count)
+        self._proposal, top = _first_proposal(target, peaks, rng)
+        starts = self._proposal.sample(count, rng)
+        heights = self._paired.heights(np.hstack([starts, np.broadcast_to(top, starts.shape)]))
+        possible = np.isfinite(heights[:, :count])
+        self._points = np.where(possible[..., None], starts, top)
+        self._heights = np.where(possible, heights[:, :count], heights[:, count:])
+        self._proposed = self._proposal.log_density(self._points)
+        self._strides = np.full((len(peaks), 1, peaks.shape[2]), 2.4)
+        self._axis = 0
+
+    def _step(self, tuning: bool) -> None:
+        rng, count, proposal = self._rng, self._count, self._proposal
+        axis = self._axis = (self._axis + 1) % proposal.size
+        lengths = self._strides[..., axis] * rng.standard_normal(self._heights.shape)
+        # The axes are those of a component chosen blindly, which keeps the walk symmetric.
+        walk = self._points + lengths[..., None] * proposal.choose(1, rng)[1][..., axis]
+        trials = np.concatenate([walk, proposal.sample(count, rng)], axis=1)
+        heights, proposed = self._paired.heights(trials), proposal.log_density(trials)
+        slack = rng.standard_exponential(heights.shape)
+
+        def move(half: slice, correction: Real) -> Real:
+            taken = heights[:, half] - self._heights + correction > -slack[:, half]
+            self._points = np.where(taken[..., None], trials[:, half], self._points)
+            self._heights = np.where(taken, heights[:, half], self._heights)
+            self._proposed = np.where(taken, proposed[:, half], self._proposed)
+            return taken
+
+        walked = move(slice(count), 0.0)
+        move(slice(count, None), self._proposed - proposed[:, count:])
+        if tuning:
+            self._strides[:, 0, axis] *= np.exp(0.4 * (walked.mean(axis=1) - _ACCEPTANCE))
+
+    def _run(self, draws: int, steps: int, tuning: bool) -> Real:
+        """Points on the axes (row, chain, draw, coordinate), with so many steps to a draw."""
+        out = np.empty((*self._heights.shape, draws, self._proposal.size))
+        for draw in range(draws):
+            for _ in range(steps):
+                self._step(tuning)
+            out[:, :, draw] = self._points
+        return out
+
+    def warm_up(self, draws: int, steps: int) -> None:
+        """Tune the strides and the proposal. They are fixed from then on, so the draws are valid."""
+        for length in np.diff(np.ceil(draws * np.array(_WINDOWS)).astype(int), prepend=0):
+            if length:
+                seen = self._run(length, steps, tuning=True)
+                seen = seen[:, :, :: -(1 + length * self._count // _MOST_FITTED_POINTS)]
+                for _ in range(3):
+                    self._proposal = self._proposal.refitted(
+                        seen.reshape(len(seen), -1, seen.shape[3])
+                    )
+                self._proposed = self._proposal.log_density(self._points)
+
+    def sample(self, draws: int, steps: int) -> Real:
+        """Parameters on the axes (row, chain, draw, parameter)."""
+        points = self._run(draws, steps, tuning=False)
+        owners = np.repeat(np.arange(len(points)), self._count * draws)
+        chart = self._target.chart.take(owners)
+        return chart.theta(points.reshape(len(owners), -1)).reshape(points.shape)
