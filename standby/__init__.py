@@ -34,14 +34,17 @@ _EXPORTS = {
     ),
     "_models": ("StandbyChain", "StressStrength"),
     "_inference.estimate": ("Estimate",),
+    "_inference.expected": ("expected_mle",),
     "_inference.fit": ("Fit",),
     "_inference.priors": ("BetaPrior", "GammaPrior", "NormalPrior"),
     "_errors": ("EstimationError", "InputError", "StandbyWarning"),
     "_files": ("Data", "read"),
     "_studies.performance": ("Performance",),
     "_studies.run": ("simulate",),
-    "_studies.study": ("Study",),
+    "_studies.study": ("Study", "StudyGrid", "load_results"),
+    "_studies.grid": ("run_study",),
     "_text": ("parse_model",),
+    "_sizing": ("Sizing", "size"),
 }
 _SUBMODULES = ("datasets", "plots", "symbolic")
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
@@ -70,15 +73,21 @@ if _TYPE_CHECKING:
     from standby._files import Data as Data
     from standby._files import read as read
     from standby._inference.estimate import Estimate as Estimate
+    from standby._inference.expected import expected_mle as expected_mle
     from standby._inference.fit import Fit as Fit
     from standby._inference.priors import BetaPrior as BetaPrior
     from standby._inference.priors import GammaPrior as GammaPrior
     from standby._inference.priors import NormalPrior as NormalPrior
     from standby._models import StandbyChain as StandbyChain
     from standby._models import StressStrength as StressStrength
+    from standby._studies.grid import run_study as run_study
     from standby._studies.performance import Performance as Performance
     from standby._studies.run import simulate as simulate
     from standby._studies.study import Study as Study
+    from standby._studies.study import StudyGrid as StudyGrid
+    from standby._studies.study import load_results as load_results
+    from standby._sizing import Sizing as Sizing
+    from standby._sizing import size as size
     from standby._text import parse_model as parse_model
 else:
 

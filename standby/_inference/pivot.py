@@ -11,10 +11,12 @@ from standby._errors import EstimationError
 from standby._inference.estimate import Request
 from standby._inference.layout import variables
 from standby._inference.solution import Solution
-from standby._laws.family import as_exponential
+from standby._laws.base import Law
+from standby._laws.family import ExponentialTotal, FamilyLaw, as_exponential
 from standby._models import StandbyChain
 from standby._numerics.accuracy import computing
 from standby._quantities import Quantity
+from standby.generated.kernels import gamma
 from standby.generated.kernels.stable import Real
 
 
@@ -56,13 +58,22 @@ def one_rate_a_side(solution: Solution, method: str) -> tuple[Rate | None, Rate 
         binder = layout.binder(variables(solution.theta[:1], 0))
         for role, sample in solution.problem.samples.items():
             for index in layout.indices(layout.roles[role]):
-                if not as_exponential(binder.law(layout.roles[role])):
+                if not (lives := _like_lives(binder.law(layout.roles[role]))):
                     raise refusal(f"a value of {role} is not exponential")
                 if any(part.kind != "exact" for part in sample.parts):
                     raise refusal(f"{role} is censored")
-                counts[:, index] += sample.size()
+                counts[:, index] += lives * sample.size()
     strength, stress = (None if i is None else Rate(i, counts[:, i]) for i in indices)
     return strength, stress
+
+
+def _like_lives(law: Law) -> int:
+    """How many exponential lives of one rate add up to a value; 0 if it is no such sum."""
+    if isinstance(law, ExponentialTotal):
+        return 2 * np.array_equal(*law.values)
+    if isinstance(law, FamilyLaw) and law.kernels is gamma:
+        return int(law.values[0])
+    return int(as_exponential(law) is not None)
 
 
 def exact_limits(solution: Solution, quantity: Quantity, request: Request) -> Real:
