@@ -80,14 +80,14 @@ if _TYPE_CHECKING:
     from standby._inference.priors import NormalPrior as NormalPrior
     from standby._models import StandbyChain as StandbyChain
     from standby._models import StressStrength as StressStrength
+    from standby._sizing import Sizing as Sizing
+    from standby._sizing import size as size
     from standby._studies.grid import run_study as run_study
     from standby._studies.performance import Performance as Performance
     from standby._studies.run import simulate as simulate
     from standby._studies.study import Study as Study
     from standby._studies.study import StudyGrid as StudyGrid
     from standby._studies.study import load_results as load_results
-    from standby._sizing import Sizing as Sizing
-    from standby._sizing import size as size
     from standby._text import parse_model as parse_model
 else:
 

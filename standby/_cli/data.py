@@ -10,7 +10,7 @@ import numpy as np
 from standby._blocks.base import Block
 from standby._blocks.structures import ColdStandby, Ranked
 from standby._cli.options import pair
-from standby._errors import InputError, UnidentifiedError, warn
+from standby._errors import EstimationError, InputError, UnidentifiedError, warn
 from standby._files import Data, read
 from standby._files.names import ROLES, Request
 from standby._inference.fit import Fit
@@ -90,6 +90,17 @@ def fitted(model: Model, data: Data) -> Fit:
     except InputError as error:
         cure = " Name a column with --column ROLE=NAME." if _is_incomplete(error, data) else ""
         raise InputError(f"{error} Read {'; '.join(data.sources)}.{cure}") from None
+
+
+def warn_if_rejected(fit: Fit, seed: int) -> None:
+    """Run the fit checks for a command that does not show them."""
+    try:
+        checks = fit.goodness_of_fit(seed)
+    except EstimationError as error:
+        warn(f"The fit was not checked. {error}")
+    else:
+        if checks.rejected:
+            warn(checks.verdict)
 
 
 def _is_incomplete(error: InputError, data: Data) -> bool:

@@ -106,10 +106,14 @@ def _parameter(value: float) -> str:
     return f"{value:.4f}" if 0.01 <= abs(value) < 1e4 else figure(value)
 
 
+def _error(value: float) -> str:
+    return f"{value:#.3g}".removesuffix(".") if value < 999 else figure(float(f"{value:.3g}"))
+
+
 def _parameters(analysis: Analysis) -> Table:
     errors = analysis.standard_errors
     rows = [
-        [name, _parameter(value), _parameter(errors[name]) if errors else "-"]
+        [name, _parameter(value), _error(errors[name]) if errors else "-"]
         for name, value in analysis.fit.params.items()
     ]
     return Table([["", "MLE", "Standard error"], *rows])
@@ -146,7 +150,7 @@ def _estimates(analysis: Analysis) -> Table:
         found = [column.estimates.get(quantity) for column in analysis.columns]
         rows.append([_LABELS[quantity], *map(_value, found)])
         if quantity is not FAILURE and any(each and each.se is not None for each in found):
-            errors = (f"{e.se:.3g}" if e and e.se is not None else "" for e in found)
+            errors = (_error(e.se) if e and e.se is not None else "" for e in found)
             rows.append(["  standard error", *errors])
         if limited := [each for each in found if each and each.low is not None]:
             limits = (_limits(each) if each in limited and each else "" for each in found)
@@ -206,7 +210,7 @@ def _batch(fit: Fit) -> list[Section]:
         columns = {name: values[fit.ok] for name, values in fit.params.items()}
         for name, values in (columns | {"R": _fitted_reliability(fit)}).items():
             kind = RELIABILITY.name if name == "R" else ""
-            spread = f"{values.std(ddof=1):.3g}" if good > 1 else "-"
+            spread = _error(values.std(ddof=1)) if good > 1 else "-"
             ranked = (figure(float(each), kind) for each in np.quantile(values, [0, 0.5, 1]))
             rows.append([name, figure(float(values.mean()), kind), spread, *ranked])
     failures = [f"- Row {row}: {why}" for row, why in list(fit.errors.items())[:_ERRORS_SHOWN]]

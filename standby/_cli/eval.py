@@ -1,0 +1,136 @@
+"""`standby eval`: R and its relatives for a model with known parameters."""
+
+import argparse
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from standby._cli import options
+from standby._cli.output import print_json, show_warnings
+from standby._errors import EstimationError, InputError, warn
+from standby._models import Model, StandbyChain, StressStrength
+from standby._presentation.analysis import collecting
+from standby._presentation.document import Literal, Section, Table, as_text
+from standby._text import parse_model
+
+_EXAMPLES = """\
+examples:
+  standby eval "Series(Exponential(2), n=3) > Gamma(2, 0.1)"
+  standby eval "Parallel(Weibull(2, 3), n=[1, 2, 4, 8]) > Lognormal(0, 0.5)"
+  standby eval "Normal(130, 5) > Normal(116, 3.81)" --quantile 0.05,0.5 --cdf 10
+  standby eval "StandbyChain(Gamma(2, 1) > Lindley(1), Gamma(3, 1) > Lindley(1))"
+  standby eval parallel-standby -n 5 --set active.rate=8 --set spare.rate=2 --set stress.rate=1.5
+
+A list in place of a number makes a sweep. For every pair of two lists, write one of them
+as a column: [[1], [2], [3]].
+"""
+_MOST_ROWS = 1_000_000
+_LABELS = {
+    "reliability": "R",
+    "failure_probability": "1 - R",
+    "mean_remaining_strength": "Mean remaining strength",
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.description = "Compute R, 1 - R and the mean remaining strength from known parameters."
+    parser.usage = "%(prog)s MODEL [options]"
+    parser.epilog = _EXAMPLES
+    parser.add_argument(
+        "model", metavar="MODEL", help='text such as "Weibull(2, 3) > Exponential(1)", or a preset'
+    )
+    for flag, metavar, meaning in (
+        ("--quantile", "Q", "quantiles of the remaining strength"),
+        ("--cdf", "X", "the chance that no more than X remains, given survival"),
+    ):
+        parser.add_argument(
+            flag,
+            action="extend",
+            type=_numbers,
+            default=[],
+            metavar=metavar,
+            help=f"{meaning}; repeat it or use commas",
+        )
+    parser.add_argument("--json", action="store_true", help="print JSON instead of text")
+    options.add_preset_flags(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Evaluate the model and print the results."""
+    model = options.with_values(parse_model(args.model, **options.counts(args)), args.set)
+    options.require_known(model, "To estimate them from data, use `standby fit`.")
+    if (rows := np.prod(model._shape, dtype=float)) > _MOST_ROWS:
+        raise InputError(f"The sweep has {rows:,.0f} rows, past the limit of {_MOST_ROWS:,}.")
+    warnings: list[str] = []
+    with collecting(warnings):
+        results = _results(model, args.quantile, args.cdf)
+    sweep = _swept(model)
+    show_warnings("eval", warnings)
+    if args.json:
+        print_json({"model": repr(model), **results, "sweep": sweep, "warnings": warnings})
+    else:
+        heading = Section("", [] if sweep else [Literal(repr(model))])
+        print(as_text([heading, Section("", [_table(sweep, results)])]))
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        if np.isfinite(found := [float(each) for each in text.split(",")]).all():
+            return found
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text[:60]!r} must be numbers with commas between them")
+
+
+def _results(model: Model, quantiles: list[float], points: list[float]) -> dict[str, Any]:
+    if outside := [q for q in quantiles if not 0 <= q <= 1]:
+        raise InputError(f"--quantile is {outside[0]:g}, but must be from 0 to 1, as in 0.05.")
+    if isinstance(model, StandbyChain) and (quantiles or points):
+        raise InputError(
+            "A chain has no remaining strength, because each stage meets its own stress. Give "
+            "--quantile and --cdf with one stage."
+        )
+    found = {"reliability": model.reliability(), "failure_probability": model.failure_probability()}
+    if isinstance(model, StandbyChain):
+        found["marginals"] = model.marginals()
+    if isinstance(model, StressStrength):
+        try:
+            found["mean_remaining_strength"] = model.mean_remaining_strength()
+        except EstimationError as error:
+            warn(str(error))
+        if quantiles or points:
+            remaining = model.remaining_strength()
+            found["quantiles"] = {_key(q): remaining.ppf(q) for q in quantiles}
+            found["cdf"] = {_key(x): remaining.cdf(x) for x in points}
+    return found
+
+
+def _key(number: float) -> str:
+    return repr(number).removesuffix(".0")
+
+
+def _swept(model: Model) -> dict[str, Any]:
+    """Each list in the model at every point of the sweep, by a name that says where it stands."""
+    lists = [
+        (label if label in node._counts else f"{node._name or type(node).__name__}.{label}", value)
+        for node in model._walk()
+        for label, value in (node._values | node._counts).items()
+        if np.ndim(value)
+    ]
+    uses, seen, named = Counter(name for name, _ in lists), Counter[str](), {}
+    for name, value in lists:
+        seen[name] += 1
+        label = f"{name} ({seen[name]})" if uses[name] > 1 else name
+        named[label] = np.broadcast_to(value, model._shape)
+    return named
+
+
+def _table(sweep: dict[str, Any], results: dict[str, Any]) -> Table:
+    columns = sweep | {label: results[name] for name, label in _LABELS.items() if name in results}
+    columns |= {f"R({i})": each for i, each in enumerate(results.get("marginals", ()), start=1)}
+    columns |= {f"{q} quantile remaining": x for q, x in results.get("quantiles", {}).items()}
+    columns |= {f"P(remaining <= {x})": p for x, p in results.get("cdf", {}).items()}
+    lines = [[name, *(f"{x:.10g}" for x in np.ravel(values))] for name, values in columns.items()]
+    return Table(list(zip(*lines, strict=True)) if sweep else lines)

@@ -1,0 +1,152 @@
+"""`standby size`: the smallest system that reaches a target R."""
+
+import argparse
+
+from standby._cli import data, options
+from standby._cli.output import print_json, show_warnings
+from standby._designs import designs
+from standby._errors import InputError
+from standby._inference.estimate import figure
+from standby._inference.fit import Fit
+from standby._inference.intervals import INTERVALS
+from standby._models import Model
+from standby._presentation.analysis import collecting
+from standby._presentation.document import Literal, Section, Table, as_text
+from standby._sizing import Sizing, size
+from standby._text import is_preset, parse_model, preset_counts
+
+_EXAMPLES = """\
+examples:
+  standby size "Parallel(Weibull(2, 3), n=1) > Exponential(1)" --target 0.999
+  standby size "ColdStandby(Gamma(2, 1), Gamma(2, 1)) > Exponential(1)" --target 0.999
+  standby size fluid_totals.csv --model parallel-standby --target 0.95
+  standby size fluid_parts.csv --model series-standby -n 3 --vary spares --target 0.9
+"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.description = (
+        "Find the smallest n, or number of spares, whose R reaches a target.\n"
+        "With a data file, the lower confidence bound on R must reach it."
+    )
+    parser.usage = "%(prog)s (MODEL | FILE --model MODEL) --target R [options]"
+    parser.epilog = _EXAMPLES
+    parser.add_argument(
+        "source", nargs="?", metavar="MODEL | FILE", help="a known model, or a data file"
+    )
+    parser.add_argument("--model", help=f"the system that was measured: {options.MODEL_HELP}")
+    parser.add_argument(
+        "--target", required=True, type=options.probability, metavar="R", help="as in 0.999"
+    )
+    parser.add_argument("--vary", help="n, spares, or a block's name (default: n if there is one)")
+    parser.add_argument(
+        "--limit",
+        type=options.whole_number,
+        metavar="COUNT",
+        help="the largest count to try (default: 100000 for n, otherwise 1000)",
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON instead of text")
+    options.add_preset_flags(parser)
+
+    group = parser.add_argument_group("with data")
+    group.add_argument(
+        "--level", type=options.probability, help="one-sided confidence level (default: 0.95)"
+    )
+    group.add_argument("--interval", type=str.lower, help=", ".join(INTERVALS))
+    group.add_argument(
+        "--point", action="store_true", help="size by the estimate of R, not by its lower bound"
+    )
+    group.add_argument(
+        "--seed",
+        type=options.whole_number,
+        default=0,
+        help="for the bootstrap and the fit checks (default: 0)",
+    )
+    data.add_file_flags(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Search, and print the answer. That no design reaches the target is an answer too."""
+    path, text = (args.source, args.model) if args.model else (None, args.source)
+    if text is None or (
+        not args.model and text.lower().endswith((".csv", ".tsv", ".xlsx", ".txt"))
+    ):
+        raise InputError("Give a model with known parameters, or a data file and --model.")
+    counts = options.counts(args)
+    lacks_n = is_preset(text) and preset_counts(text) == ["n"] and args.n is None
+    free_n = lacks_n and args.vary in (None, "n")
+    model = options.with_values(
+        parse_model(text, **counts | ({"n": 1} if free_n else {})), args.set
+    )
+    warnings: list[str] = []
+    sources: tuple[str, ...] = ()
+    with collecting(warnings):
+        subject: Model | Fit = model
+        if path is None:
+            _check_without_data(model, args)
+        else:
+            samples = data.read_samples(path, model, args)
+            if free_n:
+                _require_free_of_n(model, list(samples))
+            subject, sources = data.fitted(model, samples), samples.sources
+        found = _size(subject, args)
+        if isinstance(subject, Fit):
+            data.warn_if_rejected(subject, args.seed)
+    show_warnings("size", warnings)
+    if args.json:
+        print_json(found.to_dict() | {"sources": sources, "warnings": warnings})
+    else:
+        print(as_text(_sections(found, sources)))
+
+
+def _size(subject: Model | Fit, args: argparse.Namespace) -> Sizing:
+    if args.point and (args.level or args.interval):
+        raise InputError("--point uses no bound, so --level and --interval do not apply to it.")
+    return size(
+        subject,
+        args.target,
+        vary=args.vary,
+        confidence_level=None if args.point else args.level or 0.95,
+        interval=args.interval,
+        limit=args.limit,
+        rng=args.seed,
+    )
+
+
+def _check_without_data(model: Model, args: argparse.Namespace) -> None:
+    options.require_known(model, "To estimate them, use `standby size FILE --model MODEL`.")
+    flags = [f"--{name}" for name in ("level", "interval") if getattr(args, name)]
+    if flags := flags + data.file_flags_given(args):
+        raise InputError(f"{flags[0]} needs data: standby size FILE --model MODEL.")
+
+
+def _require_free_of_n(model: Model, roles: list[str]) -> None:
+    layout = model._layout
+    varied = designs(layout.model, "n").nodes
+    for role in roles:
+        if any(node in varied for node in layout.roles[role]._walk()):
+            raise InputError(
+                f"The values of {role} are strengths of whole systems, so their meaning depends "
+                "on the size of the systems that were tested. Give that size with -n."
+            )
+
+
+def _sections(found: Sizing, sources: tuple[str, ...]) -> list[Section]:
+    """The answer, with the designs next to it to show how much one step matters."""
+    edge = found.largest or found.n
+    counts = list(found.tried)
+    near = counts[-3:] if edge is None else [n for n in counts if abs(n - edge) <= 1]
+    header = [found.vary, "R" if found.lower_bound is None else "Lower bound on R"]
+    rows = [[f"{count:,}", figure(found.tried[count], "reliability")] for count in near]
+    design = repr(found.model._mapped(_rounded)) if sources else repr(found.model)
+    return [
+        Section("", [str(found)]),
+        Section("Design", [Literal(design)] if len(design) < 400 else []),
+        Section("Data", [Literal(line) for line in sources]),
+        Section("Tried", [Table([header, *rows])] if len(rows) > 1 else []),
+    ]
+
+
+def _rounded(value: float) -> float:
+    return float(figure(value))
