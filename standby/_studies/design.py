@@ -23,10 +23,12 @@ from standby.generated.kernels.stable import Real
 
 MOST_REPLICATIONS = 100_000_000
 MOST_VALUES = 50_000_000
-# These three fix which random numbers each replicate gets.
+# Changing either of these changes the random numbers that a replicate gets.
 _ROWS_A_BATCH = 1250
 _VALUES_A_BATCH = 1_000_000
+#: Slow work is cut finer, so that it can be shared out and its progress seen.
 _ROWS_A_SLOW_TASK = 50
+_SLOW_COST = 100
 #: A method is refused if it raises an error on each of this many data sets.
 _TRIALS = 8
 
@@ -66,6 +68,7 @@ class Design:
                 f"sizes needs {values:,} values a replicate, past the limit of {MOST_VALUES:,}."
             )
         self._rows_a_batch = int(np.clip(_VALUES_A_BATCH // values, 1, _ROWS_A_BATCH))
+        self._costly = max(map(population.cost, self.sizes)) > _SLOW_COST
         self.seed = _seed(rng)
         self._optional = quantities is None
         if self._optional:
@@ -98,7 +101,8 @@ class Design:
         for batch, span in enumerate(chunks(self.replications, self._rows_a_batch)):
             rows = span.stop - span.start
             for team in teams:
-                for some in chunks(rows, _ROWS_A_SLOW_TASK if team[0].is_slow else rows):
+                slow = self._costly or team[0].is_slow
+                for some in chunks(rows, _ROWS_A_SLOW_TASK if slow else rows):
                     yield Task(self, tuple(team), batch, rows, some)
 
     def data(

@@ -99,9 +99,10 @@ def assess(
     answered = ~np.isnan(value)
     errors = value[answered] - truth
     figures = dict.fromkeys(MEASURES, _NO_FIGURE)
-    figures |= {"bias": _mean(errors), "mse": _mean(errors**2)}
-    if baseline is not None:
-        figures["relative_efficiency"] = efficiency(value, baseline.numbers[0], truth)
+    with np.errstate(all="ignore"):
+        figures |= {"bias": _mean(errors), "mse": _mean(errors**2)}
+        if baseline is not None:
+            figures["relative_efficiency"] = _efficiency(value, baseline.numbers[0], truth)
     if outcome.intervals:
         figures["coverage"] = _mean(((low <= truth) & (truth <= high))[answered])
         figures["mean_length"] = _mean((high - low)[answered])
@@ -136,11 +137,11 @@ def _mean(values: Real) -> tuple[float | None, float | None]:
         return _NO_FIGURE
     values = np.asarray(values, float)
     if not np.isfinite(scale := np.abs(values).max() or 1.0):
-        return float(values.mean()), None
+        return None if np.isnan(scale) else np.inf, None
     return float(values.mean()), float(scale * np.std(values / scale, ddof=1) / len(values) ** 0.5)
 
 
-def efficiency(estimates: Real, baseline: Real, truth: float) -> tuple[float | None, float | None]:
+def _efficiency(estimates: Real, baseline: Real, truth: float) -> tuple[float | None, float | None]:
     """The ratio of two MSEs on the same replicates, and its standard error by the delta method."""
     both = ~np.isnan(estimates + baseline)
     own, other = estimates[both] - truth, baseline[both] - truth

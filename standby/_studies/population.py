@@ -28,6 +28,8 @@ class Population:
         # With names for parameters, two parts that happen to be equal stay distinct.
         self.layout = Layout(model, forget=True)
         self._role_of = {block: role for role, block in reversed(self.layout.roles.items())}
+        truth = self.layout.truth
+        self._binder = Binder({name: jets.constant(np.float64(x)) for name, x in truth.items()})
 
     def to_fit(self, roles: Iterable[str]) -> Model:
         """The model with an unknown for each parameter on which one of these roles bears."""
@@ -44,22 +46,25 @@ class Population:
         """How many parts make up one value."""
         return self._count(self.layout.roles[role])
 
+    def cost(self, role: str) -> float:
+        """Roughly how many kernel evaluations the likelihood of one value takes."""
+        with computing(quiet=True):
+            return self._binder.law(self.layout.roles[role]).cost
+
     def draw(
         self, sizes: Mapping[str, int], rows: int, seed: int, batch: int
     ) -> tuple[dict[str, Real], dict[str, list[Real]]]:
         """One data set a row for each role, and by role the parts that went into them."""
         values, parts = {}, defaultdict[str, list[Real]](list)
         with computing(quiet=True):
-            truth = self.layout.truth
-            binder = Binder({name: jets.constant(np.float64(x)) for name, x in truth.items()})
             for role, size in sizes.items():
                 # A stream for each role, so that one sample's size does not affect another.
                 rng = np.random.default_rng([seed, batch, zlib.crc32(role.encode())])
                 block = self.layout.roles[role]
                 if self._count(block) > MOST_PARTS:
-                    values[role] = binder.law(block).sample((rows, size), rng)
+                    values[role] = self._binder.law(block).sample((rows, size), rng)
                 else:
-                    values[role] = self._assemble(block, (rows, size), binder, rng, parts)
+                    values[role] = self._assemble(block, (rows, size), rng, parts)
         return values, dict(parts)
 
     def _has_parts(self, block: Block) -> bool:
@@ -76,17 +81,16 @@ class Population:
         self,
         block: Block,
         shape: tuple[int, int],
-        binder: Binder,
         rng: np.random.Generator,
         parts: dict[str, list[Real]],
     ) -> Real:
         if not self._has_parts(block):
-            values = binder.law(block).sample(shape, rng)
+            values = self._binder.law(block).sample(shape, rng)
             if block in self._role_of:
                 parts[self._role_of[block]].append(values)
             return values
         wider = (shape[0], shape[1] * _copies(block))
-        members = [self._assemble(child, wider, binder, rng, parts) for child in block._children]
+        members = [self._assemble(child, wider, rng, parts) for child in block._children]
         if isinstance(block, Standby):
             return _total(block, members, rng)
         assert isinstance(block, Ranked)

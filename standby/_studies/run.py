@@ -1,22 +1,20 @@
 """Run studies, here or on an executor."""
 
-from collections import defaultdict, deque
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Executor, Future
+from collections import defaultdict
+from collections.abc import Callable, Generator, Mapping, Sequence
+from concurrent.futures import Executor
 from contextlib import closing
 from typing import Any
 
 from standby._checks import Seed
-from standby._errors import InputError, warn
+from standby._errors import warn
 from standby._inference.priors import PriorLike
 from standby._models import Model
-from standby._studies.design import Design, Task, run_task
+from standby._studies.design import Design, run_task
+from standby._studies.executors import checked_executor, in_order
 from standby._studies.outcomes import Outcome, Outcomes
 from standby._studies.performance import assess
 from standby._studies.study import Study
-
-#: Enough to keep a cluster busy, and few enough to cancel at once.
-_TASKS_IN_FLIGHT = 1024
 
 
 def simulate(
@@ -72,27 +70,14 @@ def simulate(
     return study
 
 
-def checked_executor(executor: Any) -> Executor | None:
-    """The executor that an argument stands for."""
-    if hasattr(executor, "get_executor"):
-        executor = executor.get_executor(pure=False)
-    if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
-        raise InputError(
-            f"executor is {executor!r}. Give a concurrent.futures executor, such as "
-            "ProcessPoolExecutor(4), or a Dask client."
-        )
-    checked: Executor | None = executor
-    return checked
-
-
 def run_designs(
     designs: Sequence[Design],
     executor: Executor | None,
     advance: Callable[[int], None] = lambda done: None,
-) -> Iterator[Study]:
+) -> Generator[Study, None, None]:
     """Each design's study, in order and as soon as it is finished."""
     tasks = (task for design in designs for task in design.tasks())
-    with closing(_results(tasks, executor)) as results:
+    with closing(in_order(run_task, tasks, executor)) as results:
         for design in designs:
             pieces = defaultdict[tuple[str, str], list[Outcome]](list)
             for task in design.tasks():
@@ -100,23 +85,6 @@ def run_designs(
                     pieces[key].append(outcome)
                 advance(task.size)
             yield _study(design, {key: Outcome.joined(pieces.pop(key)) for key in list(pieces)})
-
-
-def _results(tasks: Iterable[Task], executor: Executor | None) -> Any:
-    if executor is None:
-        yield from map(run_task, tasks)
-        return
-    waiting = deque[Future[Outcomes]]()
-    try:
-        for task in tasks:
-            waiting.append(executor.submit(run_task, task))
-            if len(waiting) >= _TASKS_IN_FLIGHT:
-                yield waiting.popleft().result()
-        while waiting:
-            yield waiting.popleft().result()
-    finally:
-        for future in waiting:
-            future.cancel()
 
 
 def _study(design: Design, outcomes: Outcomes) -> Study:

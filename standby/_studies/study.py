@@ -1,19 +1,85 @@
-"""The result of one study."""
+"""The results of one study and of a grid of them, and the forms that they can be put in."""
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeAlias
 
 from standby._checks import suggestion
-from standby._errors import InputError
+from standby._errors import InputError, warn
+from standby._files.output import csv_text, write_atomically
+from standby._studies import saved, tables
 from standby._studies.performance import Performance
+
+FileName: TypeAlias = str | os.PathLike[str]
+_WRITERS = {".csv": "to_csv", ".json": "to_json", ".md": "to_markdown", ".tex": "to_latex"}
 
 
 class _NoSuchMethod(InputError, KeyError):
     __str__ = InputError.__str__
 
 
+class Tabulated:
+    """Results as text. Each `to_` method returns the text and, given a path, writes it there."""
+
+    def _cells(self) -> Sequence["Study"]:
+        raise NotImplementedError
+
+    def _planned(self) -> int:
+        return len(self._cells())
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One flat dict for each cell, quantity and method."""
+        return tables.records(self._cells())
+
+    def to_frame(self) -> Any:
+        """The rows as a pandas data frame."""
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError("to_frame needs pandas: pip install pandas, or use rows().") from None
+        return pandas.DataFrame(self.rows())
+
+    def to_csv(self, path: FileName | None = None, *, overwrite: bool = False) -> str:
+        """The rows with every digit."""
+        rows = self.rows()
+        return _written(csv_text([*rows[:1], *(row.values() for row in rows)]), path, overwrite)
+
+    def to_json(self, path: FileName | None = None, *, overwrite: bool = False) -> str:
+        """The versioned form that `load_results` reads."""
+        return _written(saved.dumps(self._cells(), self._planned()), path, overwrite)
+
+    def to_markdown(self, path: FileName | None = None, *, overwrite: bool = False) -> str:
+        """A table for each quantity, with the reasons for failures and warnings."""
+        return _written(tables.markdown(self._cells()), path, overwrite)
+
+    def to_latex(self, path: FileName | None = None, *, overwrite: bool = False) -> str:
+        """The same tables as LaTeX, to be used inside a document."""
+        return _written(tables.latex(self._cells()), path, overwrite)
+
+    def __repr__(self) -> str:
+        return tables.text(self._cells())
+
+    def _repr_markdown_(self) -> str:
+        return self.to_markdown()
+
+
+def writer_for(path: FileName) -> str:
+    """The name of the method that writes a file with this ending."""
+    if (suffix := Path(path).suffix.lower()) not in _WRITERS:
+        raise InputError(f"Cannot tell the format of {path}. End it in {', '.join(_WRITERS)}.")
+    return _WRITERS[suffix]
+
+
+def _written(text: str, path: FileName | None, overwrite: bool) -> str:
+    if path is not None:
+        write_atomically(path, text, overwrite=overwrite)
+    return text
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Study(Mapping[str, Performance]):
+class Study(Tabulated, Mapping[str, Performance]):
     """A `Performance` by method, on R or else on the first quantity that was asked for."""
 
     #: The true model and the fitted one, as text.
@@ -32,15 +98,16 @@ class Study(Mapping[str, Performance]):
     undefined: Mapping[str, Mapping[str, str]]
     #: The values of a study file's grid for this cell.
     parameters: Mapping[str, float] = field(default_factory=dict)
-
-    __eq__, __hash__ = object.__eq__, object.__hash__
+    #: A digest of all that a study file says about this cell.
+    _key: str | None = None
 
     def __post_init__(self) -> None:
         for each in self.performances:
-            each._siblings.update(self.undefined.get(each.method, {}))
-            each._siblings.update(
-                {p.quantity: p for p in self.performances if p.method == each.method}
-            )
+            own = {p.quantity: p for p in self.performances if p.method == each.method}
+            each._siblings.update({**self.undefined.get(each.method, {}), **own})
+
+    def _cells(self) -> Sequence["Study"]:
+        return [self]
 
     def __getitem__(self, method: str) -> Performance:
         own = [each for each in self.performances if each.method == method]
@@ -56,3 +123,38 @@ class Study(Mapping[str, Performance]):
 
     def __len__(self) -> int:
         return len({each.method for each in self.performances})
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Study) and self.to_json() == other.to_json()
+
+
+class StudyGrid(Tabulated, Sequence[Study]):
+    """A `Study` for each cell of a study file's grid."""
+
+    def __init__(self, cells: Sequence[Study], planned: int) -> None:
+        self._studies, self._count = tuple(cells), planned
+
+    def _cells(self) -> Sequence[Study]:
+        return self._studies
+
+    def _planned(self) -> int:
+        return self._count
+
+    def __getitem__(self, place: Any) -> Any:
+        if isinstance(place, str):
+            raise InputError(f"A grid is a list of studies. Pick one first, as in [0][{place!r}].")
+        return self._studies[place]
+
+    def __len__(self) -> int:
+        return len(self._studies)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, StudyGrid) and self.to_json() == other.to_json()
+
+
+def load_results(path: FileName) -> StudyGrid:
+    """Read what `standby simulate`, `run_study` or `to_json` saved. Missing cells warn."""
+    cells, planned = saved.load(path)
+    if len(cells) < planned:
+        warn(f"{path} holds only {len(cells)} of {planned} cells. Run its study again to finish.")
+    return StudyGrid([Study(**cell) for cell in cells], planned)

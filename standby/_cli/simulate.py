@@ -1,0 +1,119 @@
+"""`standby simulate`: run the grid of a study file."""
+
+import argparse
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+
+from standby._cli.options import whole_number
+from standby._cli.output import complain
+from standby._errors import InputError
+from standby._files.output import check_writable
+from standby._studies.executors import open_executor
+from standby._studies.grid import GridRun, same_file
+from standby._studies.run import warn_of_failures
+from standby._studies.study import writer_for
+
+_DESCRIPTION = """\
+Compare estimators by simulation over a grid of parameters and sample sizes.
+Finished cells are saved, so the same command resumes a run that was stopped.
+"""
+_EXAMPLES = """\
+a study file:
+  version = 1
+  model = "Parallel(ColdStandby(Exponential({a}), Exponential({b})), n={n}) > Exponential(1.5)"
+  methods = ["mle", "lindley"]
+  interval = "wald"
+  replications = 2500
+  seed = 1
+
+  [sizes]
+  unit = "{n} * {m}"
+  stress = "{m}"
+
+  [grid]
+  "a, b" = [[8, 2], [12, 7]]
+  n = [3, 5]
+  m = [10, 25]
+
+  It may also set prior, quantities, confidence_level, bound, fit and options.
+
+examples:
+  standby simulate study.toml
+  standby simulate study.toml --workers 4 --output table.csv --output table.tex
+"""
+_BAR_WIDTH = 30
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.description, parser.epilog = _DESCRIPTION, _EXAMPLES
+    parser.add_argument("study", metavar="STUDY.toml", help="the study file")
+    parser.add_argument(
+        "--results", metavar="FILE", help="where cells are saved (default: STUDY.results.json)"
+    )
+    parser.add_argument(
+        "-o",
+        "--output",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="also write the results as .csv, .json, .md or .tex (repeatable)",
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
+    parser.add_argument(
+        "--force",
+        action="store_true",
+        help="replace output files, and discard saved cells that no longer match the study file",
+    )
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=whole_number, metavar="N", help="use N processes")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="use the Dask cluster at ADDRESS")
+
+
+def run(args: argparse.Namespace) -> None:
+    """Run the cells that are not yet saved, and print all of them."""
+    grid = GridRun(args.study, args.results, args.force)
+    for place, path in enumerate(args.output):
+        if any(
+            same_file(path, taken) for taken in (args.study, grid.results, *args.output[:place])
+        ):
+            raise InputError(f"This run already uses {path}. Give --output another name.")
+        writer_for(path)
+        check_writable(path, overwrite=args.force)
+    if reused := sum(cell.key in grid.done for cell in grid.cells):
+        note = f"{reused} of {len(grid.cells)} cells are already saved in {grid.results}."
+        complain("standby simulate", note)
+    with open_executor(args.workers, args.scheduler) as executor, _progress_bar() as report:
+        results = grid.finish(executor, report)
+    warn_of_failures(results)
+    for path in args.output:
+        getattr(results, writer_for(path))(path, overwrite=args.force)
+    print(results.to_json().rstrip() if args.json else results)
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[float], None]]:
+    """A function that shows the share that is done, if standard error is a terminal."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield lambda share: None
+        return
+    start = time.monotonic()
+
+    def draw(line: str) -> None:
+        print(f"\r{line:<{_BAR_WIDTH + 30}}\r", end="", file=sys.stderr, flush=True)
+
+    def show(share: float) -> None:
+        line = f"[{'#' * int(share * _BAR_WIDTH):.<{_BAR_WIDTH}}] {int(100 * share):3}%"
+        if share:
+            left = timedelta(seconds=round((time.monotonic() - start) * (1 - share) / share))
+            line += f"  {left} left"
+        draw(line)
+
+    try:
+        show(0)
+        yield show
+    finally:
+        draw("")

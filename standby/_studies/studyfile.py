@@ -1,0 +1,183 @@
+"""Read a study file into the cells of its grid."""
+
+import hashlib
+import itertools
+import json
+import math
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from standby import __version__
+from standby._checks import finite_number, suggestion, whole_number
+from standby._errors import EstimationError, InputError
+from standby._inference.priors import BetaPrior, GammaPrior, NormalPrior
+from standby._models import Model
+from standby._studies.design import Design
+from standby._studies.saved import check_version, read_text
+from standby._studies.study import FileName
+from standby._text import is_preset, parse, parse_model
+
+VERSION = 1
+MOST_CELLS = 10_000
+#: These go to `Design` as they stand.
+_PLAIN = ("methods", "interval", "replications", "quantities", "confidence_level", "bound")
+_KEYS = ("version", "model", "fit", "sizes", "grid", "seed", "prior", "options", *_PLAIN)
+_PRIORS = {kind.__name__: kind for kind in (GammaPrior, NormalPrior, BetaPrior)}
+_NAME = r"[A-Za-z_][A-Za-z0-9_]*"
+_PLACEHOLDER = re.compile(rf"\{{\s*({_NAME})\s*\}}")
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One point of the grid."""
+
+    parameters: Mapping[str, float]
+    design: Design
+    #: Changes with anything that could change the cell's results.
+    key: str
+
+
+def read_cells(path: FileName) -> list[Cell]:
+    """Every cell of a study file, checked so that none can be refused once the work has begun."""
+    text = read_text(path)
+    try:
+        return list(_cells(tomllib.loads(text)))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}.") from None
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply to be a study file.") from None
+    except (InputError, EstimationError) as error:
+        raise type(error)(f"{path}: {error}") from None
+
+
+def _cells(file: dict[str, Any]) -> Iterator[Cell]:
+    check_version(file.get("version"), VERSION)
+    for key in file:
+        if key not in _KEYS:
+            hint = suggestion("seed" if key == "rng" else key, _KEYS)
+            raise InputError(f"{key!r} is not a setting.{hint} They are {', '.join(_KEYS)}.")
+    for key in ("model", "sizes"):
+        if key not in file:
+            raise InputError(f"It has no {key}. For an example, see: standby simulate --help")
+    settings = {key: value for key, value in file.items() if key not in ("version", "grid")}
+    axes = _axes(_table(file, "grid"), set(_PLACEHOLDER.findall(repr(settings))))
+    sizes = {role: x if isinstance(x, list) else [x] for role, x in _table(file, "sizes").items()}
+    if not 0 < (count := math.prod(map(len, [*axes, *sizes.values()]))) <= MOST_CELLS:
+        raise InputError(f"The grid has {count:,} cells, but needs from 1 up to {MOST_CELLS:,}.")
+    for point in itertools.product(*axes):
+        parameters = {name: value for part in point for name, value in part.items()}
+        for chosen in itertools.product(*sizes.values()):
+            yield _cell(settings | {"sizes": dict(zip(sizes, chosen, strict=True))}, parameters)
+
+
+def _table(file: Mapping[str, Any], key: str) -> dict[str, Any]:
+    table = file.get(key, {})
+    if not isinstance(table, dict):
+        raise InputError(f"{key} is {table!r:.60}, but must be a table, headed [{key}].")
+    for name in table.keys() & _KEYS:
+        raise InputError(f"{name} is inside [{key}]. Move it above the first [heading].")
+    return table
+
+
+def _axes(grid: Mapping[str, Any], used: set[str]) -> list[list[dict[str, float]]]:
+    """For each line of the grid, the values that its names take together."""
+    axes, defined = [], list[str]()
+    for key, given in grid.items():
+        names = [name.strip() for name in key.split(",")]
+        rows = given if isinstance(given, list) else [given]
+        rows = [row if isinstance(row, list) else [row] for row in rows]
+        if any(len(row) != len(names) for row in rows):
+            raise InputError(
+                f"Each entry of the grid's {key!r} needs one number for each name, as in "
+                'n = [2, 3] or "a, b" = [[1, 2], [3, 4]].'
+            )
+        for value in itertools.chain(*rows):
+            if isinstance(value, int) and abs(value) > 1e300:
+                raise InputError(f"A value of the grid's {key!r} is too large a number.")
+            finite_number(f"A value of the grid's {key!r}", value)
+        axes.append([dict(zip(names, row, strict=True)) for row in rows])
+        defined += names
+    for name in defined:
+        if defined.count(name) > 1:
+            raise InputError(f"The grid has {name!r} twice. Give it once.")
+        if name not in used:
+            raise InputError(
+                f"The grid's {name!r} is not used. Write {{{name}}}, with its braces, in the model "
+                "or the sizes. A name has only letters, digits and underscores."
+            )
+    for name in sorted(used.difference(defined)):
+        raise InputError(f"{{{name}}} has no values. Add them under [grid], as in {name} = [1, 2].")
+    return axes
+
+
+def _cell(settings: Mapping[str, Any], parameters: dict[str, float]) -> Cell:
+    filled = _filled(settings, parameters)
+    try:
+        design = Design(
+            _model("model", filled["model"]),
+            {role: _size(role, size) for role, size in filled["sizes"].items()},
+            prior=_prior(filled.get("prior")),
+            rng=whole_number("seed", filled.get("seed", 1), 0),
+            fit=_model("fit", filled["fit"]) if "fit" in filled else None,
+            options=_options(filled.get("options")),
+            **{key: filled[key] for key in _PLAIN if key in filled},
+        )
+    except (InputError, EstimationError) as error:
+        place = ", ".join(f"{name} = {value}" for name, value in parameters.items())
+        raise type(error)(f"Where {place}: {error}" if place else str(error)) from None
+    described = json.dumps([__version__, filled, parameters], sort_keys=True, default=str)
+    return Cell(parameters, design, hashlib.sha256(described.encode()).hexdigest()[:32])
+
+
+def _filled(value: Any, parameters: Mapping[str, float]) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _filled(each, parameters) for key, each in value.items()}
+    if isinstance(value, str):
+        return _PLACEHOLDER.sub(lambda found: repr(parameters.get(found[1])), value)
+    return value
+
+
+def _model(key: str, text: Any) -> Model:
+    if not isinstance(text, str) or is_preset(text):
+        raise InputError(
+            f"{key} is {text!r:.60}, but must be written out, as in "
+            '"Series(Exponential(2), n={n}) > Exponential(5)".'
+        )
+    return parse_model(text)
+
+
+def _size(role: str, size: Any) -> Any:
+    if not isinstance(size, str):
+        return size
+    if not re.fullmatch(r"\s*\d{1,12}\s*(\*\s*\d{1,12}\s*){0,9}", size):
+        raise InputError(
+            f"The size of {role} is {size!r:.60}. Give a whole number, a list of them, or a "
+            'product such as "{n} * {m}".'
+        )
+    return math.prod(map(int, size.split("*")))
+
+
+def _prior(given: Any) -> Any:
+    if isinstance(given, Mapping):
+        return {name: _prior(each) for name, each in _undotted(given)}
+    if isinstance(given, str) and "(" in given:
+        return parse(given, _PRIORS, "prior")
+    return given
+
+
+def _undotted(table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """TOML reads the bare key unit.rate as a table inside a table."""
+    for name, value in table.items():
+        if isinstance(value, Mapping):
+            yield from ((f"{name}.{inner}", each) for inner, each in _undotted(value))
+        else:
+            yield name, value
+
+
+def _options(given: Any) -> Any:
+    if not isinstance(given, Mapping):
+        return given
+    return {key: _prior(x) if key == "prior" else _options(x) for key, x in given.items()}
