@@ -84,7 +84,7 @@ class GoodnessOfFit(Mapping[str, SampleTests]):
             for group in _groups(one.problem):
                 for role, numbers in _Trial(one, group).run(replications, random).items():
                     found[role][row] = numbers
-        self._batched = solution.batched
+        self._batched, self._fitted = solution.batched, np.count_nonzero(solution.ok)
         self._tests = {role: _sample_tests(solution, role, found[role]) for role in roles}
 
     def __getitem__(self, role: str) -> SampleTests:
@@ -110,7 +110,7 @@ class GoodnessOfFit(Mapping[str, SampleTests]):
         """The outcome in a sentence or two."""
         level = f"at the {LEVEL:.0%} level"
         if self._batched:
-            count, rows = np.count_nonzero(self.rejected), len(self.rejected)
+            count, rows = np.count_nonzero(self.rejected), self._fitted
             return f"The model is rejected {level} in {count} of {rows} data sets."
         if not self.rejected:
             few = [role for role, tests in self.items() if tests.size < 20]

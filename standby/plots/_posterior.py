@@ -102,6 +102,7 @@ def _use_link_axis(ax: "Axes", quantity: Quantity, limits: Real) -> None:
     ax.set_xscale("logit" if quantity.sign and limits[-1] > 0.01 else "log")
     if ax.get_xscale() == "logit":
         ax.xaxis.set_major_formatter(lambda value, _: _probability_text(value))
+        ax.locator_params(axis="x", nbins=6 if limits[-1] < 1 - 1e-6 else 4)
         ax.tick_params(axis="x", which="minor", labelbottom=False)
 
 

@@ -1,0 +1,117 @@
+"""How the methods of a simulation study performed."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from standby._checks import choice, numbers
+from standby._errors import InputError
+from standby._studies.performance import Performance
+from standby._studies.study import Study
+from standby.generated.kernels.stable import Real
+from standby.plots._canvas import GREY, LABELS, axes, finish, literal, require, styles
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MEASURES = {
+    "bias": "Bias",
+    "mse": "Mean squared error",
+    "relative_efficiency": "Relative efficiency",
+    "coverage": "Coverage",
+    "mean_length": "Mean interval length",
+}
+_ERRORS = 2
+
+
+def study(
+    results: Study | Sequence[Study],
+    measure: str = "mse",
+    *,
+    quantity: str | None = None,
+    x: ArrayLike | None = None,
+    xlabel: str | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """One measure for each method, with bars of two Monte Carlo standard errors.
+
+    `measure` is "bias", "mse", "coverage", "mean_length" or "relative_efficiency". One study shows
+    its methods side by side. A list or a grid of studies gives a line for each method, against `x`
+    or else against the sizes and parameters that differ among them.
+    """
+    cells, title = _cells(results), _MEASURES[choice("measure", measure, _MEASURES)]
+    if quantity is None:
+        quantity = next(iter(cells[0].values())).quantity
+    label = LABELS[choice("quantity", quantity, LABELS)]
+    figures = _figures(cells, measure, quantity)
+    name, points, ticks = _positions(cells, x)
+    ax = axes(ax)
+    if isinstance(results, Study):
+        name, ticks = "Method", list(figures)
+        for place, (found, style) in enumerate(zip(figures.values(), styles(), strict=False)):
+            ax.errorbar(place, found[0, 0], _ERRORS * found[0, 1], capsize=3, **style)
+        ax.set_xlim(-0.5, len(figures) - 0.5)
+    else:
+        ranking = np.argsort(points)
+        for (method, found), style in zip(figures.items(), styles(), strict=False):
+            value, error = found[ranking].T
+            ax.errorbar(points[ranking], value, _ERRORS * error, capsize=3, label=method, **style)
+    if ticks:
+        crowded = len(ticks) * max(map(len, ticks)) > 55
+        ax.set_xticks(range(len(ticks)), map(literal, ticks), rotation=90 if crowded else 0)
+    elif (points % 1 == 0).all():
+        ax.locator_params(axis="x", integer=True)
+    ideals = {"bias": {0.0}, "relative_efficiency": {1.0}}
+    ideals["coverage"] = {cell.confidence_level for cell in cells}
+    for ideal in ideals.get(measure, ()):
+        ax.axhline(ideal, color=GREY, linewidth=1, zorder=0)
+    heading = f"{label} (bars: ± {_ERRORS} Monte Carlo errors)"
+    if failed := sum(each.failed for cell in cells for each in _records(cell, quantity)):
+        heading += f"\n{failed:,} estimates failed and are left out"
+    return finish(ax, name if xlabel is None else xlabel, title, heading)
+
+
+def _cells(results: object) -> list[Study]:
+    if isinstance(results, Sequence) and len(results):
+        return [require(f"results[{i}]", each, Study, "a Study") for i, each in enumerate(results)]
+    return [require("results", results, Study, "a Study, or a list of one or more")]
+
+
+def _records(cell: Study, quantity: str) -> list[Performance]:
+    return [each for each in cell.performances if each.quantity == quantity]
+
+
+def _figures(cells: list[Study], measure: str, quantity: str) -> dict[str, Real]:
+    """By method, the figure and its standard error in each cell. One that is missing is NaN."""
+    figures: dict[str, Real] = {}
+    for place, cell in enumerate(cells):
+        for each in _records(cell, quantity):
+            if (value := getattr(each, measure)) is not None:
+                found = figures.setdefault(each.method, np.full((len(cells), 2), np.nan))
+                found[place] = value, getattr(each, f"{measure}_se")
+    if not figures:
+        raise InputError(
+            f"No method in the results has a {measure} for {quantity}. Choose another measure or "
+            "quantity, or run the study with a method that gives it."
+        )
+    return figures
+
+
+def _positions(cells: list[Study], x: ArrayLike | None) -> tuple[str, Real, list[str]]:
+    """The name of the horizontal axis, each cell's place on it, and any tick labels."""
+    if x is not None:
+        if (points := numbers("x", x)).shape != (len(cells),):
+            raise InputError(f"x has shape {points.shape}. Give {len(cells)} values, one a study.")
+        return "x", points, []
+    settings = [
+        {**cell.parameters, **{f"{role} size": size for role, size in cell.sizes.items()}}
+        for cell in cells
+    ]
+    names = [name for name in settings[0] if len({each.get(name) for each in settings}) > 1]
+    table = np.array([[each.get(name, np.nan) for name in names] for each in settings])
+    if names and (table == table[:, :1]).all() and len(np.unique(table)) == len(cells):
+        return " = ".join(names), table[:, 0], []
+    ticks = [", ".join(f"{v:g}" for v in row) or str(i) for i, row in enumerate(table, start=1)]
+    return ", ".join(names) or "Study", np.arange(len(cells)), ticks
