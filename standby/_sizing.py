@@ -5,6 +5,9 @@ import dataclasses
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+from scipy import special
+
 from standby._blocks.parameters import MOST_UNITS
 from standby._checks import Seed, confidence, finite_number, whole_number
 from standby._designs import Designs, designs
@@ -21,6 +24,8 @@ from standby._text import parse_model
 _ONE_BY_ONE = 6
 #: R = 9/10 reaches a target of 0.9, whichever way its last digits were rounded.
 _SLACK = 1e-10
+#: A share of the gap in log odds so small that 100 times the gain would not close it.
+_LEVEL = 1e-3
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -85,7 +90,8 @@ def size(
             or the name of one such block. By default n if there is one. A chain varies its stages.
         confidence_level: That of the one-sided bound, for a `Fit`. None sizes by the estimate.
         interval: The kind of bound, as in `Fit.reliability`.
-        limit: The largest count to try. By default 100,000 for n, and 1,000 otherwise.
+        limit: The largest count to try. By default 100,000 for n. For spares and stages it is
+            1,000, and the search ends sooner if more of them no longer help.
         rng: The seed for a bootstrap bound.
 
     >>> size("Parallel(Exponential(1), n=1) > Exponential(1)", 0.9)
@@ -115,9 +121,12 @@ def size(
                 candidate = _for_design(fit, row.at(count))
                 bounds[count] = candidate.reliability(interval, level, "lower", rng=rng)
             tried[count] = bounds[count].low if bounds else known(count).reliability()
-        return tried[count] >= target - _SLACK * min(target, 1 - target)
+        return _reaches(tried[count], target)
 
-    n, largest = _search(reaches, row.least, most, row.rising)
+    def is_level() -> bool:
+        return limit is None and row.kind != "n" and _has_levelled_off(tried, target)
+
+    n, largest = _search(reaches, row.least, most, row.rising, is_level)
     shown = max(tried, key=lambda count: (tried[count], -count)) if n is None else n
     # Only a doubt about the designs on either side of the answer bears on it.
     deciding = (shown - 1, shown, *(() if largest is None else (largest, largest + 1)))
@@ -189,20 +198,26 @@ def _for_design(fit: Fit, design: Model) -> Fit:
 
 
 def _search(
-    reaches: Callable[[int], bool], least: int, most: int, rising: bool
+    reaches: Callable[[int], bool],
+    least: int,
+    most: int,
+    rising: bool,
+    is_level: Callable[[], bool],
 ) -> tuple[int | None, int | None]:
     """The smallest count that reaches the target and, where R falls, the largest."""
     if rising:
-        return _first(reaches, least, most), None
+        return _first(reaches, least, most, is_level), None
     beyond = _first(lambda count: not reaches(count), least, most)
     return (None, None) if beyond == least else (least, most if beyond is None else beyond - 1)
 
 
-def _first(holds: Callable[[int], bool], least: int, most: int) -> int | None:
+def _first(
+    holds: Callable[[int], bool], least: int, most: int, hopeless: Callable[[], bool] = bool
+) -> int | None:
     """The first count at which something holds, by doubling and then halving."""
     before, count = least - 1, least
     while not holds(count):
-        if count >= most:
+        if count >= most or hopeless():
             return None
         before, count = count, min(count + 1 if count < least + _ONE_BY_ONE else 2 * count, most)
     while count - before > 1:
@@ -211,19 +226,44 @@ def _first(holds: Callable[[int], bool], least: int, most: int) -> int | None:
     return count
 
 
+def _has_levelled_off(tried: dict[int, float], target: float) -> bool:
+    """Whether the last doubling closed next to none of the gap, as behind an imperfect switch."""
+    if len(tried) < _ONE_BY_ONE + 3:
+        return False
+    odds = special.logit(list(tried.values())[-3:])
+    if not np.isfinite(odds).all():
+        return False
+    earlier, last = np.diff(odds) / (special.logit(target) - odds[-1])
+    return bool(last < min(_LEVEL, max(earlier, _LEVEL / 100)))
+
+
+def beside_target(value: float, target: float) -> str:
+    """R with enough digits to show on which side of the target it lies."""
+    for text in (figure(value, "reliability"), *(f"{value:.{n}g}" for n in range(6, 17))):
+        if _reaches(float(text), target) == _reaches(value, target):
+            return text
+    return repr(value)
+
+
+def _reaches(value: float, target: float) -> bool:
+    return value >= target - _SLACK * min(target, 1 - target)
+
+
 def _sentence(found: Sizing, row: Designs, shown: int, most: int, bound: Estimate | None) -> str:
     def counted(count: int) -> str:
         noun = row.kind.removesuffix("s") if count == 1 else row.kind
         return f"n = {count:,}" if row.kind == "n" else f"{count:,} {noun}"
 
-    goal, state = f"R >= {found.target!r}", f"R = {figure(found.reliability, 'reliability')}"
+    goal, state = f"R >= {found.target!r}", f"R = {beside_target(found.reliability, found.target)}"
     if bound is not None:
         goal += f" with {100 * (bound.confidence_level or 0):.10g}% confidence"
-        low = figure(bound.low, "reliability")
+        low = beside_target(bound.low, found.target)
         state = f"the lower bound ({bound.interval}) is {low} and the estimate is {state}"
     if found.n is None:
-        reach = f" up to {counted(most)}" if row.rising else ""
-        why = "" if row.rising else " R falls as n grows."
+        last = max(found.tried)
+        reach = f" up to {counted(last)}" if row.rising else ""
+        why = "" if last == most else f" More {row.kind} no longer help."
+        why = why if row.rising else " R falls as n grows."
         return (
             f"No design{reach} reaches {goal}.{why} The closest has {counted(shown)}, "
             f"where {state}."

@@ -12,7 +12,7 @@ from standby._inference.intervals import INTERVALS
 from standby._models import Model
 from standby._presentation.analysis import collecting
 from standby._presentation.document import Literal, Section, Table, as_text
-from standby._sizing import Sizing, size
+from standby._sizing import Sizing, beside_target, size
 from standby._text import is_preset, parse_model, preset_counts
 
 _EXAMPLES = """\
@@ -138,7 +138,7 @@ def _sections(found: Sizing, sources: tuple[str, ...]) -> list[Section]:
     counts = list(found.tried)
     near = counts[-3:] if edge is None else [n for n in counts if abs(n - edge) <= 1]
     header = [found.vary, "R" if found.lower_bound is None else "Lower bound on R"]
-    rows = [[f"{count:,}", figure(found.tried[count], "reliability")] for count in near]
+    rows = [[f"{count:,}", beside_target(found.tried[count], found.target)] for count in near]
     design = repr(found.model._mapped(_rounded)) if sources else repr(found.model)
     return [
         Section("", [str(found)]),

@@ -29,7 +29,7 @@ _INTERVALS_OF = {"mle": INTERVALS, "posterior": CREDIBLE, "mcmc": CREDIBLE, "non
 _MIRRORED = {"lower": "upper", "upper": "lower", "two-sided": "two-sided"}
 
 # Work is limited by counts and never by the clock, so that the same input gives the same report.
-_MOST_MODEL_COST = 40
+_MOST_MODEL_COST = 8
 _MOST_DATA_COST = 200_000
 _MOST_PARAMETERS_TWICE = 3
 _ASK = "Ask for it with --method posterior, or fit.posterior()."
@@ -105,6 +105,11 @@ class Analysis:
     def answer(self) -> Estimate:
         """R by the first method."""
         return self.columns[0].estimates[RELIABILITY]
+
+    @property
+    def is_rejected(self) -> bool:
+        """Whether the fit checks reject the model."""
+        return self.checks is not None and bool(self.checks.rejected)
 
     def _describe_prior(self, methods: Sequence[str]) -> str | None:
         if not set(methods).isdisjoint(BAYESIAN):

@@ -49,12 +49,11 @@ def sections(analysis: Analysis) -> list[Section]:
 
 def details(analysis: Analysis) -> list[Section]:
     """Everything but the answer and the model."""
-    rejected = analysis.checks is not None and analysis.checks.rejected
     return [
         Section("Data", [Literal(line) for line in analysis.sources]),
         Section("Parameters", [_parameters(analysis), *_parameter_notes(analysis)]),
         Section("Estimates", [_estimates(analysis), *_estimate_notes(analysis)]),
-        Section("Fit checks", list(_checks(analysis)), alarming=rejected),
+        Section("Fit checks", list(_checks(analysis)), alarming=analysis.is_rejected),
         Section("Warnings", [f"- {each}" for each in analysis.warnings], alarming=True),
     ]
 
@@ -85,7 +84,7 @@ def answer(analysis: Analysis) -> Iterator[str]:
             f"The {percent(bound.confidence_level)} lower {sense} bound on R is "
             f"{figure(bound.low, bound.quantity)} ({title(bound.estimator)}, {bound.interval})."
         )
-    if analysis.checks is not None and analysis.checks.rejected:
+    if analysis.is_rejected and found.estimator != "nonparametric":
         yield "The model is rejected by the fit checks below, so do not rely on these figures."
     elif count := len(analysis.warnings):
         yield f"Read the {'warning' if count == 1 else f'{count} warnings'} below."
@@ -176,6 +175,9 @@ def _estimate_notes(analysis: Analysis) -> Iterator[str]:
     if analysis.prior:
         yield f"Bayes estimates are posterior means under {analysis.prior}."
     for column in analysis.columns:
+        if column.method == "mcmc" and column.estimates:
+            rhat, ess = max(column.estimator.rhat.values()), min(column.estimator.ess.values())
+            yield f"MCMC has R-hat up to {rhat:.3f}, and {ess:,.0f} effective draws or more."
         by_reason: dict[str, Quantity] = {}
         for quantity, reason in column.reasons.items():
             by_reason.setdefault(reason, quantity)
