@@ -1,0 +1,121 @@
+"""`standby reproduce`: recompute the tables and figures of the source papers."""
+
+import argparse
+import json
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+
+from standby._checks import whole_number
+from standby._errors import InputError
+from standby._files.output import check_writable, csv_text, write_atomically
+from standby._papers import drawing
+from standby._papers.catalogue import ITEMS, Item, find
+from standby._papers.report import CSV_HEADER, Report, describe, listing, overview
+from standby._papers.settings import AFFORDABLE_POSTERIORS, Settings
+
+_EXAMPLES = """examples:
+  standby reproduce
+  standby reproduce series-14
+  standby reproduce parallel-2 --replications 500 --csv
+  standby reproduce order-figure-1 --plot figure.png
+  standby reproduce all --workers 4 --out papers.json"""
+_LEAST = {"replications": 2, "posterior_replications": 2, "seed": 0, "rows": 1, "workers": 1}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments."""
+    parser.description = "Recompute the papers' tables and figures beside the printed values."
+    parser.epilog = _EXAMPLES
+    add = parser.add_argument
+    add("table", nargs="*", metavar="TABLE", help="such as series-14, series or all; none to list")
+    count = partial(add, type=int, metavar="N")
+    count("--replications", help="replicates for each row (default: the paper's)")
+    count(
+        "--posterior-replications",
+        help=f"the same for exact Bayes columns (default: at most {AFFORDABLE_POSTERIORS})",
+    )
+    count("--seed", default=1, help="the seed of all random numbers (default: 1)")
+    count("--rows", help="compute only the first N rows of each table")
+    count("--workers", default=1, help="processes to use; no result depends on it (default: 1)")
+    formats = parser.add_mutually_exclusive_group()
+    formats.add_argument("--json", action="store_true", help="print JSON and nothing else")
+    formats.add_argument("--csv", action="store_true", help="print CSV, with a line a number")
+    add("--out", metavar="FILE", help="also save the result, as .json, .csv or text by its suffix")
+    add("--plot", metavar="FILE", help="draw the figures to a .png, .svg or .pdf file")
+    add("--force", action="store_true", help="replace files that exist")
+
+
+def run(args: argparse.Namespace) -> None:
+    """List the tables and figures, or recompute some."""
+    for name, least in _LEAST.items():
+        if getattr(args, name) is not None:
+            whole_number(f"--{name.replace('_', '-')}", getattr(args, name), least)
+    items = find(" ".join(args.table)) if args.table else []
+    if args.plot:
+        drawing.check_drawable(items, args.plot)
+        if args.out and Path(args.out).resolve() == Path(args.plot).resolve():
+            raise InputError(f"--out and --plot are both {args.plot}. Give two files.")
+    for path in filter(None, (args.out, args.plot)):
+        check_writable(path, overwrite=args.force)
+    form = "json" if args.json else "csv" if args.csv else "text"
+    reports = []
+    for report in _recomputed(items, args):
+        reports.append(report)
+        if form == "text":  # A long run shows each table as soon as it is done.
+            print(report, end="\n\n" if len(items) > 1 else "\n", flush=True)
+    if form != "text" or not reports:
+        print(_document(reports, form, args.seed), end="")
+    elif len(reports) > 1:
+        print(overview(reports))
+    if args.out:
+        document = _document(reports, Path(args.out).suffix.lower().lstrip("."), args.seed)
+        write_atomically(args.out, document, overwrite=args.force)
+    if args.plot:
+        write_atomically(args.plot, drawing.picture(reports, args.plot), overwrite=args.force)
+
+
+def _recomputed(items: Iterable[Item], args: argparse.Namespace) -> Iterator[Report]:
+    with _pool(args.workers) as executor:
+        counts = args.replications, args.posterior_replications
+        settings = Settings(*counts, args.seed, args.rows, executor)
+        for item in items:
+            watched = replace(settings, progress=partial(_show_progress, item.name))
+            yield Report(item, item.recompute(item.name, watched))
+
+
+@contextmanager
+def _pool(workers: int) -> Iterator[Executor | None]:
+    if workers == 1:
+        yield None
+        return
+    pool = ProcessPoolExecutor(workers, mp_context=get_context("spawn"))
+    try:
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _show_progress(name: str, done: int, total: int) -> None:
+    if sys.stderr.isatty():
+        line = f"{name}: {done} of {total} simulations" if done < total else ""
+        print(f"\r{line:<60}\r", end="", file=sys.stderr, flush=True)
+
+
+def _document(reports: Sequence[Report], form: str, seed: int) -> str:
+    """The reports in one format. With none, it is the catalogue."""
+    catalogue = [describe(item) for item in ITEMS]
+    if form == "json":
+        tables = [report.to_dict() for report in reports]
+        document = {"seed": seed, "tables": tables} if reports else {"tables": catalogue}
+        return json.dumps(document, indent=1, allow_nan=False) + "\n"
+    if form == "csv" and reports:
+        return csv_text([CSV_HEADER, *(row for report in reports for row in report.csv_rows())])
+    if form == "csv":
+        return csv_text([catalogue[0], *(line.values() for line in catalogue)])
+    return ("\n\n".join(map(str, reports)) or listing()) + "\n"

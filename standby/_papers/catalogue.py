@@ -1,0 +1,241 @@
+"""Every table and figure of the five papers, and how a user names one."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from standby._checks import suggestion
+from standby._errors import InputError
+from standby._papers import analyses, exact, studies
+from standby._papers.entries import Outcome
+from standby._papers.settings import Settings
+from standby._papers.systems import Rates
+
+PAPERS = {
+    "parallel": "A parallel system with cold standby redundancy (our copy has no title or authors)",
+    "series": "Cüran and Kızılaslan: a series system with cold standby at two levels",
+    "order": "P(X(r:n1) < Y(k:n2)) for exponential samples (our copy has no title or authors)",
+    "mixtures": "Sandhya and Umamaheswari: a standby chain with mixtures of exponentials",
+    "gamma-lindley": "Gogoi and Borah: a standby chain with exponential, gamma and Lindley laws",
+}
+
+
+@dataclass(frozen=True)
+class Item:
+    """A table or a figure."""
+
+    name: str
+    title: str
+    #: "exact", "data", "simulation" or "diagram".
+    kind: str
+    recompute: Callable[[str, Settings], Outcome]
+    #: What our copy of the paper lacks.
+    gap: str = ""
+    #: For a figure, the setting on its horizontal axis.
+    axis: str = ""
+
+    @property
+    def paper(self) -> str:
+        """The key of its paper in `PAPERS`."""
+        return next(paper for paper in PAPERS if self.name.startswith(paper))
+
+
+_NO_PICTURE = "Our copy has no picture to compare with."
+_NO_SETTINGS = "Our copy has neither the picture nor its settings, so these settings are our own."
+_NO_PARTS = "The paper does not print the steel parts X and Y."
+
+_chain = partial(Item, kind="exact", recompute=exact.chain_table)
+
+
+def _study(name: str, title: str, preset: str, quantity: str = "R") -> Item:
+    recompute = partial(studies.standby_table, preset=preset, quantity=quantity)
+    return Item(name, title, "simulation", recompute)
+
+
+_component = partial(_study, preset="series-standby")
+_system = partial(_study, preset="series-system-standby")
+
+ITEMS = (
+    Item(
+        "parallel-1",
+        "Bias and MSE of the estimates of R",
+        "simulation",
+        studies.missing_parallel_table,
+        "Our copy lacks this table. Its settings are in the text, so ours stands alone.",
+    ),
+    _study("parallel-2", "Wald intervals for R", "parallel-standby"),
+    Item("parallel-3", "Insulating fluid: tests of fit", "data", analyses.fluid_tests),
+    Item("parallel-4", "Insulating fluid: estimates of R", "data", analyses.fluid_estimates),
+    Item(
+        "parallel-figure-1",
+        "Standby at component level and at system level",
+        "diagram",
+        lambda name, settings: Outcome(),
+        "This figure is a diagram, with nothing to compute.",
+    ),
+    Item(
+        "parallel-figure-2",
+        "R with cold spares, and with all 2n units active",
+        "exact",
+        partial(
+            exact.size_curves,
+            presets=("parallel-standby", "active-parallel"),
+            rates=(Rates(8, 2, 1.5), Rates(12, 7, 3)),
+        ),
+        _NO_SETTINGS,
+        axis="n",
+    ),
+    _component("series-1", "Component level: estimates of R"),
+    _component("series-2", "Component level: intervals for R"),
+    _component("series-3", "Component level: the MLE against the nonparametric estimate"),
+    _component("series-4", "Component level: estimates of Phi, first rates", quantity="Phi"),
+    _component("series-5", "Component level: estimates of Phi, second rates", quantity="Phi"),
+    _component("series-6", "Component level: Wald intervals for Phi", quantity="Phi"),
+    _system("series-7", "System level: estimates of R"),
+    _system("series-8", "System level: intervals for R"),
+    _system("series-9", "System level: the MLE against the nonparametric estimate"),
+    _system("series-10", "System level: estimates of Phi", quantity="Phi"),
+    _system("series-11", "System level: intervals for Phi", quantity="Phi"),
+    Item("series-12", "Steel: tests of fit", "data", analyses.steel_tests, _NO_PARTS),
+    *(
+        Item(
+            name,
+            f"Steel, {level} level: estimates of R and Phi",
+            "data",
+            partial(analyses.steel_estimates, system_level=level == "system"),
+            f"{_NO_PARTS} The mle-parts rows need only their means, which follow from the totals "
+            "and the printed rate of Y, to within its rounding.",
+        )
+        for name, level in (("series-13", "component"), ("series-14", "system"))
+    ),
+    Item(
+        "series-figure-1",
+        "R with standby at either level, and with none",
+        "exact",
+        partial(
+            exact.size_curves,
+            presets=("series-standby", "series-system-standby", "plain-series"),
+            rates=(Rates(1.5, 4, 6), Rates(5, 3, 15)),
+        ),
+        _NO_SETTINGS,
+        axis="n",
+    ),
+    Item(
+        "series-figure-2",
+        "Component level: MSE against R",
+        "simulation",
+        partial(
+            studies.standby_curves,
+            preset="series-standby",
+            n=10,
+            m=40,
+            methods=("mle", "mle-parts", "lindley", "lindley-noninformative"),
+        ),
+        _NO_SETTINGS,
+        axis="R",
+    ),
+    Item(
+        "series-figure-3",
+        "System level: MSE against R, with m = 40",
+        "simulation",
+        partial(
+            studies.standby_curves,
+            preset="series-system-standby",
+            n=4,
+            m=40,
+            methods=("mle", "posterior"),
+        ),
+        _NO_SETTINGS,
+        axis="R",
+    ),
+    Item(
+        "order-1",
+        "Bias and risk of the two Bayes estimates",
+        "simulation",
+        studies.order_table,
+        "The paper gives r and k only for the study as a whole: r = n and k = 1. Two numbers of "
+        "the fourth row are garbled in our copy, and are read as the roots of their risks.",
+    ),
+    *(
+        Item(
+            f"order-figure-{number}",
+            f"MSE and bias of the MLE and the UMVUE, with n = {n}",
+            "simulation",
+            partial(studies.order_curves, n=n),
+            f"{_NO_PICTURE} Ours is the true UMVUE: that of the paper's (3.9) is biased.",
+            axis="R",
+        )
+        for number, n in enumerate((5, 10, 30), start=1)
+    ),
+    _chain("mixtures-1", "Exponential chain, by strength rate"),
+    _chain("mixtures-2", "Exponential chain, by stress rate"),
+    *(
+        Item(
+            f"mixtures-figure-{number}",
+            f"R of one, two and three units, by {side} rate",
+            "exact",
+            partial(exact.chain_curves, table=f"mixtures-{number}"),
+            _NO_PICTURE,
+            axis,
+        )
+        for number, side, axis in ((1, "strength", "lambda"), (2, "stress", "mu"))
+    ),
+    _chain("gamma-lindley-1", "Exponential strength, shifted exponential stress"),
+    _chain("gamma-lindley-2", "Exponential strength, gamma stress"),
+    _chain("gamma-lindley-3", "Lindley strength, gamma stress of scale 1"),
+    _chain("gamma-lindley-4", "Lindley strength, gamma stress"),
+)
+
+#: The words that name each paper, and the words that add nothing.
+_WORDS = {
+    "parallel": "parallel",
+    "series": "series",
+    "order": "order",
+    "mixture": "mixtures",
+    "gamma": "gamma-lindley",
+    "lindley": "gamma-lindley",
+}
+_FILLER = re.compile(r"standby|chain|stat(istic)?s?|paper|t(ab(le)?s?)?|of|and")
+_FIGURE = re.compile(r"f(ig(ure)?s?)?")
+
+
+def find(text: str) -> list[Item]:
+    """The items that words such as "series-14", "Order Fig. 2", "mixtures" or "all" stand for."""
+    if text.strip().lower() == "all":
+        return list(ITEMS)
+    groups: list[tuple[str, list[tuple[str, str]]]] = []
+    kind, early = "", list[tuple[str, str]]()
+    for word in re.findall(r"[^\W\d_]+|\d+", text.lower()):
+        paper = next((paper for stem, paper in _WORDS.items() if word.startswith(stem)), None)
+        if paper and not (groups and groups[-1] == (paper, [])):
+            groups.append((paper, early))
+            kind, early = "", []
+        elif word.isdecimal():
+            (groups[-1][1] if groups else early).append((kind, word.lstrip("0")))
+        elif _FIGURE.fullmatch(word):
+            kind = "figure-"
+        elif _FILLER.fullmatch(word):
+            kind = "" if word.startswith("t") else kind
+        elif not paper:
+            raise _unknown(text)
+    if not groups:
+        raise _unknown(text)
+    found = [item for paper, numbers in groups for item in _of_paper(paper, numbers)]
+    return list(dict.fromkeys(found))
+
+
+def _of_paper(paper: str, numbers: list[tuple[str, str]]) -> list[Item]:
+    own = {item.name: item for item in ITEMS if item.paper == paper}
+    names = [f"{paper}-{kind}{number or 0}" for kind, number in numbers] or list(own)
+    for name in names:
+        if name not in own:
+            raise InputError(f"There is no {name[:60]}. That paper has {', '.join(own)}.")
+    return [own[name] for name in names]
+
+
+def _unknown(text: str) -> InputError:
+    return InputError(
+        f"{text[:60]!r} names no table or figure.{suggestion(text, (i.name for i in ITEMS))} Give "
+        "a name such as series-14, a paper such as series, or all. `standby reproduce` lists them."
+    )

@@ -1,0 +1,43 @@
+"""How much to compute, where, and from which seed."""
+
+import zlib
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+#: An exact posterior costs hundreds of times what an MLE does, so its columns get fewer replicates.
+AFFORDABLE_POSTERIORS = 200
+
+_Row = TypeVar("_Row")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The choices of one run. A count that is None takes its default."""
+
+    replications: int | None = None
+    posterior_replications: int | None = None
+    seed: int = 1
+    #: Compute only this many rows of each table.
+    rows: int | None = None
+    executor: Executor | None = None
+    #: Told how many simulations of a table are done, and of how many.
+    progress: Callable[[int, int], None] = lambda done, total: None
+    #: Finished simulations, which several tables share.
+    finished: dict[Any, Any] = field(default_factory=dict, repr=False)
+
+    def count(self, papers: int, method: str) -> int:
+        """The number of replicates for a method, in a study of which the paper ran `papers`."""
+        count = self.replications or papers
+        if method == "posterior":
+            return self.posterior_replications or min(count, AFFORDABLE_POSTERIORS)
+        return count
+
+    def seed_for(self, label: str) -> int:
+        """A seed of its own for each row, whatever else the run holds."""
+        return self.seed << 32 | zlib.crc32(label.encode())
+
+    def each(self, rows: Sequence[_Row]) -> Sequence[_Row]:
+        """The rows to compute."""
+        return rows[: self.rows]

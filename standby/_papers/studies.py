@@ -1,0 +1,120 @@
+"""The settings of the papers' simulation studies."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+
+import numpy as np
+from scipy import optimize
+
+import standby as sb
+from standby._papers.entries import Outcome, Row, printed_rows
+from standby._papers.settings import Settings
+from standby._papers.systems import QUANTITIES, Rates, gamma_priors, known_model
+from standby._papers.trials import Cell, simulate_cells
+
+_STANDBY_REPLICATIONS = 2500
+_ORDER_REPLICATIONS = 10_000
+_LEVELS = (0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
+
+
+def _standby_cell(
+    preset: str, row: Row, rates: Rates, columns: Mapping[str, str], quantity: str = "R"
+) -> Cell:
+    n, m = int(row["n"]), int(row["m"])
+    strengths = {"system": m} if preset == "series-system-standby" else {"unit": n * m}
+    # Each informative prior has the true rate as its mean.
+    weight = 2 if preset == "parallel-standby" else 1
+    prior = gamma_priors(*((weight * rate, weight) for rate in rates))
+    model = known_model(preset, rates, n)
+    return Cell(row, model, strengths | {"stress": m}, columns, QUANTITIES[quantity], prior)
+
+
+def _rates(row: Row) -> Rates:
+    return Rates(*(float(row[name]) for name in Rates._fields))
+
+
+def _unprinted(methods: Iterable[str], *statistics: str) -> dict[str, str]:
+    return {f"{method} {statistic}": "" for method in methods for statistic in statistics}
+
+
+def standby_table(table: str, settings: Settings, *, preset: str, quantity: str = "R") -> Outcome:
+    """A printed study of either standby paper."""
+    cells = [
+        _standby_cell(preset, row, _rates(row), _shown(printed), quantity)
+        for row, printed in settings.each(printed_rows(table, 5))
+    ]
+    return simulate_cells(cells, settings, _STANDBY_REPLICATIONS)
+
+
+def _shown(printed: Mapping[str, str]) -> dict[str, str]:
+    return {column: text for column, text in printed.items() if text}
+
+
+def missing_parallel_table(_: str, settings: Settings) -> Outcome:
+    """Table 1 of the parallel paper, whose text gives it the rows of Table 2."""
+    columns = _unprinted(("mle", "mle-parts", "lindley", "lindley-noninformative"), "bias", "mse")
+    cells = [
+        _standby_cell("parallel-standby", row, _rates(row), {"true value": ""} | columns)
+        for row, _ in settings.each(printed_rows("parallel-2", 5))
+    ]
+    return simulate_cells(cells, settings, _STANDBY_REPLICATIONS)
+
+
+def standby_curves(
+    _: str, settings: Settings, *, preset: str, n: int, m: int, methods: tuple[str, ...]
+) -> Outcome:
+    """MSE against R, which the stress rate sets. The parts have the rates 1.5 and 4."""
+    cells = []
+    for level in settings.each(_LEVELS[1:-1]):
+        theta = _rate_for(level, lambda rate: known_model(preset, Rates(1.5, 4, rate), n))
+        rates = Rates(1.5, 4, theta)
+        row = {"alpha": "1.5", "beta": "4", "n": str(n), "m": str(m), "R": str(level)}
+        cells.append(_standby_cell(preset, row, rates, _unprinted(methods, "mse")))
+    return simulate_cells(cells, settings, _STANDBY_REPLICATIONS)
+
+
+def _order_model(n: int, stress_rate: float, strength_rate: float) -> sb.StressStrength:
+    """The least of n strengths against the greatest of n stresses."""
+    return sb.StressStrength(
+        sb.OrderStatistic(sb.Exponential(strength_rate), rank=1, n=n),
+        sb.OrderStatistic(sb.Exponential(stress_rate), rank=n, n=n),
+    )
+
+
+def order_table(table: str, settings: Settings) -> Outcome:
+    """The exact Bayes estimate and Lindley's about the mode, with both rates at the prior mean."""
+    cells = []
+    for row, printed in settings.each(printed_rows(table, 3)):
+        n, shape, rate = map(int, row.values())
+        cells.append(
+            Cell(
+                row,
+                _order_model(n, shape / rate, shape / rate),
+                {"unit": n, "stress": n},
+                {"true value": ""} | printed,
+                prior=sb.GammaPrior(shape, rate),
+                options={"lindley": {"about": "mode"}},
+            )
+        )
+    return simulate_cells(cells, settings, _ORDER_REPLICATIONS)
+
+
+def order_curves(_: str, settings: Settings, *, n: int) -> Outcome:
+    """The MSE and the bias of the MLE and the UMVUE against R."""
+    model = partial(_order_model, n, strength_rate=1)
+    cells = [
+        Cell(
+            {"n": str(n), "R": str(level)},
+            model(_rate_for(level, model)),
+            {"unit": n, "stress": n},
+            _unprinted(("mle", "umvue"), "mse", "bias"),
+        )
+        for level in settings.each(_LEVELS)
+    ]
+    return simulate_cells(cells, settings, _ORDER_REPLICATIONS)
+
+
+def _rate_for(level: float, model: Callable[[float], sb.StressStrength]) -> float:
+    """The stress rate at which R reaches a level, to digits that every platform agrees on."""
+    root = optimize.brentq(lambda x: model(np.exp(x)).reliability() - level, -15, 15)
+    return float(f"{np.exp(root):.7g}")

@@ -1,0 +1,144 @@
+"""Run the cells of a simulation table, and set their figures beside the printed ones."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+import standby as sb
+from standby._errors import collecting_warnings
+from standby._papers.entries import SIGMAS, Entry, Outcome, Row
+from standby._papers.settings import Settings
+from standby._studies.performance import Performance
+
+#: The fields of a `Performance` that hold each statistic and its standard error.
+_FIELDS = {
+    "mean": ("mean", "bias_se"),
+    "bias": ("bias", "bias_se"),
+    "mse": ("mse", "mse_se"),
+    "efficiency": ("relative_efficiency", "relative_efficiency_se"),
+    "length": ("mean_length", "mean_length_se"),
+    "coverage": ("coverage", "coverage_se"),
+}
+_INTERVALS = {"mle": "wald", "mle-parts": "wald", "posterior": "hpd"}
+#: A Bayes method with this suffix takes the papers' prior of shape 0 and rate 0.
+_FLAT = "-noninformative"
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One row of a simulation table: what is drawn, and what is to be reported."""
+
+    row: Row
+    model: sb.StressStrength
+    sizes: Mapping[str, int]
+    #: The printed digits, or "", by column. A column is "true value" or "<method> <statistic>".
+    columns: Mapping[str, str]
+    quantity: str = "reliability"
+    prior: Any = None
+    options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+
+    @property
+    def methods(self) -> list[str]:
+        """The methods that have to be simulated."""
+        named = dict.fromkeys(column.split()[0] for column in self.columns)
+        return [method for method in named if method not in ("true", "posterior" + _FLAT)]
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """One method on one cell. Equal trials give equal results, so tables can share them."""
+
+    cell: Cell = field(compare=False)
+    setting: str
+    method: str
+    replications: int
+    seed: int
+
+    @classmethod
+    def of(cls, cell: Cell, method: str, settings: Settings, papers: int) -> "_Trial":
+        # The seed ignores the method, the prior and the quantity, so that all see the same data.
+        seed = settings.seed_for(f"{cell.model} {cell.sizes}")
+        setting = f"{cell.model} {cell.sizes} {cell.quantity} {cell.prior} {cell.options}"
+        return cls(cell, setting, method, settings.count(papers, method), seed)
+
+    def run(self) -> Performance:
+        cell, method = self.cell, self.method.removesuffix(_FLAT)
+        # The MLE is the baseline of relative efficiency.
+        methods = ["mle", method] if method == "nonparametric" else [method]
+        with collecting_warnings():  # The result counts them.
+            study = sb.simulate(
+                cell.model,
+                cell.sizes,
+                methods,
+                interval={name: _INTERVALS.get(name) for name in methods},
+                prior=cell.prior if method == self.method else sb.GammaPrior(0, 0),
+                replications=self.replications,
+                rng=self.seed,
+                quantities=cell.quantity,
+                options={name: each for name, each in cell.options.items() if name == method},
+            )
+        return replace(
+            study[method], estimates=None, low=None, high=None, doubtful=None, _siblings={}
+        )
+
+
+def simulate_cells(cells: Sequence[Cell], settings: Settings, papers: int) -> Outcome:
+    """Fill the cells of a study that the paper ran with `papers` replicates."""
+    trials = [{m: _Trial.of(cell, m, settings, papers) for m in cell.methods} for cell in cells]
+    _run([trial for each in trials for trial in each.values()], settings)
+    found = [{m: settings.finished[trial] for m, trial in each.items()} for each in trials]
+    outcome = Outcome()
+    for cell, by_method in zip(cells, found, strict=True):
+        outcome.entries += [_entry(cell, column, by_method, papers) for column in cell.columns]
+    outcome.remarks += [_account(method, [each[method] for each in found]) for method in found[0]]
+    return outcome
+
+
+def _run(trials: list[_Trial], settings: Settings) -> None:
+    waiting = [trial for trial in trials if trial not in settings.finished]
+    results = (settings.executor.map if settings.executor else map)(_Trial.run, waiting)
+    for done, (trial, result) in enumerate(zip(waiting, results, strict=True), start=1):
+        settings.finished[trial] = result
+        settings.progress(done, len(waiting))
+
+
+def _entry(cell: Cell, column: str, found: Mapping[str, Performance], papers: int) -> Entry:
+    method, statistic = column.split()
+    entry = Entry(cell.row, method, statistic, cell.columns[column], None)
+    if method == "true":
+        return replace(entry, ours=getattr(cell.model, cell.quantity)())
+    if method not in found:
+        return replace(entry, absence="improper")
+    performance = found[method]
+    ours, error = (getattr(performance, name) for name in _FIELDS[statistic])
+    if ours is None or error is None:
+        return replace(entry, absence="no-answers")
+    count = performance.replications - performance.failed
+    # The papers print no errors, so theirs comes from the spread of our replicates.
+    spread = error * np.sqrt(count)
+    if statistic == "coverage" and entry.printed:
+        pooled = (ours * count + float(entry.printed) * papers) / (count + papers)
+        spread = max(spread, np.sqrt(pooled * (1 - pooled)))
+    # With few replicates the spread is itself uncertain.
+    sigmas = special.stdtrit(count - 1, special.ndtr(SIGMAS))
+    margin = float(sigmas * spread * np.sqrt(1 / count + 1 / papers))
+    return replace(entry, ours=ours, error=error, margin=margin)
+
+
+def _account(method: str, performances: list[Performance]) -> str:
+    """How many replicates a method ran, and how many of them failed or warned."""
+    each = performances[0].replications
+    text = f"{method}: {each:,} replicates a row."
+    for count, reasons, what in (
+        ("failed", "failures", "failed and are left out"),
+        ("warned", "warnings", "warned and are kept"),
+    ):
+        if number := sum(getattr(p, count) for p in performances):
+            tally = sum((Counter(getattr(p, reasons)) for p in performances), Counter[str]())
+            text += f" {number:,} of {each * len(performances):,} {what}"
+            text += f", most often with: {max(tally, key=tally.__getitem__)}" if tally else "."
+    return text
