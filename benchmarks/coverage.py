@@ -58,7 +58,7 @@ def cells() -> Iterator[Cell]:
     tables = {"parallel-2": _PARALLEL_2, "series-2": _SERIES_2, "series-8": _SERIES_8}
     for table, settings in tables.items():
         for (alpha, beta, theta), sizes in settings.items():
-            for n, m in ((n, m) for n in sizes for m in sizes[n]):
+            for n, m in [(count, m) for count, stresses in sizes.items() for m in stresses]:
                 truth = StressStrength(_strength(table, n, alpha, beta), Exponential(theta))
                 model = StressStrength(_strength(table, n, None, None), Exponential())
                 totals = {"unit": (ColdStandby(Exponential(alpha), Exponential(beta)), n * m)}

@@ -23,22 +23,19 @@ def log_odds(strength: Law, stress: Law, order: int) -> Jet:
         # The costlier law gives the tail: its density is the rougher and the dearer of the two.
         return -log_odds(stress, strength, order)
     marks = side_by_side(strength.landmarks, stress.landmarks)
-    lower, upper = (
-        np.maximum(strength.lower, stress.lower),
-        np.minimum(strength.upper, stress.upper),
-    )
-    span = Span.around(lower, upper, marks)
+    upper = np.minimum(strength.upper, stress.upper)
+    span = Span.around(np.maximum(strength.lower, stress.lower), upper, marks)
     (strength_low, strength_high), (stress_low, stress_high) = _reach(strength), _reach(stress)
     low, high = span.limits(1e-12)
     low = np.fmax(low, span.coordinate(np.maximum(strength_low, stress_low)))
     high = np.fmin(high, span.coordinate(np.minimum(strength_high, stress_high)))
-    apart = upper <= lower
+    apart = span.width <= 0
     edges = np.where(apart, 0.0, edges_within(span.coordinate(marks), np.minimum(low, 690), high))
-    x: Real = np.where(apart, upper, span.point(edges))
+    x = np.where(apart, upper, side_by_side(span.lower, span.point(edges), upper))
     weak, strong = (tail.value for tail in strength.tails(x, 0))
     mild, harsh = (tail.value for tail in stress.tails(x, 0))
     fails = (weak + harsh).max(1, keepdims=True) < (strong + mild).max(1, keepdims=True)
-    fails = np.where(strength_low >= stress_high, True, fails & (stress_low < strength_high))
+    fails = (strength_low >= stress_high) | (fails & (stress_low < strength_high))
 
     def integrand(u: Real, rows: Real, order: int) -> Jet:
         here = span.take(rows)
@@ -47,33 +44,44 @@ def log_odds(strength: Law, stress: Law, order: int) -> Jet:
         return here.per_unit(stress.take(rows).log_pdf(x, order) + tail, u)
 
     found = integrate(integrand, edges, order)
-    # Beyond the edges one of the laws has next to no mass, so the other's tail is all that counts.
-    caps = jets.constant(np.where(fails, harsh[:, -1:] + weak[:, -1:], mild[:, :1] + strong[:, :1]))
-    if order and (caps.value > found.log_value.value - 40).any():
-        end = np.where(fails, x[:, -1:], x[:, :1])
-        caps = jets.where(fails, *stress.tails(end, order)[::-1])
-        caps = caps + jets.where(fails, *strength.tails(end, order))
-    far_cap = np.where(fails, mild[:, :1] + weak[:, :1], harsh[:, -1:] + strong[:, -1:])
-    smaller = jets.log_add(
-        found.log_value, jets.log_add(caps, jets.constant(far_cap), order), order
-    )
+    ends = [0, 1, -2, -1]
+    tails = [jets.constant(tail[:, ends]) for tail in (weak, strong, mild, harsh)]
+    beyond = _beyond_edges(tails, fails, 0)
+    if order and (beyond.value > found.log_value.value - 40).any():
+        tails = [*strength.tails(x[:, ends], order), *stress.tails(x[:, ends], order)]
+        beyond = _beyond_edges(tails, fails, order)
+    smaller = jets.log_add(found.log_value, beyond, order)
     error = found.error * np.exp(found.log_value.value - smaller.value)
-    ledger().note_result(
-        smaller.value, error + _cap_error(strength, stress, span, x, smaller.value)
-    )
+    ledger().note_result(smaller.value, error + _sliver(tails) * np.exp(-smaller.value))
     odds = smaller - jets.complement(smaller, order)
     return jets.where(fails, -odds, odds)
 
 
-def _cap_error(strength: Law, stress: Law, span: Span, x: Real, log_value: Real) -> Real:
-    """The chance that both laws fall in a sliver beyond an edge, relative to the result."""
-    points = side_by_side(span.lower, x[:, :1], x[:, -1:], span.upper)
-    both = 1.0
-    for law in (strength, stress):
-        below, above = (np.exp(tail.value) for tail in law.tails(points, 0))
-        both = both * np.abs(side_by_side(np.diff(below[:, :2]), np.diff(above[:, 2:])))
-    sliver = np.sum(both, axis=1, keepdims=True)
-    return np.where(sliver > 1e-290, sliver * np.exp(-log_value), 0.0)
+def _beyond_edges(tails: list[Jet], fails: Real, order: int) -> Jet:
+    """The log of what lies outside the edges, where one law or the other has next to no mass.
+
+    `tails` are the strength's and the stress's, at the lower end, the two edges and the upper end.
+    """
+    weak, strong, mild, harsh = (tail.filled(tail.value.shape) for tail in tails)
+    if not fails.all():
+        # R is 1 - R seen in a mirror.
+        flipped = [tail.map(lambda term: term[:, ::-1]) for tail in (strong, weak, harsh, mild)]
+        pairs = zip((weak, strong, mild, harsh), flipped, strict=True)
+        weak, strong, mild, harsh = (jets.where(fails, *pair) for pair in pairs)
+
+    def at(tail: Jet, place: int) -> Jet:
+        return tail.map(lambda term: term[:, place, None])
+
+    above = jets.log_add(at(harsh, 2) + at(weak, 2), at(harsh, 3) + at(strong, 2), order)
+    return jets.log_add(above, at(mild, 1) + at(weak, 0), order)
+
+
+def _sliver(tails: list[Jet]) -> Real:
+    """The chance that both laws fall between an edge and its end, where their order is unknown."""
+    weak, strong, mild, harsh = (np.exp(tail.value) for tail in tails)
+    below = (weak[:, 1] - weak[:, 0]) * (mild[:, 1] - mild[:, 0])
+    chance = np.abs(below + (strong[:, 2] - strong[:, 3]) * (harsh[:, 2] - harsh[:, 3]))
+    return np.where(chance > 1e-290, chance, 0.0)[:, None]
 
 
 def log_margin(strength: Law, stress: Law, order: int) -> Jet:

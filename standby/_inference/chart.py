@@ -16,6 +16,13 @@ from standby._numerics.rows import Batched
 from standby.generated.kernels.stable import Real
 
 
+def unbounded(domain: str, theta: Real) -> Real:
+    """A parameter on a scale where it has no bounds."""
+    if domain == "real":
+        return theta
+    return special.logit(theta) if domain == "unit" else np.log(theta)
+
+
 class _Axis(Batched):
     """parameter = offset + factor * f(w), where f is the identity, exp or expit."""
 
@@ -31,9 +38,7 @@ class _Axis(Batched):
         if self.factor is not None:
             # An estimate on its bound would be infinitely far away.
             theta = np.clip((theta - self.offset) / self.factor, 1e-3, 1 - 1e-3)
-        if self.domain == "real":
-            return theta
-        return special.logit(theta) if self.domain == "unit" else np.log(theta)
+        return unbounded(self.domain, theta)
 
     def log_slope(self, w: Jet, order: int) -> Jet:
         partials = _Axis(self.domain).parameter(jets.variable(w.value, 0), order + 1).terms

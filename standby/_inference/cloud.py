@@ -73,6 +73,7 @@ class Cloud:
         mean = np.vdot(self.weights, values)
         if quantity.sign and mean > 0.5:
             values = quantity.unlink(-quantity.sign * self.linked)
+            mean = 1 - np.vdot(self.weights, values)
         offsets = values - np.vdot(self.weights, values)
         return float(mean), float(np.sqrt(np.vdot(self.weights * offsets, offsets)))
 

@@ -16,7 +16,7 @@ from standby._numerics.newton import maximise, spectrum
 from standby.generated.kernels.stable import Real
 
 #: How far, in logs of the parameters, a proper posterior must still be falling.
-_FAR = np.array([24.0, 48.0])
+_FAR = np.array([24.0, 48.0, 96.0])
 
 
 class Density:
@@ -58,6 +58,8 @@ class Density:
 
     def modes(self) -> tuple[Real, Real]:
         """The peaks that matter, highest first, and a root of the covariance at the first."""
+        if len(self.chart.bounds) < len(set(self.problem.thresholds) & set(self.group.indices)):
+            return self._bulk_without_derivatives()
         start = self.peaks if (self.peaks[0] != self.peaks[1]).any() else self.peaks[:1]
         start = start.copy()
         for _, share, _ in self.chart.pairs:
@@ -74,6 +76,27 @@ class Density:
         if not len(kept):
             raise EstimationError("The prior gives no weight to parameters that fit the data.")
         return found.point[kept], np.linalg.cholesky(covariance)
+
+    def _bulk_without_derivatives(self) -> tuple[Real, Real]:
+        """The centre and a root of the covariance, by importance sampling.
+
+        A threshold inside an integral moves its limits, which derivatives do not show.
+        """
+        centre, sizes = self.peaks[0], np.logspace(-12, 0.5, 26)
+        units = np.where(self.chart.capped, 1.0, np.abs(self.estimate).max())
+        moves = np.multiply.outer(np.outer([-1, 1], sizes), np.diag(units))
+        heights = self(centre + moves.reshape(-1, self.size)).value.reshape(moves.shape[:-1])
+        inside = heights.max(axis=0) > self(centre[None]).value[0, 0] - 2
+        root = np.diag(units * sizes[np.maximum(inside.sum(axis=0) - 1, 0)])
+        draws = np.random.default_rng(0).standard_t(4, (400, self.size))
+        for _ in range(5):
+            v = centre + draws @ root.T
+            logs = self(v).value[:, 0] + 2.5 * np.log1p(draws**2 / 4).sum(axis=1)
+            weights = np.exp(logs - logs.max())
+            centre = np.average(v, axis=0, weights=weights)
+            covariance = np.atleast_2d(np.cov(v.T, aweights=weights, ddof=0))
+            root = np.linalg.cholesky(0.9 * covariance + 0.1 * root @ root.T)
+        return centre[None], root
 
     def improper_direction(self) -> str | None:
         """In words, a way to infinity along which the density does not fall, if any."""
@@ -97,11 +120,11 @@ class Density:
         )
         theta = plain.parameters(v, 0)
         heights = self.problem.log_likelihood(self.group, theta, 0) + plain.log_jacobian(v, 0)
-        near, far = (
-            (heights + self.prior.log_density(theta, self.group.indices, 0)).value.reshape(-1, 2).T
-        )
+        heights = heights + self.prior.log_density(theta, self.group.indices, 0)
+        near, far, farthest = heights.value.reshape(-1, len(_FAR)).T
+        falls = (far < near - 1e-2) | (np.isfinite(farthest) & (farthest < far - 1e-2))
         # Where the height is astronomically low, equal values are only rounding.
-        level = np.flatnonzero((far > near - 1e-2) & (np.abs(near) < 1e12))
+        level = np.flatnonzero(~falls & (np.abs(near) + np.abs(far) < 1e12))
         if not len(level):
             return None
         names = [self.problem.layout.names[index] for index in self.group.indices]

@@ -177,9 +177,9 @@ class Fit:
     ) -> "MCMC":
         """Draws from the posterior, by Metropolis-Hastings within Gibbs.
 
-        `prior` is that of `posterior`. Each chain keeps `draws` (500) after `warmup` (150). There
-        are 32 `chains`, or as few as 4 for `fit_many` and for a costly likelihood. If `draws` and
-        `warmup` are left out, chains with poor diagnostics are run again for longer and thinned.
+        `prior` is that of `posterior`. Each of 32 `chains` keeps 500 `draws` after 100 of `warmup`;
+        `fit_many` and costly models get as few as 4 chains of 250. If `draws` and `warmup` are left
+        out, chains with poor diagnostics are run again for longer, and thinned.
         """
         from standby._inference.mcmc import MCMC
 

@@ -4,11 +4,13 @@ from functools import reduce
 
 import numpy as np
 
+from standby._inference.chart import unbounded
 from standby._inference.cloud import Cloud
 from standby._inference.density import Density
 from standby._inference.nodes import BULK, TAILS, Nodes, Reach, grid, scatter, sobol_points
 from standby._inference.priors import JointPrior
 from standby._inference.solution import Solution
+from standby._inference.surrogate import approximate
 from standby._numerics.accuracy import ROUGH, computing
 from standby._numerics.rows import chunks
 from standby._quantities import RELIABILITY, Quantity
@@ -16,7 +18,7 @@ from standby.generated.kernels.stable import Real
 
 _MOST_GRID_AXES = 4
 #: Kernel evaluations that one group's density may take, and nodes that a quantity may.
-_MOST_WORK = 3e8
+_MOST_WORK = 1e8
 _MOST_NODES = 600_000
 _SCATTERED = 2**15
 _FEWEST_SCATTERED = 2**11
@@ -83,6 +85,21 @@ class Integrator:
         )
         return found[:, 0]
 
+    def _at_nodes(self, quantity: Quantity, columns: Real, weights: Real) -> Real:
+        """`_linked`, through a polynomial if each value would take an integral of integrals."""
+        layout = self.solution.layout
+        if self.solution.cost_of(layout.roles) < 100:
+            return self._linked(quantity, columns)
+        domains = [layout.domains[index] for group in self.groups for index in group.indices]
+        points = np.column_stack(
+            [unbounded(*pair) for pair in zip(domains, columns.T, strict=True)]
+        )
+        found, error = approximate(
+            lambda rows: self._linked(quantity, columns[rows]), points, weights
+        )
+        self.coarse |= error > 0.04
+        return found
+
     def _steepest_axis(self, quantity: Quantity, grids: list[Nodes]) -> int:
         """The axis along which the quantity varies most, since only that one is refined."""
         centres = [np.unravel_index(np.argmax(g.weights), g.weights.shape) for g in grids]
@@ -98,9 +115,8 @@ class Integrator:
         if grids[0].weights.shape[0] == 1:
             weights = grids[0].weights[0]
             used = weights > reach.cutoff / len(weights)
-            linked, weights = _defined(
-                self._linked(quantity, grids[0].theta[0, used]), weights[used]
-            )
+            linked = self._at_nodes(quantity, grids[0].theta[0, used], weights[used])
+            linked, weights = _defined(linked, weights[used])
             return Cloud.of_points(linked, weights), linked, weights
         axis = self._steepest_axis(quantity, grids)
         joint = np.moveaxis(reduce(np.multiply.outer, (g.weights for g in grids)), axis, -1)
@@ -110,9 +126,8 @@ class Integrator:
             : joint.ndim - 1
         ]
         places.insert(axis, np.arange(joint.shape[-1])[None])
-        linked = self._linked(
-            quantity, _at(grids, [p.ravel() for p in np.broadcast_arrays(*places)])
-        )
+        columns = _at(grids, [place.ravel() for place in np.broadcast_arrays(*places)])
+        linked = self._at_nodes(quantity, columns, lines[kept].ravel())
         linked, weights = _defined(linked.reshape(len(kept), -1), lines[kept])
         return Cloud.along_lines(linked, weights), linked, weights
 
@@ -126,16 +141,27 @@ class Integrator:
         """The posterior distribution of a quantity."""
         return self._cached(quantity, BULK)[0]
 
+    def _fringe_share(self, quantity: Quantity, reach: Reach) -> float:
+        """How much of the mean comes from the outermost nodes, beyond their share of the weight."""
+        _, linked, weights = self._cached(quantity, reach)
+        shares = weights * quantity.unlink(np.clip(linked, -700, 700) * (quantity.sign or 1))
+        fringe = weights < 300 * reach.cutoff * weights.max()
+        return float(shares[fringe].sum() / (shares.sum() + 1e-250) - 10 * weights[fringe].sum())
+
     def moments(self, quantity: Quantity) -> tuple[float, float, bool]:
-        """The mean and standard deviation, and whether the mean lies in a tail beyond reach."""
-        for reach in (BULK, TAILS):
-            cloud, linked, weights = self._cached(quantity, reach)
-            shares = weights * quantity.unlink(np.clip(linked, -700, 700) * (quantity.sign or 1))
-            fringe = weights < 300 * reach.cutoff * weights.max()
-            allowed = (1e-3 + 10 * weights[fringe].sum()) * shares.sum() + 1e-250
-            if shares[fringe].sum() <= allowed:
-                return *cloud.moments(quantity), False
-        return *(cloud if quantity.sign else self.cloud(quantity)).moments(quantity), True
+        """The mean and the deviation, or the median and True if the mean is beyond reach."""
+        bulk, share = self.cloud(quantity), self._fringe_share(quantity, BULK)
+        mean, sd = bulk.moments(quantity)
+        if not share > 1e-3:
+            return mean, sd, False
+        # A probability is bounded, so its mean exists however far out it lies.
+        if quantity.sign or share < 0.05:
+            deep = self._cached(quantity, TAILS)[0].moments(quantity)
+            if self._fringe_share(quantity, TAILS) < 1e-3 and (
+                quantity.sign or deep[0] < 1.1 * mean
+            ):
+                return *deep, False
+        return float(bulk.quantiles(quantity, np.array(0.5))), sd if quantity.sign else np.inf, True
 
 
 def _at(grids: list[Nodes], places: list[Real]) -> Real:

@@ -1,6 +1,7 @@
 """Confidence intervals round the MLE, and the choice of the default."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,21 +28,31 @@ class Options:
     rng: Seed
 
 
+class _Interval(NamedTuple):
+    se: Real
+    limits: Real
+    doubtful: Real = np.False_
+
+
 def mle_estimate(
     solution: Solution, quantity: Quantity, interval: str | None, request: Request, options: Options
 ) -> Estimate:
-    """The MLE of a quantity with the named interval, or with the first default that exists."""
-    if interval is not None and interval != "default":
-        return _with_interval(
+    """The MLE of a quantity with the named interval, or with the default."""
+    choice("information", options.information, ("observed", "expected"))
+    # Second derivatives cost little more than the first, and save Lindley's approximation a pass.
+    linked = solution.linked(quantity, 0 if solution.problem.thresholds else 2).value[:, 0]
+    if interval in (None, "default"):
+        interval, found = _first_that_exists(
+            solution, quantity, _defaults(solution), request, options
+        )
+    else:
+        found = _interval(
             solution, quantity, choice("interval", interval, INTERVALS), request, options
         )
-    *preferred, last = _defaults(solution)
-    for name in preferred:
-        try:
-            return _with_interval(solution, quantity, name, request, options)
-        except EstimationError:
-            continue
-    return _with_interval(solution, quantity, last, request, options)
+    value = quantity.unlink(linked)
+    return solution.estimate(
+        quantity, "mle", value, found.se, found.limits, interval, request, found.doubtful
+    )
 
 
 def _defaults(solution: Solution) -> list[str]:
@@ -52,16 +63,36 @@ def _defaults(solution: Solution) -> list[str]:
         return ["logit"]
     if solution.problem.totals:
         # The correction needs a regular peak, and totals often have theirs at equal rates.
-        return ["profile", "logit"]
-    return ["exact", "modified-profile", "profile", "logit"]
+        return ["profile", "posterior", "logit"]
+    return ["exact", "modified-profile", "posterior", "logit"]
+
+
+def _first_that_exists(
+    solution: Solution, quantity: Quantity, names: list[str], request: Request, options: Options
+) -> tuple[str, _Interval]:
+    """The first interval that any row has. The other rows take the next, as they would alone."""
+    name, *others = names
+    try:
+        found = _interval(solution, quantity, name, request, options)
+    except EstimationError:
+        if not others:
+            raise
+        return _first_that_exists(solution, quantity, others, request, options)
+    missing = np.flatnonzero(np.isnan(found.limits).any(axis=1))
+    if not (others and len(missing) and solution.ok.any()):
+        return name, found
+    if len(missing) == solution.rows:
+        return _first_that_exists(solution, quantity, others, request, options)
+    rest = _first_that_exists(solution.some(missing), quantity, others, request, options)[1]
+    doubtful = np.array(np.broadcast_to(found.doubtful, solution.rows))
+    found.limits[missing], doubtful[missing] = rest.limits, rest.doubtful
+    return name, found._replace(doubtful=doubtful)
 
 
 def _link_se(solution: Solution, quantity: Quantity, information: str) -> Real:
-    if choice("information", information, ("observed", "expected")) == "observed":
-        covariance = solution.covariance
-    else:
-        covariance = _expected_covariance(solution)
-    # Second derivatives cost little more, and save Lindley's approximation a pass.
+    covariance = (
+        solution.covariance if information == "observed" else _expected_covariance(solution)
+    )
     slope = solution.linked(quantity, 2).dense(1, solution.rows, solution.size)
     with np.errstate(invalid="ignore"):
         return np.sqrt(np.einsum("bi,bij,bj->b", slope, covariance, slope))
@@ -84,43 +115,39 @@ def _expected_covariance(solution: Solution) -> Real:
     return inverse(information)
 
 
-def _with_interval(
-    solution: Solution, quantity: Quantity, interval: str, request: Request, options: Options
-) -> Estimate:
-    if interval in ("wald", "logit"):
-        solution.require_regular(f"The {interval.capitalize()} interval")
-    irregular, doubtful = bool(solution.problem.thresholds), np.False_
-    linked = solution.linked(quantity, 0 if irregular else 2).value[:, 0]
-    value, se, link_se = quantity.unlink(linked), None, np.zeros_like(linked)
-    if not irregular:
-        link_se = _link_se(solution, quantity, options.information)
-        se = link_se * value * (quantity.unlink(-linked) if quantity.sign else 1)
-    scores = request.scores
-    ends, finite = quantity.unlink(scores), np.nan_to_num(scores, posinf=0, neginf=0)
-    if interval == "wald" and se is not None:
-        limits = np.where(np.isinf(scores), ends, value[:, None] + finite * se[:, None])
-        doubtful = solution.doubt(
-            ((limits < 0) | (limits > quantity.largest)).any(axis=1),
-            f"The Wald interval leaves the possible range of {quantity.label}, and is returned "
-            "unclipped. The default interval stays inside it, and covers better.",
-        )
-    elif interval == "logit":
-        limits = np.where(
-            np.isinf(scores), ends, quantity.unlink(linked[:, None] + finite * link_se[:, None])
-        )
-    elif interval == "exact":
-        limits = quantity.unlink(exact_limits(solution, quantity, request))
-    elif interval == "posterior":
-        posterior = Posterior(solution, None)
-        found = posterior._limits(quantity, request)
-        se, limits = found[:, 0] if se is None else se, found[:, 1:3]
-        doubtful = posterior._doubt_nodes(found[:, 3])
-    elif interval == "bootstrap":
+def _interval(
+    solution: Solution, quantity: Quantity, name: str, request: Request, options: Options
+) -> _Interval:
+    if name == "bootstrap":
         from standby._inference.bootstrap import bootstrap_limits
 
-        se, limits, doubtful = bootstrap_limits(
-            solution, quantity, request, options.replications, options.rng
+        return _Interval(
+            *bootstrap_limits(solution, quantity, request, options.replications, options.rng)
         )
-    else:
-        limits = quantity.unlink(profile_limits(solution, quantity, scores, interval != "profile"))
-    return solution.estimate(quantity, "mle", value, se, limits, interval, request, doubtful)
+    if name == "posterior" and solution.problem.thresholds:
+        return _Interval(*Posterior(solution, None)._limits(quantity, request))
+    solution.require_regular(f"The {'Wald' if name == 'wald' else name} interval")
+    linked, scores = solution.linked(quantity, 2).value, request.scores
+    value, link_se = quantity.unlink(linked), _link_se(solution, quantity, options.information)
+    se = link_se * (value * (quantity.unlink(-linked) if quantity.sign else 1))[:, 0]
+    if name == "posterior":
+        return _Interval(*Posterior(solution, None)._limits(quantity, request))._replace(se=se)
+    if name == "exact":
+        return _Interval(se, quantity.unlink(exact_limits(solution, quantity, request)))
+    if name.endswith("profile"):
+        return _Interval(
+            se, quantity.unlink(profile_limits(solution, quantity, scores, name != "profile"))
+        )
+    closed = np.isfinite(scores)
+    steps = np.where(closed, scores, 0)
+    if name == "logit":
+        return _Interval(
+            se, quantity.unlink(np.where(closed, linked + steps * link_se[:, None], scores))
+        )
+    limits = np.where(closed, value + steps * se[:, None], quantity.unlink(scores))
+    outside = solution.doubt(
+        ((limits < 0) | (limits > quantity.largest)).any(axis=1),
+        f"The Wald interval leaves the possible range of {quantity.label}, and is returned "
+        "unclipped. The default interval stays inside it, and covers better.",
+    )
+    return _Interval(se, limits, outside)

@@ -14,6 +14,8 @@ from standby._numerics.newton import Peaks, maximise, spectrum
 from standby.generated.kernels.stable import Real
 
 _SINGULAR = 1e-8
+#: A standard error this large, in the log of a parameter, leaves it unknown.
+_VAGUE = 30.0
 #: A lesser peak further than this below the highest has no bearing on any interval.
 _RIVAL_DEPTH = 12.0
 
@@ -146,12 +148,17 @@ def _settle_thresholds(
 def _failures(
     problem: Problem, group: Group, top: Peaks, theta: Real, chart: Chart
 ) -> dict[int, str]:
-    _, values, vectors = spectrum(top.curvature)
-    drifting = np.abs(top.drift * chart.capped).max(axis=1) >= 0.1
-    flat = values[:, 0] < _SINGULAR
+    curvature = top.curvature.copy()
     for _, share, _ in chart.pairs:
-        # Equal rates can be a maximum with no curvature, and are an ordinary result.
-        flat &= ~((top.point[:, share] < 0.05) & (np.abs(vectors[:, share, 0]) > 0.99))
+        # Totals may say next to nothing about the share, and that is an ordinary result.
+        curvature[:, share, share] = np.abs(curvature[:, share, share]) + 1
+    scales, values, vectors = spectrum(curvature)
+    variances = np.einsum("bij,bj->bi", vectors**2, 1 / values) / scales**2
+    drifting = np.abs(top.drift * chart.capped).max(axis=1) >= 0.1
+    flat = ~(values[:, 0] > _SINGULAR) | ((variances * chart.capped).max(axis=1) > _VAGUE**2)
+    # Censored values that are all certain under the fit are fitted as well by many others.
+    observed = sum(problem.samples[role].size("exact") for role in group.roles)
+    flat |= (observed == 0) & (top.value > -1e-6)
     failed = ~top.converged | drifting | flat | ~np.isfinite(theta).all(axis=1)
     names = np.array([problem.layout.names[index] for index in group.indices])
     errors = {}
@@ -164,7 +171,7 @@ def _failures(
                 "Check the data's unit and the model's known parameters."
             )
         else:
-            direction = vectors[row, :, 0] if flat[row] else top.drift[row] * chart.capped
+            direction = top.drift[row] * chart.capped if drifting[row] else vectors[row, :, 0]
             involved = np.abs(direction) >= 0.2 * np.abs(direction).max()
             errors[int(row)] = _no_single_peak(
                 names, involved, theta[row], flat[row] and not drifting[row]

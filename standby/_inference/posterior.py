@@ -46,7 +46,7 @@ class Posterior(IntervalEstimates):
                         raise
         return out
 
-    def _limits(self, quantity: Quantity, request: Request) -> Real:
+    def _limits(self, quantity: Quantity, request: Request) -> tuple[Real, Real, Real]:
         """The posterior standard deviation, the equal-tailed limits and a doubt, for each row."""
 
         def summarise(integrator: Integrator) -> Real:
@@ -54,7 +54,8 @@ class Posterior(IntervalEstimates):
             limits = cloud.quantiles(quantity, request.probabilities)
             return [cloud.moments(quantity)[1], *limits, integrator.coarse]
 
-        return self._by_row(summarise, (4,))
+        found = self._by_row(summarise, (4,))
+        return found[:, 0], found[:, 1:3], self._doubt_nodes(found[:, 3])
 
     def _doubt_nodes(self, coarse: Real) -> Real:
         return self._solution.doubt(
@@ -80,9 +81,9 @@ class Posterior(IntervalEstimates):
         solution, found = self._solution, self._by_row(summarise, (6,))
         doubtful = self._doubt_nodes(found[:, 5]) | solution.doubt(
             found[:, 4] == 1,
-            f"The posterior mean of {quantity.label} is set by parameters far out in a tail"
-            f"{'' if quantity.sign else ', and may be infinite'}. The value given leaves that "
-            "tail out. The interval is not affected.",
+            f"The posterior mean of {quantity.label} is set by parameters far out in a tail, "
+            + ("and is too small to find." if quantity.sign else "and may be infinite.")
+            + " The value given is the posterior median. The interval is not affected.",
         )
         return solution.estimate(
             quantity,

@@ -201,7 +201,12 @@ def profile_limits(solution: Solution, quantity: Quantity, scores: Real, correct
     """Limits on the link scale at two normal scores, as (rows, 2)."""
     solution.require_regular("The profile likelihood interval")
     limits = np.tile(scores, (solution.rows, 1))
+    # An estimate that has rounded to an end of its range has no slope to follow.
+    saturated = ~(np.abs(solution.linked(quantity, 2).value) < _FARTHEST)
+    limits[saturated & np.isfinite(limits)] = np.nan
     rows, sides = np.nonzero(np.isfinite(limits))
+    if not len(rows):
+        return limits
     # A second peak has its own branch of the profile, which may reach farther.
     again = (solution.rival != solution.theta).any(axis=1)[rows] & (not corrected)
     rows, sides, count = np.r_[rows, rows[again]], np.r_[sides, sides[again]], len(rows)

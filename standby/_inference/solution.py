@@ -1,5 +1,6 @@
 """A maximum likelihood fit as the estimators see it: arrays with a row for each good data set."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +11,7 @@ from standby._inference.estimate import Estimate, Request
 from standby._inference.layout import variables
 from standby._inference.mle import Maximum, maximise_likelihood
 from standby._inference.problem import Problem
-from standby._numerics.accuracy import PRECISE, Accuracy, computing
+from standby._numerics.accuracy import PRECISE, ROUGH, Accuracy, computing
 from standby._numerics.jets import Jet
 from standby._numerics.newton import spectrum
 from standby._quantities import FAILURE, RELIABILITY, Quantity
@@ -34,17 +35,24 @@ class Solution:
 
     def one(self, row: int) -> "Solution":
         """One of the good rows as a fit of its own."""
-        if self.rows == 1:
-            return self
-        maximum = Maximum(self.theta[[row]], self.rival[[row]], {})
-        return Solution(self.problem.take([row]), maximum, batched=False)
+        return self if self.rows == 1 else self.some([row], batched=False)
+
+    def some(self, rows: Real, batched: bool = True) -> "Solution":
+        """Some of the good rows as a fit of their own."""
+        maximum = Maximum(self.theta[rows], self.rival[rows], {})
+        return Solution(self.problem.take(rows), maximum, batched)
 
     @cached_property
     def cost(self) -> float:
         """Roughly how many kernel evaluations the dearest role takes for one value."""
-        with computing(quiet=True):
+        return self.cost_of(self.problem.samples)
+
+    def cost_of(self, roles: Iterable[str]) -> float:
+        """`cost` for any roles, with or without data."""
+        blocks = [self.layout.roles[role] for role in roles]
+        with computing(ROUGH, quiet=True):
             binder = self.layout.binder(variables(self.theta[:1], 0))
-            return max(binder.law(self.layout.roles[role]).cost for role in self.problem.samples)
+            return max(binder.law(block).cost for block in blocks)
 
     def log_likelihood(self, order: int) -> Jet:
         """The log-likelihood at the estimate, with derivatives to at least this order."""

@@ -15,6 +15,9 @@ from standby.generated.kernels.stable import Real, total
 #: The log of the distribution function and of the survival function.
 Tails = tuple[Jet, Jet]
 
+_MOST_STEPS = 200
+_GRID = np.linspace(-16, 16, 257)[None]
+
 
 class Law(Batched, ABC):
     """A distribution for each row of a batch. Points are 2-D, with one row or with all of them.
@@ -52,7 +55,16 @@ class Law(Batched, ABC):
 
     def quantile(self, log_odds: Real) -> Real:
         """The points at which cdf / sf has the given logarithm."""
-        return search_quantile(self, log_odds, 1e-11)
+        if log_odds.shape[1] <= 2 * _GRID.size:
+            start = self.near_quantile(np.clip(log_odds, -50, 50))
+        else:
+            # Many points, as in sampling, start so close that two steps finish them.
+            known = self.quantile(_GRID)
+            place = np.interp(log_odds, _GRID[0], np.arange(_GRID.size) * (1 - 1e-12))
+            cell, rows = place.astype(int), np.arange(len(known))[:, None]
+            start = known[rows, cell] + (place - cell) * np.diff(known)[rows, cell]
+        # The step that follows the last check squares the error.
+        return search_quantile(self, log_odds, 1e-8, start)
 
     def near_quantile(self, log_odds: Real) -> Real:
         """A cheap stand-in for `quantile`, good enough to place nodes."""
@@ -81,12 +93,15 @@ def tails_from(tail: Jet, is_below: Real, order: int) -> Tails:
 def search_quantile(law: Law, log_odds: Real, tolerance: float, start: Real = None) -> Real:
     """Solve by Newton's method inside a bracket, on scales where most laws are nearly straight."""
     span = Span(law.lower, law.upper)
+    if start is not None and not (span.has_lower or span.has_upper):
+        span.centre = np.nan_to_num(start, posinf=0, neginf=0)
+        span.scale = np.where(span.centre == 0, 1.0, 1e-3 * np.abs(span.centre))
     goal = np.arcsinh(log_odds)
     low, high = span.limits()
     u = np.zeros_like(goal) if start is None else np.nan_to_num(span.coordinate(start))
-    u, last_step = np.clip(u, low, high), np.full(u.shape, np.inf)
+    u, allowed = np.clip(u, low, high), np.full(u.shape, np.inf)
     done = ~np.isfinite(goal)
-    for _ in range(120):
+    for _ in range(_MOST_STEPS):
         x = span.point(u)
         below, above = (tail.value for tail in law.tails(x, 0))
         miss = np.arcsinh(below - above) - goal
@@ -94,12 +109,13 @@ def search_quantile(law: Law, log_odds: Real, tolerance: float, start: Real = No
         low, high = np.where(miss < 0, u, low), np.where(miss < 0, high, u)
         step = -miss * np.hypot(1, below - above) * np.exp(-log_slope)
         close = np.abs(miss) < tolerance
-        usable = (u + step >= low) & (u + step <= high) & (np.abs(step) < 4 * last_step)
-        usable &= close | (step != 0)
-        step = np.where(usable, step, np.where(close, 0.0, (low + high) / 2 - u))
-        u, last_step = np.where(done, u, u + step), np.abs(step)
-        done = done | close | (high - low <= 4 * np.spacing(np.abs(u)))
+        # A Newton step that brought too little is followed by a bisection.
+        newton = (u + step >= low) & (u + step <= high) & (close | (np.abs(miss) < allowed))
+        bisection = np.sinh((np.arcsinh(low) + np.arcsinh(high)) / 2)
+        u = np.where(done | (close & ~newton), u, np.where(newton, u + step, bisection))
+        allowed = np.where(newton, 0.8 * np.abs(miss), np.inf)
+        done = done | close | (high - low <= 16 * np.spacing(np.maximum(np.abs(u), 1e-3)))
         if done.all():
             break
     ends = np.where(log_odds < 0, law.lower, law.upper)
-    return np.where(np.isinf(log_odds), ends, span.point(u))
+    return np.where(np.isinf(log_odds), ends, np.where(done, span.point(u), np.nan))

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from standby._laws.base import Law, Tails, search_quantile, tails_from
+from standby._laws.base import Law, Tails, tails_from
 from standby._numerics import jets
 from standby._numerics.accuracy import ledger
 from standby._numerics.jets import Jet
@@ -120,10 +120,6 @@ class Convolution(Law):
 
     def near_quantile(self, log_odds: Real) -> Real:
         return self.first.near_quantile(log_odds) + self.second.near_quantile(log_odds)
-
-    def quantile(self, log_odds: Real) -> Real:
-        start = self.near_quantile(np.clip(log_odds, -50, 50))
-        return search_quantile(self, log_odds, 1e-9, start)
 
     def features(self) -> list[Real]:
         pairs = ((self.first, self.second), (self.second, self.first))

@@ -5,7 +5,7 @@ from types import ModuleType
 
 import numpy as np
 
-from standby._laws.base import Law, Tails, search_quantile
+from standby._laws.base import Law, Tails
 from standby._numerics import jets
 from standby._numerics.jets import LOG_ONE, LOG_ZERO, Jet
 from standby._numerics.rows import side_by_side
@@ -92,9 +92,6 @@ class ExponentialTotal(FamilyLaw):
         first, second = (part.quantile(share) for part in self.parts)
         longer = np.maximum(*(part.quantile(log_odds) for part in self.parts))
         return np.where(log_odds < -2, np.maximum(np.sqrt(first * second), longer), first + second)
-
-    def quantile(self, log_odds: Real) -> Real:
-        return search_quantile(self, log_odds, 1e-11, self.near_quantile(log_odds))
 
     def features(self) -> list[Real]:
         ends = np.array([[1.0, 12.0]])

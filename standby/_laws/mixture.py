@@ -34,7 +34,9 @@ class Mixture(Law):
 
     def near_quantile(self, log_odds: Real) -> Real:
         points = [part.near_quantile(log_odds) for part in self.parts]
-        return np.where(log_odds < 0, reduce(np.minimum, points), reduce(np.maximum, points))
+        found = np.where(log_odds < 0, reduce(np.minimum, points), reduce(np.maximum, points))
+        # Landmarks give a batch its number of rows, even if only the weights vary.
+        return found + np.zeros_like(self.log_weights[0].value + self.log_weights[-1].value)
 
     def features(self) -> list[Real]:
         return [part.landmarks for part in self.parts]

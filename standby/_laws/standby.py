@@ -122,7 +122,8 @@ class _Thinned(Law):
         return mass_between(self, -np.inf, x, order), mass_between(self, x, np.inf, order)
 
     def near_quantile(self, log_odds: Real) -> Real:
-        return self.active.near_quantile(log_odds)
+        rows = np.zeros_like(self.log_switch.value + self.dormant.landmarks[:, :1])
+        return self.active.near_quantile(log_odds) + rows
 
     def features(self) -> list[Real]:
         return [*self.active.features(), self.dormant.landmarks]
