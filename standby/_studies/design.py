@@ -148,7 +148,7 @@ class Design:
             errors = {
                 name: outcome.error or errors[name]
                 for (_, name), outcome in tried.items()
-                if outcome.failures
+                if outcome.failures.total()
             }
             if not errors:
                 return

@@ -59,7 +59,7 @@ class Method:
         """The function from a quantity's name to its estimates."""
         options = dict(self.options)
         if "rng" in _arguments(self.name):
-            options["rng"] = np.random.SeedSequence(seed)
+            options["rng"] = int(np.random.SeedSequence(seed).generate_state(1, np.uint64)[0])
         asked = {"confidence_level": self.request.level, "bound": self.request.bound}
         if self.interval:
             asked["interval"] = self.interval

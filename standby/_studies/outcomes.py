@@ -120,19 +120,22 @@ def _outcome(fit: Fit, estimate: Estimate, heard: Sequence[str]) -> Outcome:
     failed = np.isnan(given).any(axis=0) | np.isinf(estimate.value)
     numbers = np.full((3, len(failed)), np.nan)
     numbers[: len(given)] = np.where(failed, np.nan, given)
-    outcome = Outcome(numbers, estimate.doubtful & ~failed)
+    outcome, lost = Outcome(numbers, estimate.doubtful & ~failed), int(np.count_nonzero(failed))
     if estimate.low is not None:
         outcome.intervals.add(str(estimate.interval))
     outcome.failures.update(_reason(text) for row, text in fit.errors.items() if failed[row])
     for message in dict.fromkeys(heard):
         if (some := _ABOUT_SOME_ROWS.match(message)) is None:
             outcome.doubtful = ~failed
-            outcome.warnings[_reason(message)] += int(np.count_nonzero(~failed))
+            outcome.warnings[_reason(message)] += len(failed) - lost
+            continue
+        count, reason = int(some[1].replace(",", "")), _reason(some[2].removesuffix(_NO_ANSWER))
+        if message.endswith(_NO_ANSWER):
+            # A row that was lost early is reported again by each later step.
+            outcome.failures[reason] += min(count, lost - outcome.failures.total())
         else:
-            tally = outcome.failures if message.endswith(_NO_ANSWER) else outcome.warnings
-            tally[_reason(some[2].removesuffix(_NO_ANSWER))] += int(some[1].replace(",", ""))
-    if (others := int(failed.sum()) - outcome.failures.total()) > 0:
-        outcome.failures["The estimate is not a finite number."] += others
+            outcome.warnings[reason] += count
+    outcome.failures["The estimate is not a finite number."] += lost - outcome.failures.total()
     return outcome
 
 
