@@ -11,6 +11,7 @@ from standby._inference.chart import Chart
 from standby._inference.density import Density
 from standby._inference.diagnostics import LEAST_ESS, MOST_RHAT, Diagnostics, diagnose, is_poor
 from standby._inference.estimate import Estimate, Request
+from standby._inference.layout import variables
 from standby._inference.priors import JointPrior, PriorLike
 from standby._inference.problem import Group
 from standby._inference.results import IntervalEstimates
@@ -21,10 +22,12 @@ from standby._numerics.rows import chunks
 from standby._quantities import QUANTITIES, RELIABILITY, Quantity
 from standby.generated.kernels.stable import Real
 
-_DRAWS, _WARMUP = 500, 150
+_DRAWS, _WARMUP = 500, 100
 _FEWEST_CHAINS, _MOST_CHAINS = 4, 32
 #: Kernel evaluations for one data set, past which the defaults economise.
-_WORK = 2e8
+_WORK = 5e7
+#: How many times that may be spent on a second try.
+_PATIENCE = 30
 #: How many times longer the chains run at each try, while their diagnostics are poor.
 _EFFORTS = (1, 3, 9)
 _MOST_NUMBERS = 500_000_000
@@ -43,15 +46,14 @@ def _plan(solution: Solution, chains: int | None, draws: int | None, warmup: int
     """The run that was asked for, with what was left out set by the cost of the likelihood."""
     values = sum(sample.size().max() for sample in solution.problem.samples.values())
     affordable = _WORK / (2 * (_DRAWS + _WARMUP) * values * solution.cost)
-    usual = (
-        _FEWEST_CHAINS if solution.batched else np.clip(affordable, _FEWEST_CHAINS, _MOST_CHAINS)
-    )
-    count = int(usual) if chains is None else whole_number("chains", chains, 1)
-    retries = [effort for effort in _EFFORTS[1:] if effort * count <= 10 * affordable]
+    sparing = solution.batched or _needs_convolution(solution)
+    usual = _FEWEST_CHAINS if sparing else int(np.clip(affordable, _FEWEST_CHAINS, _MOST_CHAINS))
+    count = whole_number("chains", usual if chains is None else chains, 1)
+    retries = [effort for effort in _EFFORTS[1:] if effort * count <= _PATIENCE * affordable]
     plan = _Plan(
         count,
-        _DRAWS if draws is None else whole_number("draws", draws, 4),
-        _WARMUP if warmup is None else whole_number("warmup", warmup, 0),
+        whole_number("draws", _DRAWS // (1 + sparing) if draws is None else draws, 4),
+        whole_number("warmup", _WARMUP if warmup is None else warmup, 0),
         (1, *retries) if draws is None and warmup is None else (1,),
     )
     kept = len(solution.ok) * plan.chains * max(plan.draws, plan.warmup) * solution.size
@@ -61,6 +63,13 @@ def _plan(solution: Solution, chains: int | None, draws: int | None, warmup: int
             "for fewer draws, warmup or chains, or fit fewer data sets at a time."
         )
     return plan
+
+
+def _needs_convolution(solution: Solution) -> bool:
+    """Whether R is a double integral, which takes milliseconds for every draw."""
+    with computing(ROUGH, quiet=True):
+        binder = solution.layout.binder(variables(solution.theta[:1], 0))
+        return any(binder.law(block).cost > 100 for block in solution.layout.roles.values())
 
 
 class MCMC(IntervalEstimates):

@@ -106,7 +106,7 @@ def _count_below(points: Real, others: Real, side: str = "left") -> Real:
 
 
 def _chance(winner: Real, loser: Real, request: Request) -> Real:
-    """P(winner > loser), its standard error and Wilson's limits at the effective sample size."""
+    """P(winner > loser), DeLong's standard error, and Wilson's limits at the effective size."""
     n, m = winner.shape[1], loser.shape[1]
     wins, losses = (
         (_count_below(one, other) + _count_below(one, other, "right")) / (2 * other.shape[1])
@@ -119,7 +119,7 @@ def _chance(winner: Real, loser: Real, request: Request) -> Real:
     # Small samples understate their variance by chance, so they lean towards that bound.
     seen = np.nan_to_num(variance / (value * rest), nan=worst)
     evidence = (min(n, m) - 1) * 4 * value * rest
-    share = np.minimum((evidence * seen + _LEAN * worst) / (evidence + _LEAN), worst)[:, None]
+    share = np.minimum((evidence * seen + worst) / (evidence + 1), worst)[:, None]
     z = np.nan_to_num(request.scores, posinf=0, neginf=0)
     p, spread = value[:, None], (value * rest)[:, None]
     limits = (p + z**2 * share / 2 + z * np.sqrt(share * (spread + z**2 * share / 4))) / (
@@ -127,10 +127,8 @@ def _chance(winner: Real, loser: Real, request: Request) -> Real:
     )
     closed = np.isinf(request.scores) | ((spread == 0) & (np.sign(z) == 2 * p - 1))
     limits = np.where(closed, request.scores > 0, limits)
-    return np.column_stack([value, np.sqrt(share * spread), limits])
-
-
-_LEAN = 1.0
+    se = np.sqrt(variance if min(n, m) > 1 else value * rest)
+    return np.column_stack([value, se, limits])
 
 
 def _margins(upper: Real, lower: Real) -> tuple[Real, Real]:
