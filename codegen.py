@@ -4,11 +4,14 @@ Run it as `make generate`. With --check it writes nothing, and fails if generate
 """
 
 import argparse
+import ast
+import json
+import re
 import shutil
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import groupby
 from pathlib import Path
 
@@ -18,7 +21,7 @@ from standby.symbolic import _routines, _structures
 from standby.symbolic._closed_forms import closed_form_kernels
 from standby.symbolic._convolution import exponential_total
 from standby.symbolic._families import families
-from standby.symbolic._family import Family
+from standby.symbolic._family import Family, label
 from standby.symbolic._kernels import TARGET_ORDER, Kernel, family_kernels, keys
 from standby.symbolic._presets import PRESETS
 from standby.symbolic._printing import source, statements
@@ -77,7 +80,9 @@ def _environment() -> jinja2.Environment:
         keep_trailing_newline=True,
     )
     environment.globals.update(source=source, statements=statements, signature=_signature)
-    environment.filters["literal"] = lambda value: repr(value).replace("'", '"')
+    environment.filters["literal"] = partial(json.dumps, ensure_ascii=False)
+    environment.filters["code"] = lambda value: repr(value).replace("'", '"')
+    environment.filters["label"] = label
     return environment
 
 
@@ -86,10 +91,37 @@ def _render(template: str, **context: object) -> str:
     return header + _environment().get_template(template).render(context)
 
 
-def _render_family(family: Family) -> str:
-    """The kernel module of a family, built in or a user's own."""
+def _family_context(family: Family) -> dict[str, object]:
+    """What the templates need of a family, built in or a user's own."""
     functions = [_print(kernel) for kernel in family_kernels(family)]
-    return _render("family.py.j2", family=family, functions=functions)
+    return {"family": family, "functions": functions, "quantile": family.quantile}
+
+
+def _render_family(family: Family) -> str:
+    return _render("family.py.j2", **_family_context(family))
+
+
+def _render_standalone(**context: object) -> str:
+    """The module of a user's family. It holds its routines, which later releases may change."""
+    text = _environment().get_template("user_family.py.j2").render(context)
+    routines = _routines_for({"Partials", *re.findall(r"\bstable\.(\w+)", text)})
+    return re.sub(r"\bstable\.", "", text).replace("# ROUTINES\n", routines, 1)
+
+
+def _routines_for(names: set[str]) -> str:
+    """The statements of the `stable` module that define these names, and those that they use."""
+    text = (_ROOT / "generated" / "kernels" / "stable.py").read_text(encoding="utf-8")
+    kept = []
+    for node in ast.parse(text).body:
+        found = [each for each in ast.walk(node) if isinstance(each, ast.Name)]
+        is_function = isinstance(node, ast.FunctionDef | ast.ClassDef)
+        stored = {each.id for each in found if isinstance(each.ctx, ast.Store)}
+        kept.append((node, {getattr(node, "name", "")} if is_function else stored, found))
+    while more := {n.id for _, own, used in kept if own & names for n in used} - names:
+        names = names | more
+    pieces = [(n, ast.get_source_segment(text, n)) for n, own, _ in kept if own & names]
+    spaced = (f"\n\n{p}\n\n\n" if isinstance(n, ast.FunctionDef) else f"{p}\n" for n, p in pieces)
+    return re.sub(r"\n{4,}", "\n\n\n", "".join(spaced))
 
 
 def _render_kernels(summary: str, kernels: list[Kernel]) -> str:

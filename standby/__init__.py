@@ -13,6 +13,7 @@ __version__ = "0.1.0"
 # Names load on first use, so start-up is short and generation runs with generated/ deleted.
 _EXPORTS = {
     "_blocks.base": ("Block",),
+    "_blocks.custom": ("family", "load_family"),
     "_blocks.families": (
         "Exponential",
         "ExponentialMixture",
@@ -52,6 +53,8 @@ __all__ = sorted(_HOMES)
 
 if _TYPE_CHECKING:
     from standby._blocks.base import Block as Block
+    from standby._blocks.custom import family as family
+    from standby._blocks.custom import load_family as load_family
     from standby._blocks.families import Exponential as Exponential
     from standby._blocks.families import ExponentialMixture as ExponentialMixture
     from standby._blocks.families import Gamma as Gamma

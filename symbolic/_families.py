@@ -6,7 +6,8 @@ import sympy as sp
 from sympy.codegen.cfunctions import expm1
 
 from standby.symbolic._family import Family, from_survival
-from standby.symbolic._primitives import erlang_cdf, log_gamma_sf, log_ndtr
+from standby.symbolic._logarithm import stable_log
+from standby.symbolic._primitives import Expr, erlang_cdf, log_gamma_sf, log_mix, log_ndtr
 
 x = sp.Symbol("x", positive=True)
 _real_x = sp.Symbol("x", real=True)
@@ -37,8 +38,10 @@ def _shifted_exponential() -> Family:
 
 
 def _exponential_mixture() -> Family:
-    def mixed(part: sp.Function) -> sp.Expr:
-        return _weight * part(-_rate1 * x) + (1 - _weight) * part(-_rate2 * x)
+    parts = [sp.exp(-rate * x) for rate in (_rate1, _rate2)]
+
+    def mixed(forms: list[Expr]) -> Expr:
+        return sp.exp(log_mix(_weight, *map(stable_log, forms)))
 
     # The likelihood can have several peaks, so the search starts from many splits of the mean.
     weights = [sp.Rational(percent, 100) for percent in (4, 25, 50, 75, 96)]
@@ -46,8 +49,9 @@ def _exponential_mixture() -> Family:
         "ExponentialMixture",
         x,
         {_weight: "unit", _rate1: "positive", _rate2: "positive"},
-        mixed(sp.exp),
-        cdf=-mixed(expm1),
+        mixed(parts),
+        cdf=-_weight * expm1(-_rate1 * x) - (1 - _weight) * expm1(-_rate2 * x),
+        pdf=mixed([-part.diff(x) for part in parts]),
         starts=tuple(
             (weight, first / _average, ratio * first / _average)
             for ratio in (3, 20, 500, sp.Rational(1, 6), sp.Rational(1, 80))

@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement
 import sympy as sp
 
 from standby.symbolic._family import Family
-from standby.symbolic._primitives import Expr, Primitive
+from standby.symbolic._primitives import Expr, Primitive, log_gamma_integrand, plain
 
 Key = tuple[int, ...]
 
@@ -44,10 +44,12 @@ def keys(variables: int, order: int) -> list[Key]:
 
 def differentiate(expression: Expr, variables: Sequence[Expr], order: int) -> dict[Key, Expr]:
     """Return an expression and those of its partial derivatives that are not zero."""
-    found = {(): expression}
+    # Only the value of the gamma density cancels when written out, and its derivatives are quicker.
+    terms = sp.Add.make_args(expression)
+    found = {(): sp.Add(*(plain(t) if isinstance(t, log_gamma_integrand) else t for t in terms))}
     for key in keys(len(variables), order)[1:]:
         found[key] = found[key[:-1]].diff(variables[key[-1]])
-    return {key: partial for key, partial in found.items() if partial != 0 or not key}
+    return {key: form for key, form in found.items() if form != 0 or not key} | {(): expression}
 
 
 def kernel(

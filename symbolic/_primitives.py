@@ -32,9 +32,8 @@ class LogOfSomething(Primitive):
         """Differentiate the definition in one argument."""
         slots = [sp.Dummy(real=True) for _ in self.args]
         slope = self.definition(*slots).args[0].diff(slots[argindex - 1])
-        return sp.powsimp(slope * sp.exp(-self.func(*slots))).xreplace(
-            dict(zip(slots, self.args, strict=True))
-        )
+        terms = (sp.powsimp(t * sp.exp(-self.func(*slots))) for t in sp.Add.make_args(slope))
+        return sp.Add(*terms).xreplace(dict(zip(slots, self.args, strict=True)))
 
 
 class log1mexp(LogOfSomething):
@@ -55,13 +54,25 @@ class logaddexp(LogOfSomething):
         return sp.log(sp.exp(arguments[0]) + sp.exp(arguments[1]))
 
 
+class log_mix(LogOfSomething):
+    """log(w exp(a) + (1 - w) exp(b)), as (w, a, b). It is smooth at w = 0 and at w = 1."""
+
+    @staticmethod
+    def definition(*arguments: Expr) -> Expr:
+        """The same function in ordinary SymPy terms."""
+        weight, a, b = arguments
+        return sp.log(weight * sp.exp(a) + (1 - weight) * sp.exp(b))
+
+
 class log_ndtr(LogOfSomething):
     """The log of the standard normal distribution function."""
 
     @staticmethod
     def definition(*arguments: Expr) -> Expr:
         """The same function in ordinary SymPy terms."""
-        return sp.log(sp.erfc(-arguments[0] / sp.sqrt(2)) / 2)
+        # SymPy turns erfc(-z) into 2 - erfc(z), which cancels, so the sign goes inside a sum.
+        first, *others = sorted(sp.Mul.make_args(arguments[0]), key=lambda part: not part.is_Add)
+        return sp.log(sp.erfc(sp.Mul(-first, *others, 1 / sp.sqrt(2))) / 2)
 
 
 class log_beta_cdf(Primitive):
@@ -71,7 +82,7 @@ class log_beta_cdf(Primitive):
     def definition(*arguments: Expr) -> Expr:
         """The same function in ordinary SymPy terms."""
         y, a, b = arguments
-        return sp.log(sp.betainc_regularized(a, b, 0, sp.exp(y)))
+        return sp.log(sp.betainc(a, b, 0, sp.exp(y)) / sp.beta(a, b))
 
     def fdiff(self, argindex: int = 1) -> Expr:
         """The fundamental theorem of calculus, in y alone: a and b are counts."""
@@ -115,8 +126,8 @@ class Tower(Primitive):
     The first argument is the order of the derivative, and the second is what it is taken in.
     """
 
-    @staticmethod
-    def base(*arguments: Expr) -> Expr:
+    @classmethod
+    def base(cls, *arguments: Expr) -> Expr:
         """The function of order zero in ordinary SymPy terms."""
         raise NotImplementedError
 
@@ -124,8 +135,8 @@ class Tower(Primitive):
     def definition(cls, *arguments: Expr) -> Expr:
         """The same function in ordinary SymPy terms."""
         order, first, *rest = arguments
-        slot = sp.Dummy(positive=True)
-        return cls.base(slot, *rest).diff(slot, order).subs(slot, first)
+        slot = sp.Dummy(real=True)
+        return cls.base(slot, *rest).diff(slot, order).xreplace({slot: first})
 
     def fdiff(self, argindex: int = 1) -> Expr:
         """Climb one order."""
@@ -137,22 +148,83 @@ class Tower(Primitive):
 class log_mean_decay(Tower):
     """log((1 - exp(-w)) / w) for w >= 0: the term that is 0/0 when two rates are equal."""
 
-    @staticmethod
-    def base(*arguments: Expr) -> Expr:
+    @classmethod
+    def base(cls, *arguments: Expr) -> Expr:
         """The function of order zero in ordinary SymPy terms."""
         return sp.log((1 - sp.exp(-arguments[0])) / arguments[0])
 
 
-def log_gamma_integrand(shape: Expr, x: Expr) -> Expr:
-    """The log of what the incomplete gamma ratio integrates."""
-    return (shape - 1) * sp.log(x) - x - sp.loggamma(shape)
+class Link(Tower):
+    """A function of a logarithm y, whose derivatives stay in range where exp(y) does not."""
+
+    @staticmethod
+    def composed(y: Expr) -> Expr:
+        """The function in terms of other primitives, which serves unless y is far below zero."""
+        raise NotImplementedError
+
+    @classmethod
+    def base(cls, *arguments: Expr) -> Expr:
+        """The function of order zero in ordinary SymPy terms."""
+        return plain(cls.composed(*arguments))
+
+
+class softplus(Link):
+    """log(1 + exp(y))."""
+
+    @staticmethod
+    def composed(y: Expr) -> Expr:
+        """The function in terms of other primitives."""
+        return logaddexp(0, y)
+
+
+class log_softplus(Link):
+    """log(log(1 + exp(y)))."""
+
+    @staticmethod
+    def composed(y: Expr) -> Expr:
+        """The function in terms of other primitives."""
+        return sp.log(logaddexp(0, y))
+
+
+class log_failure(Link):
+    """log(1 - exp(-exp(y))): the log probability of failure, from the log cumulative hazard."""
+
+    @staticmethod
+    def composed(y: Expr) -> Expr:
+        """The function in terms of other primitives."""
+        return log1mexp(-sp.exp(y))
+
+
+class log_hazard(Link):
+    """log(-log(1 - exp(y))): the inverse of `log_failure`."""
+
+    @staticmethod
+    def composed(y: Expr) -> Expr:
+        """The function in terms of other primitives."""
+        return sp.log(-log1mexp(y))
+
+
+class log_gamma_integrand(Primitive):
+    """The log density of Gamma(shape, 1) at x, whose terms cancel at a large shape."""
+
+    @staticmethod
+    def definition(*arguments: Expr) -> Expr:
+        """The same function in ordinary SymPy terms."""
+        shape, x = arguments
+        return (shape - 1) * sp.log(x) - x - sp.loggamma(shape)
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        """Differentiate the definition."""
+        slots = sp.Dummy(positive=True), sp.Dummy(positive=True)
+        slope = self.definition(*slots).diff(slots[argindex - 1])
+        return slope.xreplace(dict(zip(slots, self.args, strict=True)))
 
 
 class log_gamma_sf(Tower):
     """The log of the upper incomplete gamma ratio, as (order, shape, x)."""
 
-    @staticmethod
-    def base(*arguments: Expr) -> Expr:
+    @classmethod
+    def base(cls, *arguments: Expr) -> Expr:
         """The function of order zero in ordinary SymPy terms."""
         return sp.log(sp.uppergamma(*arguments) / sp.gamma(arguments[0]))
 

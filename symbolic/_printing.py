@@ -11,10 +11,11 @@ from standby.symbolic._primitives import Expr, Primitive, Tower
 
 #: The widest right-hand side, which leaves room for indentation and a target in 100 columns.
 _WIDTH = 72
+_ORDER = sp.Symbol("order")
 
 
 class _Orders(sp.Function):  # type: ignore[misc]
-    """The one call that returns every order of a tower, as (routine, arguments...)."""
+    """The one call that returns every order of a tower, as (routine, arguments..., order)."""
 
 
 class _Pick(sp.Function):  # type: ignore[misc]
@@ -45,7 +46,7 @@ class _Printer(SciPyPrinter):  # type: ignore[misc]
         return str(super()._print(expr, **settings))
 
     def _print__Orders(self, expr: Expr) -> str:
-        return self._call(f"stable.{expr.args[0].name}", *expr.args[1:], sp.Symbol("order"))
+        return self._call(f"stable.{expr.args[0].name}", *expr.args[1:])
 
     def _print__Pick(self, expr: Expr) -> str:
         return f"{self._print(expr.args[0])}[{expr.args[1]}]"
@@ -79,17 +80,18 @@ def source(expression: Expr) -> str:
     return ast.unparse(ast.parse(_Printer().doprint(sp.sympify(expression)), mode="eval"))
 
 
-def statements(outputs: Mapping[str, Expr]) -> list[list[str]]:
+def statements(outputs: Mapping[str, Expr], order: Expr = _ORDER) -> list[list[str]]:
     """Print assignments to the targets, with common subexpressions taken out.
 
     Each output gets the lines that it is the first to need, so a caller can stop early.
+    Towers are asked for their derivatives up to `order`.
     """
     names = sp.numbered_symbols("t")
     forms = [
         sp.sympify(form).replace(
             lambda part: isinstance(part, Tower),
             lambda part: _Pick(
-                _Orders(sp.Symbol(type(part).__name__), *part.args[1:]), part.args[0]
+                _Orders(sp.Symbol(type(part).__name__), *part.args[1:], order), part.args[0]
             ),
         )
         for form in outputs.values()

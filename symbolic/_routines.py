@@ -1,9 +1,19 @@
-"""The formulas inside the routines of the two towers: series, closed forms and moments."""
+"""The formulas inside the routines of the towers: series, closed forms and moments."""
 
 import sympy as sp
 
 from standby.symbolic._kernels import LIKELIHOOD_ORDER
-from standby.symbolic._primitives import Expr, log1mexp, log_gamma_integrand, log_mean_decay
+from standby.symbolic._primitives import (
+    Expr,
+    Link,
+    log1mexp,
+    log_failure,
+    log_gamma_integrand,
+    log_hazard,
+    log_mean_decay,
+    log_softplus,
+    softplus,
+)
 
 _ORDERS = range(LIKELIHOOD_ORDER + 1)
 
@@ -39,6 +49,50 @@ def decay_closed_forms() -> list[Expr]:
     return forms
 
 
+#: Each link, and the argument above which it and its derivatives no longer change in float64.
+LINKS = {softplus: None, log_softplus: None, log_failure: 7, log_hazard: None}
+#: Below this a link is a series in exp(y), and `_LINK_TERMS` terms reach rounding error.
+LINK_LIMIT = -9
+_LINK_TERMS = 5
+
+
+def link_closed_forms(link: type[Link]) -> list[Expr]:
+    """A link and its derivatives, in `y`."""
+    y = sp.Symbol("y", real=True)
+    forms = [link.composed(y)]
+    for _ in _ORDERS[1:]:
+        forms.append(forms[-1].diff(y))
+    return forms
+
+
+def link_series(link: type[Link]) -> list[Expr]:
+    """The same far below zero, in `y` and `small` = exp(y)."""
+    y, small = sp.Symbol("y", real=True), sp.Symbol("small", positive=True)
+    inside = sp.series(link.base(y).args[0].subs(sp.exp(y), small), small, 0, _LINK_TERMS + 1)
+    ring, variable = sp.ring([small], sp.QQ)
+    _, power = inside.removeO().leadterm(small)
+    ratio = ring(sp.expand(inside.removeO() / small**power))
+    series = sp.polys.ring_series.rs_log(ratio, variable, _LINK_TERMS).as_expr()
+    forms = []
+    for order in _ORDERS:
+        forms.append((power * y).diff(y, order) + sp.horner(series))
+        series = sp.expand(small * series.diff(small))
+    return forms
+
+
+#: From this shape up, Stirling's series reaches rounding error in `_STIRLING_TERMS` terms.
+LARGE_SHAPE = 100
+_STIRLING_TERMS = 8
+
+
+def gamma_integrand_at_mean() -> Expr:
+    """`log_gamma_integrand` at x = shape, for a large shape, with its large terms cancelled."""
+    shape = sp.Symbol("shape", positive=True)
+    stirling = sp.loggamma(shape).aseries(shape, _STIRLING_TERMS).removeO()
+    form = log_gamma_integrand.definition(shape, shape).subs(sp.loggamma(shape), stirling)
+    return sp.expand(form)
+
+
 def _derivatives(form: Expr, inner: Expr, variable: Expr, entry: str) -> list[Expr]:
     """Orders 1 and up of `form`, with the derivatives of `inner` named entry[order]."""
     names = {inner.diff(variable, order): sp.Symbol(f"{entry}[{order}]") for order in _ORDERS}
@@ -53,7 +107,7 @@ def gamma_tail_derivatives() -> list[Expr]:
     """
     shape, x = sp.symbols("shape x", positive=True)
     integral = sp.Function("integral")(shape)
-    form = log_gamma_integrand(shape, x) + sp.log(integral)
+    form = log_gamma_integrand.definition(shape, x) + sp.log(integral)
     return _derivatives(form, integral, shape, "moments")
 
 

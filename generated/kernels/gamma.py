@@ -26,25 +26,24 @@ def log_pdf(x: Real, shape: Real, scale: Real, *, order: int = 0) -> Partials:
     out: Partials = {}
     t0 = 1 / scale
     t1 = t0 * x
-    t2 = shape - 1
-    t3 = np.log(t1)
-    out[()] = -t1 + t2 * t3 - np.log(scale) - special.gammaln(shape)
+    out[()] = stable.log_gamma_integrand(shape, t1) - np.log(scale)
     if order < 1:
         return out
-    out[(0,)] = t3 - special.polygamma(0, shape)
-    t4 = 1 / np.square(scale)
-    out[(1,)] = -t0 * t2 - t0 + t4 * x
+    out[(0,)] = np.log(t1) - special.polygamma(0, shape)
+    t2 = 1 / np.square(scale)
+    t3 = shape - 1
+    out[(1,)] = -t0 * t3 - t0 + t2 * x
     if order < 2:
         return out
     out[(0, 0)] = -special.polygamma(1, shape)
     out[(0, 1)] = -t0
-    t5 = 2 / stable.integer_power(scale, 3)
-    out[(1, 1)] = t2 * t4 + t4 - t5 * x
+    t4 = 2 / stable.integer_power(scale, 3)
+    out[(1, 1)] = t2 * t3 + t2 - t4 * x
     if order < 3:
         return out
     out[(0, 0, 0)] = -special.polygamma(2, shape)
-    out[(0, 1, 1)] = t4
-    out[(1, 1, 1)] = -t2 * t5 - t5 + 6 * x / stable.integer_power(scale, 4)
+    out[(0, 1, 1)] = t2
+    out[(1, 1, 1)] = -t3 * t4 - t4 + 6 * x / stable.integer_power(scale, 4)
     return out
 
 
@@ -60,34 +59,35 @@ def log_sf(x: Real, shape: Real, scale: Real, *, order: int = 0) -> Partials:
         return out
     t4 = t2[1]
     out[(0,)] = t4
-    t5 = shape - 1
-    t6 = np.log(t1)
-    t7 = np.exp(-t1 - t3 + t5 * t6 - special.gammaln(shape))
-    t8 = 1 / np.square(scale)
-    t9 = t7 * t8 * x
-    out[(1,)] = t9
+    t5 = np.exp(-t3 + stable.log_gamma_integrand(shape, t1))
+    t6 = 1 / np.square(scale)
+    t7 = t6 * x
+    t8 = t5 * t7
+    out[(1,)] = t8
     if order < 2:
         return out
-    t10 = t2[2]
-    out[(0, 0)] = t10
-    t11 = t4 - t6 + special.polygamma(0, shape)
-    t12 = -t11
-    t13 = t12 * t9
-    out[(0, 1)] = t13
-    t14 = x / stable.integer_power(scale, 3)
-    t15 = 2 * t14
-    t16 = t15 * t7
-    t17 = -t0 * t5 + t8 * x - t9
-    t18 = -t16 + t17 * t9
-    out[(1, 1)] = t18
+    t9 = t2[2]
+    out[(0, 0)] = t9
+    t10 = t4 - np.log(t1) + special.polygamma(0, shape)
+    t11 = -t10
+    t12 = t11 * t8
+    out[(0, 1)] = t12
+    t13 = t5 * x
+    t14 = 1 / stable.integer_power(scale, 3)
+    t15 = 2 * t13 * t14
+    t16 = shape - 1
+    t17 = scale * t16 / x - 1
+    t18 = -t17 * t7 - t8
+    t19 = -t15 + t18 * t8
+    out[(1, 1)] = t19
     if order < 3:
         return out
     out[(0, 0, 0)] = t2[3]
-    out[(0, 0, 1)] = -t9 * (t10 - np.square(t11) + special.polygamma(1, shape))
-    out[(0, 1, 1)] = -t12 * t16 + t13 * t17 + t9 * (-t0 - t13)
-    t19 = 6 * t7 * x / stable.integer_power(scale, 4)
-    t20 = t9 * (-t15 - t18 + t5 * t8)
-    out[(1, 1, 1)] = -4 * t14 * t17 * t7 + np.square(t17) * t9 + t19 + t20
+    out[(0, 0, 1)] = -t8 * (-np.square(t10) + t9 + special.polygamma(1, shape))
+    out[(0, 1, 1)] = -t11 * t15 + t12 * t18 + t8 * (-t0 - t12)
+    t20 = t8 * (2 * t14 * t17 * x - t16 * t6 - t19)
+    t21 = 6 * t13 / stable.integer_power(scale, 4)
+    out[(1, 1, 1)] = -4 * t13 * t14 * t18 + np.square(t18) * t8 + t20 + t21
     return out
 
 
@@ -95,30 +95,31 @@ def log_likelihood(x: Real, shape: Real, scale: Real, *, order: int = 0) -> Part
     """The log-likelihood, score, Hessian and L_ijk of samples on the last axis."""
     out: Partials = {}
     t0 = x.shape[-1]
-    t1 = stable.total(x)
-    t2 = 1 / scale
-    t3 = shape - 1
-    t4 = stable.total(np.log(t2 * x))
-    out[()] = -t0 * np.log(scale) - t0 * special.gammaln(shape) - t1 * t2 + t3 * t4
+    t1 = 1 / scale
+    t2 = t1 * x
+    t10 = stable.total(stable.log_gamma_integrand(shape, t2))
+    out[()] = -t0 * np.log(scale) + t10
     if order < 1:
         return out
-    out[(0,)] = -t0 * special.polygamma(0, shape) + t4
-    t5 = t0 * t2
-    t6 = 1 / np.square(scale)
-    out[(1,)] = t1 * t6 - t3 * t5 - t5
+    out[(0,)] = -t0 * special.polygamma(0, shape) + stable.total(np.log(t2))
+    t3 = t0 * t1
+    t4 = stable.total(x)
+    t5 = 1 / np.square(scale)
+    t6 = shape - 1
+    out[(1,)] = -t3 * t6 - t3 + t4 * t5
     if order < 2:
         return out
     out[(0, 0)] = -t0 * special.polygamma(1, shape)
-    out[(0, 1)] = -t5
-    t7 = t0 * t6
+    out[(0, 1)] = -t3
+    t7 = t0 * t5
     t8 = 2 / stable.integer_power(scale, 3)
-    out[(1, 1)] = -t1 * t8 + t3 * t7 + t7
+    out[(1, 1)] = -t4 * t8 + t6 * t7 + t7
     if order < 3:
         return out
     out[(0, 0, 0)] = -t0 * special.polygamma(2, shape)
     out[(0, 1, 1)] = t7
     t9 = t0 * t8
-    out[(1, 1, 1)] = -t3 * t9 - t9 + 6 * t1 / stable.integer_power(scale, 4)
+    out[(1, 1, 1)] = -t6 * t9 - t9 + 6 * t4 / stable.integer_power(scale, 4)
     return out
 
 

@@ -14,6 +14,8 @@ Partials: TypeAlias = dict[Key, Real]
 Kernel: TypeAlias = Callable[..., Partials]
 
 _LOG_HALF = -np.log(2)
+_LOG_TINY = -650
+_HUGE_SHAPE = 1e4
 
 
 class Summary(Protocol):
@@ -64,6 +66,11 @@ def log1mexp(y: Real) -> Real:
     return np.where(y > _LOG_HALF, np.log(-np.expm1(np.minimum(y, 0))), np.log1p(-np.exp(y)))
 
 
+def log_mix(weight: Real, a: Real, b: Real) -> Real:
+    """log(weight exp(a) + (1 - weight) exp(b))."""
+    return np.logaddexp(np.log(weight) + a, np.log1p(-weight) + b)
+
+
 def erlang_cdf(y: Real) -> Real:
     """1 - (1 + y) exp(-y)."""
     return special.gammainc(2, y)
@@ -91,16 +98,24 @@ def log_beta_cdf(y: Real, a: Real, b: Real) -> Real:
     )(y, a, b)
 
 
-def log_mean_decay(w: Real, order: int) -> Real:
-    """log((1 - exp(-w)) / w) for w >= 0, and its derivatives up to `order`."""
-    shape = np.shape(w)
-    w = np.ravel(w)
-    out = _decay_closed_forms(w, order)
-    near = np.flatnonzero(w < 1 / 4)
+_Orders: TypeAlias = Callable[[Real, int], dict[int, Real]]
+
+
+def _patched(y: Real, limit: float, series: _Orders, closed_forms: _Orders, order: int) -> Real:
+    """A function and its derivatives: by a series below the limit, where closed forms cancel."""
+    shape = np.shape(y)
+    y = np.ravel(y)
+    out = closed_forms(y, order)
+    near = np.flatnonzero(y < limit)
     if near.size:
-        for rank, values in _decay_series(w[near], order).items():
+        for rank, values in series(y[near], order).items():
             out[rank][near] = values
     return [values.reshape(shape) for values in out.values()]
+
+
+def log_mean_decay(w: Real, order: int) -> Real:
+    """log((1 - exp(-w)) / w) for w >= 0, and its derivatives up to `order`."""
+    return _patched(w, 1 / 4, _decay_series, _decay_closed_forms, order)
 
 
 def _decay_closed_forms(w: Real, order: int) -> dict[int, Real]:
@@ -175,6 +190,204 @@ def _decay_series(small: Real, order: int) -> dict[int, Real]:
     return out
 
 
+def softplus(y: Real, order: int) -> Real:
+    """log(1 + exp(y))."""
+    return _patched(y, -9, _softplus_series, _softplus_closed_forms, order)
+
+
+def _softplus_closed_forms(y: Real, order: int) -> dict[int, Real]:
+    out = {}
+    t0 = logaddexp(0, y)
+    out[0] = t0
+    if order < 1:
+        return out
+    t1 = np.exp(-t0 + y)
+    out[1] = t1
+    if order < 2:
+        return out
+    t2 = 1 - t1
+    out[2] = t1 * t2
+    if order < 3:
+        return out
+    out[3] = t1 * np.square(t2) - t2 * np.exp(-2 * t0 + 2 * y)
+    return out
+
+
+def _softplus_series(y: Real, order: int) -> dict[int, Real]:
+    out = {}
+    small = np.exp(y)
+    out[0] = small * (small * (small * (1 / 3 - 1 / 4 * small) - 1 / 2) + 1)
+    if order < 1:
+        return out
+    out[1] = small * (small * (small * (1 - small) - 1) + 1)
+    if order < 2:
+        return out
+    out[2] = small * (small * (small * (3 - 4 * small) - 2) + 1)
+    if order < 3:
+        return out
+    out[3] = small * (small * (small * (9 - 16 * small) - 4) + 1)
+    return out
+
+
+def log_softplus(y: Real, order: int) -> Real:
+    """log(log(1 + exp(y)))."""
+    return _patched(y, -9, _log_softplus_series, _log_softplus_closed_forms, order)
+
+
+def _log_softplus_closed_forms(y: Real, order: int) -> dict[int, Real]:
+    out = {}
+    t0 = logaddexp(0, y)
+    out[0] = np.log(t0)
+    if order < 1:
+        return out
+    t1 = 1 / t0
+    t2 = np.exp(-t0 + y)
+    t3 = t1 * t2
+    out[1] = t3
+    if order < 2:
+        return out
+    t4 = np.exp(-2 * t0 + 2 * y)
+    t5 = t4 / np.square(t0)
+    t6 = 1 - t2
+    out[2] = t3 * t6 - t5
+    if order < 3:
+        return out
+    t7 = 2 * t2 * t4 / integer_power(t0, 3)
+    t8 = t1 * t2 * np.square(t6)
+    out[3] = -t1 * t4 * t6 - t5 * t6 - t5 * (2 - 2 * t2) + t7 + t8
+    return out
+
+
+def _log_softplus_series(y: Real, order: int) -> dict[int, Real]:
+    out = {}
+    small = np.exp(y)
+    t1 = small * (small * (251 / 2880 * small - 1 / 8) + 5 / 24) - 1 / 2
+    t0 = small * t1
+    out[0] = t0 + y
+    if order < 1:
+        return out
+    t2 = small * (small * (small * (251 / 720 * small - 3 / 8) + 5 / 12) - 1 / 2)
+    out[1] = t2 + 1
+    if order < 2:
+        return out
+    out[2] = small * (small * (small * (251 / 180 * small - 9 / 8) + 5 / 6) - 1 / 2)
+    if order < 3:
+        return out
+    out[3] = small * (small * (small * (251 / 45 * small - 27 / 8) + 5 / 3) - 1 / 2)
+    return out
+
+
+def log_failure(y: Real, order: int) -> Real:
+    """log(1 - exp(-exp(y))): the log probability of failure, from the log cumulative hazard."""
+    return _patched(y, -9, _log_failure_series, _log_failure_closed_forms, order)
+
+
+def _log_failure_closed_forms(y: Real, order: int) -> dict[int, Real]:
+    out = {}
+    y = np.minimum(y, 7)
+    t0 = np.exp(y)
+    t1 = log1mexp(-t0)
+    out[0] = t1
+    if order < 1:
+        return out
+    t2 = t0 * np.exp(-t0 - t1)
+    out[1] = t2
+    if order < 2:
+        return out
+    t3 = t0 + t2
+    t4 = -t3
+    t5 = t2 * t4
+    out[2] = t2 + t5
+    if order < 3:
+        return out
+    out[3] = t2 * np.square(t4) + t2 * (-t3 - t5) + t2 + 2 * t5
+    return out
+
+
+def _log_failure_series(y: Real, order: int) -> dict[int, Real]:
+    out = {}
+    small = np.exp(y)
+    t0 = np.square(small)
+    out[0] = small * (small * (1 / 24 - 1 / 2880 * t0) - 1 / 2) + y
+    if order < 1:
+        return out
+    out[1] = small * (small * (1 / 12 - 1 / 720 * t0) - 1 / 2) + 1
+    if order < 2:
+        return out
+    out[2] = small * (small * (1 / 6 - 1 / 180 * t0) - 1 / 2)
+    if order < 3:
+        return out
+    out[3] = small * (small * (1 / 3 - 1 / 45 * t0) - 1 / 2)
+    return out
+
+
+def log_hazard(y: Real, order: int) -> Real:
+    """log(-log(1 - exp(y))): the inverse of `log_failure`."""
+    return _patched(y, -9, _log_hazard_series, _log_hazard_closed_forms, order)
+
+
+def _log_hazard_closed_forms(y: Real, order: int) -> dict[int, Real]:
+    out = {}
+    t0 = log1mexp(y)
+    t1 = -t0
+    out[0] = np.log(t1)
+    if order < 1:
+        return out
+    t2 = 1 / t0
+    t3 = np.exp(t1 + y)
+    t4 = t2 * t3
+    out[1] = -t4
+    if order < 2:
+        return out
+    t5 = np.exp(-2 * t0 + 2 * y)
+    t6 = t5 / np.square(t0)
+    t7 = t3 + 1
+    out[2] = -t4 * t7 - t6
+    if order < 3:
+        return out
+    t8 = 2 * t3
+    t9 = -t5 * t8 / integer_power(t0, 3)
+    out[3] = -t2 * t5 * t7 - t4 * np.square(t7) - t6 * t7 - t6 * (t8 + 2) + t9
+    return out
+
+
+def _log_hazard_series(y: Real, order: int) -> dict[int, Real]:
+    out = {}
+    small = np.exp(y)
+    t1 = small * (small * (251 / 2880 * small + 1 / 8) + 5 / 24) + 1 / 2
+    t0 = small * t1
+    out[0] = t0 + y
+    if order < 1:
+        return out
+    t2 = small * (small * (small * (251 / 720 * small + 3 / 8) + 5 / 12) + 1 / 2)
+    out[1] = t2 + 1
+    if order < 2:
+        return out
+    out[2] = small * (small * (small * (251 / 180 * small + 9 / 8) + 5 / 6) + 1 / 2)
+    if order < 3:
+        return out
+    out[3] = small * (small * (small * (251 / 45 * small + 27 / 8) + 5 / 3) + 1 / 2)
+    return out
+
+
+def log_gamma_integrand(shape: Real, x: Real) -> Real:
+    """The log density of Gamma(shape, 1) at x."""
+    plain = (shape - 1) * np.log(x) - x - special.gammaln(shape)
+    large = shape >= 100
+    if not np.any(large):
+        return plain
+    t0 = -(1 / 1260) / integer_power(shape, 5)
+    t1 = 1 / 1680 / integer_power(shape, 7)
+    t2 = 1 / 360 / integer_power(shape, 3)
+    t3 = -1 / 2 * np.log(np.pi)
+    t4 = -1 / 2 * np.log(shape)
+    at_mean = t0 + t1 + t2 + t3 + t4 - 1 / 2 * np.log(2) - 1 / 12 / shape
+    excess = (x - shape) / shape
+    log_ratio = np.log1p(excess)
+    near_mean = at_mean + shape * (log_ratio - excess) - log_ratio
+    return np.where(large & (np.abs(excess) < 0.9), near_mean, plain)
+
+
 def inverse_log_gamma_sf(shape: Real, y: Real) -> Real:
     """The x at which the upper incomplete gamma ratio is exp(y)."""
     return _either(
@@ -189,26 +402,32 @@ def log_gamma_sf(shape: Real, x: Real, order: int) -> Real:
     # The tail that does not hold the mean is computed directly, and the other is its complement.
     upper = x > shape
     tail = {0: np.log(_either(upper, special.gammaincc, special.gammainc)(shape, x))}
+    # SciPy's ratios underflow far out, and lose digits in the tails of a very large shape.
+    lost = ((tail[0] < _LOG_TINY) | (shape > _HUGE_SHAPE)) & (x > 0) & (x < np.inf)
+    if order or np.any(lost):
+        area, moments = _gamma_tail_moments(shape, x)
+        if np.any(lost):
+            tail[0] = np.where(lost, log_gamma_integrand(shape, x) + np.log(x * area), tail[0])
     other = {0: log1mexp(tail[0])}
     if order:
-        tail |= _gamma_tail_derivatives(shape, x, _gamma_tail_moments(shape, x), order)
+        tail |= _gamma_tail_derivatives(shape, x, moments, order)
         other |= _complement_derivatives(tail, order)
     return [np.where(upper, tail[rank], other[rank]) for rank in range(order + 1)]
 
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
-_NODES, _WEIGHTS = np.square((_NODES + 1) / 2), _WEIGHTS * (_NODES + 1)
+_NODES, _WEIGHTS = np.square((_NODES + 1) / 2), _WEIGHTS * (_NODES + 1) / 2
 _MOMENT_WEIGHTS = _WEIGHTS[:, None] * np.vander(_NODES, 4, increasing=True)
 _DROP = 40
 _CHUNK = 1024
 
 
 def _gamma_tail_moments(shape: Real, x: Real) -> Real:
-    """Moments 0 to 3 of y under exp(shape y - x expm1(y)), on the side of 0 where that falls."""
+    """The area of exp(shape y - x expm1(y)) on the side of 0 where it falls, and y's moments."""
     shape, x = np.broadcast_arrays(shape, x)
     a, t = shape.ravel(), x.ravel()
     # Each end is a bound on where the exponent has fallen by _DROP.
-    right = 2 * _DROP / (t - a + np.sqrt(np.square(t - a) + 2 * _DROP * t))
+    right = 2 * _DROP / (t - a + np.hypot(t - a, np.sqrt(2 * _DROP * t)))
     for _ in range(3):
         right = np.log1p((_DROP + a * right) / t)
     linear = 2 * (a - t) - _DROP
@@ -219,7 +438,9 @@ def _gamma_tail_moments(shape: Real, x: Real) -> Real:
         part = slice(start, start + _CHUNK)
         y = end[part, None] * _NODES
         moments[part] = np.exp(a[part, None] * y - t[part, None] * np.expm1(y)) @ _MOMENT_WEIGHTS
-    return (moments * np.vander(end, 4, increasing=True)).T.reshape(4, *x.shape)
+    area = np.abs(end) * moments[:, 0]
+    moments *= np.vander(end, 4, increasing=True) / moments[:, :1]
+    return area.reshape(x.shape), moments.T.reshape(4, *x.shape)
 
 
 def _gamma_tail_derivatives(shape: Real, x: Real, moments: Real, order: int) -> dict[int, Real]:

@@ -23,40 +23,39 @@ THRESHOLDS: list[list[str]] = [
 def log_pdf(x: Real, shape: Real, scale: Real, *, order: int = 0) -> Partials:
     """The log density."""
     out: Partials = {}
-    t0 = -np.log(x)
-    t1 = 1 / scale
-    t2 = t1 * x
-    t3 = np.power(t2, shape)
-    t4 = t0 + np.log(scale)
-    out[()] = -shape * t4 + t0 - t3 + np.log(shape)
+    t0 = 1 / scale
+    t1 = t0 * x
+    t2 = np.log(t1)
+    t3 = shape * t2
+    t4 = np.power(t1, shape)
+    out[()] = t3 - t4 + np.log(shape) - np.log(x)
     if order < 1:
         return out
-    t5 = np.log(t2)
-    t6 = t3 * t5
-    out[(0,)] = -t4 - t6 + 1 / shape
-    t7 = shape * t1
-    out[(1,)] = t3 * t7 - t7
+    t5 = t2 * t4
+    out[(0,)] = t2 - t5 + 1 / shape
+    t6 = shape * t0
+    out[(1,)] = t4 * t6 - t6
     if order < 2:
         return out
-    t8 = np.square(shape)
-    t9 = t3 * np.square(t5)
-    out[(0, 0)] = -t9 - 1 / t8
-    out[(0, 1)] = t1 * t3 - t1 + t6 * t7
+    t7 = np.square(shape)
+    t8 = np.square(t2) * t4
+    out[(0, 0)] = -t8 - 1 / t7
+    t9 = t0 * t4
+    out[(0, 1)] = -t0 + t3 * t9 + t9
     t10 = 1 / np.square(scale)
-    t11 = shape * t10
-    t12 = t11 * t3
-    t13 = t10 * t3
-    out[(1, 1)] = shape * t10 - t12 - t13 * t8
+    t11 = shape * t10 * t4
+    t12 = t10 * t4
+    out[(1, 1)] = shape * t10 - t11 - t12 * t7
     if order < 3:
         return out
-    t14 = stable.integer_power(shape, 3)
-    out[(0, 0, 0)] = -t3 * stable.integer_power(t5, 3) + 2 / t14
-    out[(0, 0, 1)] = 2 * t1 * t6 + t7 * t9
-    out[(0, 1, 1)] = -t10 * t6 * t8 + t10 - t11 * t6 - 2 * t12 - t13
-    t15 = 1 / stable.integer_power(scale, 3)
-    t16 = 2 * shape * t15
-    t17 = t15 * t3
-    out[(1, 1, 1)] = t14 * t17 + t16 * t3 - t16 + 3 * t17 * t8
+    t13 = stable.integer_power(shape, 3)
+    out[(0, 0, 0)] = -stable.integer_power(t2, 3) * t4 + 2 / t13
+    out[(0, 0, 1)] = 2 * t0 * t5 + t6 * t8
+    out[(0, 1, 1)] = -t10 * t5 * t7 + t10 - 2 * t11 - t12 * t3 - t12
+    t14 = 1 / stable.integer_power(scale, 3)
+    t15 = 2 * shape * t14
+    t16 = t14 * t4
+    out[(1, 1, 1)] = t13 * t16 + t15 * t4 - t15 + 3 * t16 * t7
     return out
 
 
@@ -100,42 +99,40 @@ def log_likelihood(x: Real, shape: Real, scale: Real, *, order: int = 0) -> Part
     """The log-likelihood, score, Hessian and L_ijk of samples on the last axis."""
     out: Partials = {}
     t0 = x.shape[-1]
-    t1 = np.log(x)
-    t2 = -stable.total(t1)
-    t3 = np.log(scale)
-    t4 = 1 / scale
-    t5 = t4 * x
-    t6 = np.power(t5, shape)
-    t7 = stable.total(t6)
-    out[()] = shape * stable.total(t1 - t3) + t0 * np.log(shape) + t2 - t7
+    t1 = 1 / scale
+    t2 = t1 * x
+    t3 = np.log(t2)
+    t4 = stable.total(t3)
+    t5 = np.power(t2, shape)
+    t6 = stable.total(t5)
+    out[()] = shape * t4 + t0 * np.log(shape) - t6 - stable.total(np.log(x))
     if order < 1:
         return out
-    t8 = np.log(t5)
-    t9 = stable.total_of_product(t6, t8)
-    out[(0,)] = -t0 * t3 - t2 - t9 + t0 / shape
-    t10 = t0 * t4
-    out[(1,)] = -shape * t10 + shape * t4 * t7
+    t7 = stable.total_of_product(t3, t5)
+    out[(0,)] = t4 - t7 + t0 / shape
+    t8 = t0 * t1
+    out[(1,)] = shape * t1 * t6 - shape * t8
     if order < 2:
         return out
-    t11 = np.square(shape)
-    t12 = stable.total_of_product(t6, np.square(t8))
-    out[(0, 0)] = -t0 / t11 - t12
-    t13 = t4 * t9
-    out[(0, 1)] = shape * t13 - t10 + t4 * t7
-    t14 = 1 / np.square(scale)
-    t15 = t14 * t7
-    t16 = shape * t15
-    out[(1, 1)] = shape * t0 * t14 - t11 * t15 - t16
+    t10 = stable.total_of_product(t5, np.square(t3))
+    t9 = np.square(shape)
+    out[(0, 0)] = -t0 / t9 - t10
+    t11 = t1 * t7
+    out[(0, 1)] = shape * t11 + t1 * t6 - t8
+    t12 = 1 / np.square(scale)
+    t13 = t12 * t6
+    t14 = shape * t13
+    out[(1, 1)] = shape * t0 * t12 - t13 * t9 - t14
     if order < 3:
         return out
-    t17 = stable.integer_power(shape, 3)
-    out[(0, 0, 0)] = 2 * t0 / t17 - stable.total_of_product(t6, stable.integer_power(t8, 3))
-    out[(0, 0, 1)] = shape * t12 * t4 + 2 * t13
-    t18 = t14 * t9
-    out[(0, 1, 1)] = -shape * t18 + t0 * t14 - t11 * t18 - t15 - 2 * t16
-    t19 = 1 / stable.integer_power(scale, 3)
-    t20 = t19 * t7
-    out[(1, 1, 1)] = -2 * shape * t0 * t19 + 2 * shape * t20 + 3 * t11 * t20 + t17 * t20
+    t15 = stable.integer_power(shape, 3)
+    out[(0, 0, 0)] = 2 * t0 / t15 - stable.total_of_product(t5, stable.integer_power(t3, 3))
+    out[(0, 0, 1)] = shape * t1 * t10 + 2 * t11
+    t16 = t12 * t7
+    out[(0, 1, 1)] = -shape * t16 + t0 * t12 - t13 - 2 * t14 - t16 * t9
+    t17 = 1 / stable.integer_power(scale, 3)
+    t18 = t17 * t6
+    out[(1, 1, 1)] = -2 * shape * t0 * t17 + 2 * shape * t18 + t15 * t18 + 3 * t18 * t9
     return out
 
 
