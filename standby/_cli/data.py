@@ -25,8 +25,9 @@ _PASSED_ON = {
     "decimal": ("MARK", "the decimal mark, . or ,"),
     "encoding": ("NAME", "a text encoding, such as cp1251"),
 }
-#: Two columns are the same measurements if they differ by less than this share of their spread.
-_ROUNDING = 0.05
+#: Two columns are the same measurements if they differ by less than this share of their range.
+_ROUNDING = 0.01
+_POSITION = re.compile(r"^(.+?)\[(\d+)(?:, (\d+))?\](?= is )")
 
 
 def add_file_flags(parser: argparse.ArgumentParser) -> None:
@@ -89,7 +90,8 @@ def fitted(model: Model, data: Data) -> Fit:
         return model.fit(**data)
     except InputError as error:
         cure = " Name a column with --column ROLE=NAME." if _is_incomplete(error, data) else ""
-        raise InputError(f"{error} Read {'; '.join(data.sources)}.{cure}") from None
+        message = _POSITION.sub(lambda found: _counted_from_one(found, data), str(error))
+        raise InputError(f"{message} Read {'; '.join(data.sources)}.{cure}") from None
 
 
 def warn_if_rejected(fit: Fit, seed: int) -> None:
@@ -101,6 +103,16 @@ def warn_if_rejected(fit: Fit, seed: int) -> None:
     else:
         if checks.rejected:
             warn(checks.verdict)
+
+
+def _counted_from_one(position: re.Match[str], data: Data) -> str:
+    """Reword "unit[3]" for someone who is looking at a file, not at an array."""
+    role, first, second = position.groups()
+    if not isinstance(data.get(role), np.ndarray):
+        return f"A value of {role}"
+    if second is None:
+        return f"Value {int(first) + 1:,} of {role}"
+    return f"Value {int(second) + 1:,} of system {int(first) + 1:,} in {role}"
 
 
 def _is_incomplete(error: InputError, data: Data) -> bool:
@@ -140,4 +152,4 @@ def _implied(block: Block, samples: Mapping[int, Any]) -> Any:
 def _same(given: Any, implied: Any) -> bool:
     if implied is None or not isinstance(given, np.ndarray) or not 1 < given.size == implied.size:
         return False
-    return bool(np.abs(given.ravel() - implied).max() <= _ROUNDING * np.ptp(given) / 4)
+    return bool(np.abs(given.ravel() - implied).max() <= _ROUNDING * np.ptp(given))

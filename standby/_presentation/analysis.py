@@ -29,9 +29,10 @@ _INTERVALS_OF = {"mle": INTERVALS, "posterior": CREDIBLE, "mcmc": CREDIBLE, "non
 _MIRRORED = {"lower": "upper", "upper": "lower", "two-sided": "two-sided"}
 
 # Work is limited by counts and never by the clock, so that the same input gives the same report.
-_MOST_MODEL_COST = 8
 _MOST_DATA_COST = 200_000
-_MOST_PARAMETERS_TWICE = 3
+#: With more than a few parameters, a posterior has some twenty times the nodes.
+_FEW_PARAMETERS = 3
+_MOST_MODEL_COST_FEW, _MOST_MODEL_COST_MANY = 100, 10
 _ASK = "Ask for it with --method posterior, or fit.posterior()."
 
 
@@ -194,11 +195,12 @@ class Analysis:
 
     def _require_affordable(self, quantity: Quantity) -> None:
         solution = self.fit._solution
-        if self._model_cost > _MOST_MODEL_COST:
+        few = solution.size <= _FEW_PARAMETERS
+        if self._model_cost > (_MOST_MODEL_COST_FEW if few else _MOST_MODEL_COST_MANY):
             raise EstimationError(f"Skipped, because it is slow for this model. {_ASK}")
         if sum(self.fit.sizes.values()) * solution.cost > _MOST_DATA_COST:
             raise EstimationError(f"Skipped, because it is slow for so many values. {_ASK}")
-        if quantity is REMAINING and solution.size > _MOST_PARAMETERS_TWICE:
+        if quantity is REMAINING and not few:
             raise EstimationError(f"Skipped, to save time. {_ASK}")
 
     def to_dict(self) -> dict[str, Any]:

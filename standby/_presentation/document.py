@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from html import escape
 
 _WIDTH = 88
+_INDENTED = ' style="padding-left:1em"'
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -90,7 +91,7 @@ def _element(item: str | Literal | Table) -> str:
     header, *body = item.rows
     head = "".join(f'<th scope="col">{safe(cell)}</th>' for cell in header)
     rows = "\n".join(
-        f'<tr><th scope="row">{safe(label)}</th>'
+        f'<tr><th scope="row"{_INDENTED * label.startswith(" ")}>{safe(label.strip())}</th>'
         + "".join(f"<td>{safe(cell)}</td>" for cell in cells)
         + "</tr>"
         for label, *cells in body

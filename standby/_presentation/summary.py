@@ -7,7 +7,7 @@ import numpy as np
 from standby._blocks.structures import Ranked
 from standby._inference.estimate import Estimate, figure
 from standby._inference.fit import Fit
-from standby._presentation.analysis import Analysis, Column, Settings
+from standby._presentation.analysis import BAYESIAN, Analysis, Column, Settings
 from standby._presentation.document import Literal, Section, Table, Text, as_html
 from standby._quantities import FAILURE, RELIABILITY, REMAINING, Quantity
 
@@ -18,6 +18,8 @@ _LABELS = {
     REMAINING: "Mean remaining strength",
 }
 _ERRORS_SHOWN = 5
+#: Below this failure probability, R is a row of nines.
+_HARD_TO_READ = 1e-5
 
 
 def summarise(fit: Fit, settings: Settings) -> Text:
@@ -71,11 +73,16 @@ def percent(level: float | None) -> str:
 def answer(analysis: Analysis) -> Iterator[str]:
     """R in a sentence, then its lower bound, then any reason not to rely on them."""
     found, bound = analysis.answer, analysis.lower_bound
-    limits = "" if found.low is None else f", with a {_kind(found)} of {_limits(found)}"
+    has_own = found.low is not None and found is not bound
+    limits = f", with a {_kind(found)} of {_limits(found)}" if has_own else ""
     yield (
         f"R = {figure(found.value, found.quantity)} is the estimated probability that the system "
         f"survives its stress{limits} ({title(found.estimator)})."
     )
+    failure = analysis.columns[0].estimates.get(FAILURE)
+    if failure is not None and 0 < failure.value < _HARD_TO_READ:
+        limits = "" if failure.low is None else f", with a {_kind(failure)} of {_limits(failure)}"
+        yield f"The failure probability is {figure(failure.value)}{limits}."
     if bound is None:
         yield f"There is no lower confidence bound. {analysis.why_no_bound}"
     else:
@@ -100,9 +107,12 @@ def _limits(estimate: Estimate) -> str:
     return {"lower": low, "upper": high}.get(estimate.bound, f"{low} to {high}")
 
 
-def _parameter(value: float) -> str:
-    """Four decimals where they give three figures or more, so that a column lines up."""
-    return f"{value:.4f}" if 0.01 <= abs(value) < 1e4 else figure(value)
+def _parameter(value: float, error: float | None) -> str:
+    """Four decimals or five figures, and more of them if the value is known that well."""
+    figures = int(np.log10(abs(value) / error)) + 2 if value and error and error < np.inf else 0
+    if 0.01 <= abs(value) < 10 and figures <= 5 + np.floor(np.log10(abs(value))):
+        return f"{value:.4f}"
+    return f"{value:.{min(max(5, figures), 16)}g}"
 
 
 def _error(value: float) -> str:
@@ -112,7 +122,7 @@ def _error(value: float) -> str:
 def _parameters(analysis: Analysis) -> Table:
     errors = analysis.standard_errors
     rows = [
-        [name, _parameter(value), _error(errors[name]) if errors else "-"]
+        [name, _parameter(value, errors and errors[name]), _error(errors[name]) if errors else "-"]
         for name, value in analysis.fit.params.items()
     ]
     return Table([["", "MLE", "Standard error"], *rows])
@@ -172,7 +182,7 @@ def _interval_names(column: Column) -> str:
 def _estimate_notes(analysis: Analysis) -> Iterator[str]:
     if any(each.doubtful for column in analysis.columns for each in column.estimates.values()):
         yield "(!) marks a figure that has a warning below."
-    if analysis.prior:
+    if any(column.estimates and column.method in BAYESIAN for column in analysis.columns):
         yield f"Bayes estimates are posterior means under {analysis.prior}."
     for column in analysis.columns:
         if column.method == "mcmc" and column.estimates:
