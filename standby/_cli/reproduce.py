@@ -15,7 +15,8 @@ from standby._checks import whole_number
 from standby._errors import InputError
 from standby._files.output import check_writable, csv_text, write_atomically
 from standby._papers import drawing
-from standby._papers.catalogue import ITEMS, Item, find
+from standby._papers.catalogue import ITEMS, Item
+from standby._papers.names import find
 from standby._papers.report import CSV_HEADER, Report, describe, listing, overview
 from standby._papers.settings import AFFORDABLE_POSTERIORS, Settings
 

@@ -26,7 +26,9 @@ _SPARE_RATES = (0.2909, 0.29085, 0.29095)
 def fluid_tests(table: str, settings: Settings) -> Outcome:
     """Whether the insulating fluid data are exponential."""
     parts = datasets.insulating_fluid("parts")
-    return _tests(table, settings, {"X": parts["active"], "Y": parts["spare"], "T": parts["stress"]})
+    return _tests(
+        table, settings, {"X": parts["active"], "Y": parts["spare"], "T": parts["stress"]}
+    )
 
 
 def steel_tests(table: str, settings: Settings) -> Outcome:

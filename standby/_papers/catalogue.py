@@ -1,12 +1,9 @@
-"""Every table and figure of the five papers, and how a user names one."""
+"""Every table and figure of the five papers."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from standby._checks import suggestion
-from standby._errors import InputError
 from standby._papers import analyses, exact, studies
 from standby._papers.entries import Outcome
 from standby._papers.settings import Settings
@@ -186,56 +183,3 @@ ITEMS = (
     _chain("gamma-lindley-3", "Lindley strength, gamma stress of scale 1"),
     _chain("gamma-lindley-4", "Lindley strength, gamma stress"),
 )
-
-#: The words that name each paper, and the words that add nothing.
-_WORDS = {
-    "parallel": "parallel",
-    "series": "series",
-    "order": "order",
-    "mixture": "mixtures",
-    "gamma": "gamma-lindley",
-    "lindley": "gamma-lindley",
-}
-_FILLER = re.compile(r"standby|chain|stat(istic)?s?|paper|t(ab(le)?s?)?|of|and")
-_FIGURE = re.compile(r"f(ig(ure)?s?)?")
-
-
-def find(text: str) -> list[Item]:
-    """The items that words such as "series-14", "Order Fig. 2", "mixtures" or "all" stand for."""
-    if text.strip().lower() == "all":
-        return list(ITEMS)
-    groups: list[tuple[str, list[tuple[str, str]]]] = []
-    kind, early = "", list[tuple[str, str]]()
-    for word in re.findall(r"[^\W\d_]+|\d+", text.lower()):
-        paper = next((paper for stem, paper in _WORDS.items() if word.startswith(stem)), None)
-        if paper and not (groups and groups[-1] == (paper, [])):
-            groups.append((paper, early))
-            kind, early = "", []
-        elif word.isdecimal():
-            (groups[-1][1] if groups else early).append((kind, word.lstrip("0")))
-        elif _FIGURE.fullmatch(word):
-            kind = "figure-"
-        elif _FILLER.fullmatch(word):
-            kind = "" if word.startswith("t") else kind
-        elif not paper:
-            raise _unknown(text)
-    if not groups:
-        raise _unknown(text)
-    found = [item for paper, numbers in groups for item in _of_paper(paper, numbers)]
-    return list(dict.fromkeys(found))
-
-
-def _of_paper(paper: str, numbers: list[tuple[str, str]]) -> list[Item]:
-    own = {item.name: item for item in ITEMS if item.paper == paper}
-    names = [f"{paper}-{kind}{number or 0}" for kind, number in numbers] or list(own)
-    for name in names:
-        if name not in own:
-            raise InputError(f"There is no {name[:60]}. That paper has {', '.join(own)}.")
-    return [own[name] for name in names]
-
-
-def _unknown(text: str) -> InputError:
-    return InputError(
-        f"{text[:60]!r} names no table or figure.{suggestion(text, (i.name for i in ITEMS))} Give "
-        "a name such as series-14, a paper such as series, or all. `standby reproduce` lists them."
-    )

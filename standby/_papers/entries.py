@@ -11,6 +11,7 @@ from pathlib import Path
 #: The settings that name a row, as printed: {"n": "5", "m": "25"}.
 Row = Mapping[str, str]
 
+STATUSES = ("agrees", "erratum", "differs", "inconclusive", "not printed", "not computed")
 #: A difference of this many standard errors is beyond Monte Carlo error.
 SIGMAS = 3.0
 #: The papers drop trailing zeros, so "0.5" is good to at least this many decimals.
@@ -34,6 +35,8 @@ class Entry:
     margin: float = 0.0
     #: The name of the note that says why `ours` is None.
     absence: str = ""
+    #: Whether outliers leave `ours` and its error meaningless.
+    erratic: bool = False
 
     @property
     def label(self) -> str:
@@ -85,16 +88,13 @@ def notes() -> dict[str, Note]:
 
 
 def verdict(table: str, entry: Entry) -> tuple[str, Note | None]:
-    """An entry's status, and its note.
-
-    The status is "agrees", "differs", "erratum", "not printed" or "not computed".
-    """
+    """An entry's status, which is one of `STATUSES`, and its note."""
     if entry.ours is None:
         return "not computed", notes()[entry.absence]
     if not entry.printed:
-        return "not printed", None
+        return "not printed", notes()["erratic"] if entry.erratic else None
     if entry.agrees:
-        return "agrees", None
+        return ("inconclusive", notes()["erratic"]) if entry.erratic else ("agrees", None)
     path = f"{table}/{entry.label}/{entry.method}/{entry.statistic}"
     covering = (n for n in notes().values() if any(fnmatchcase(path, each) for each in n.covers))
     note = next(covering, notes()["unexplained"])

@@ -8,16 +8,15 @@ from itertools import groupby
 from typing import Any
 
 from standby._papers.catalogue import ITEMS, PAPERS, Item
-from standby._papers.entries import SIGMAS, Entry, Note, Outcome, verdict
+from standby._papers.entries import SIGMAS, STATUSES, Entry, Note, Outcome, verdict
 
-STATUSES = ("agrees", "erratum", "differs", "not printed", "not computed")
 CSV_HEADER = ("table", "row", "method", "statistic", "printed", "ours", "error", "status", "note")
 _WIDTH = 110
-_MARKS = {"erratum": "E", "differs": "*", "not computed": ""}
-_LEGEND = (
-    "E marks an erratum. * marks another difference beyond rounding and "
-    f"{SIGMAS:g} joint standard errors. +- gives our Monte Carlo standard error."
-)
+_MARKS = {"erratum": "E", "differs": "*"}
+_MEANINGS = {
+    "erratum": "E marks an erratum.",
+    "differs": f"* marks a difference beyond rounding and {SIGMAS:g} joint standard errors.",
+}
 
 
 @dataclass(frozen=True)
@@ -68,14 +67,21 @@ class Report:
         for entry, plain in zip(self.outcome.entries, self.to_dict()["entries"], strict=True):
             yield [self.item.name, entry.label, *(plain[name] for name in CSV_HEADER[2:])]
 
+    def _legend(self) -> list[str]:
+        said = [text for status, text in _MEANINGS.items() if self.counts[status]]
+        said += ["+- gives our Monte Carlo standard error."] * any(
+            entry.error is not None for entry in self.outcome.entries
+        )
+        return [" ".join(said)]
+
     def __str__(self) -> str:
         numbers = {note: number for number, note in enumerate(self.notes, start=1)}
         marks = [
-            f"{_MARKS[status]}[{numbers[note]}]" if note else ""
+            f"{_MARKS.get(status, '')}[{numbers[note]}]" if note else ""
             for _, status, note in self._verdicts()
         ]
         prose = [f"[{number}] {note.text}" for note, number in numbers.items()]
-        prose += [*self.outcome.remarks, *[_LEGEND] * bool(numbers)]
+        prose += [*self.outcome.remarks, *self._legend()]
         tally = ", ".join(f"{status}: {n}" for status, n in self.counts.items() if n)
         parts = [
             "\n".join([f"{self.item.name}: {self.item.title}", *_wrapped(self.item.gap)]),

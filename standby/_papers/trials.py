@@ -26,6 +26,8 @@ _FIELDS = {
 _INTERVALS = {"mle": "wald", "mle-parts": "wald", "posterior": "hpd"}
 #: A Bayes method with this suffix takes the papers' prior of shape 0 and rate 0.
 _FLAT = "-noninformative"
+#: Normal errors have a kurtosis of 3, and those of an estimate near the end of its range up to 30.
+_MOST_KURTOSIS = 50
 
 
 @dataclass(frozen=True)
@@ -126,7 +128,14 @@ def _entry(cell: Cell, column: str, found: Mapping[str, Performance], papers: in
     # With few replicates the spread is itself uncertain.
     sigmas = special.stdtrit(count - 1, special.ndtr(SIGMAS))
     margin = float(sigmas * spread * np.sqrt(1 / count + 1 / papers))
-    return replace(entry, ours=ours, error=error, margin=margin)
+    erratic = statistic in ("mean", "bias", "mse") and _is_erratic(performance, count)
+    return replace(entry, ours=ours, error=error, margin=margin, erratic=erratic)
+
+
+def _is_erratic(performance: Performance, count: int) -> bool:
+    """Whether a few replicates hold most of the squared error."""
+    mse, error = performance.mse, performance.mse_se
+    return bool(mse and error and count * (error / mse) ** 2 > _MOST_KURTOSIS)
 
 
 def _account(method: str, performances: list[Performance]) -> str:
