@@ -15,7 +15,7 @@ from standby._inference.layout import variables
 from standby._inference.priors import JointPrior, PriorLike
 from standby._inference.problem import Group
 from standby._inference.results import IntervalEstimates
-from standby._inference.sampler import Chains, Target, likelihood_peaks
+from standby._inference.sampler import Chains, Target, find_modes
 from standby._inference.solution import Solution
 from standby._numerics.accuracy import ROUGH, computing
 from standby._numerics.rows import chunks
@@ -118,14 +118,15 @@ class MCMC(IntervalEstimates):
     def _sample(self, group: Group, plan: _Plan, rng: np.random.Generator) -> None:
         problem, places = self._solution.problem, list(group.indices)
         target = Target(problem, group, self._prior, Chart(problem, group))
-        peaks, pending = likelihood_peaks(self._solution, group), self._rows
+        pending = self._rows
         values = sum(int(sample.size().max()) for sample in problem.samples.values())
         at_once = min(_CHAINS_AT_ONCE, _VALUES_AT_ONCE // values) // plan.chains
         for effort in plan.efforts:
             steps = effort * ((len(places) + 1) // 2)
             for part in chunks(len(pending), at_once):
                 rows = pending[part]
-                chains = Chains(target.take(rows), peaks[rows], plan.chains, rng)
+                here = target.take(rows)
+                chains = Chains(here, find_modes(here, self._solution, rows), plan.chains, rng)
                 chains.warm_up(plan.warmup, steps)
                 found = np.moveaxis(chains.sample(plan.draws, steps), -1, 0)
                 for index, draws in zip(places, found, strict=True):

@@ -4,16 +4,19 @@ Everything here runs inside `computing`. Points are on the axes (row, chain, coo
 """
 
 from itertools import islice, permutations
+from typing import NamedTuple
 
 import numpy as np
 
 from standby._inference.chart import Chart
+from standby._inference.density import Density
 from standby._inference.priors import JointPrior
 from standby._inference.problem import Group, Problem
 from standby._inference.proposal import Proposal
 from standby._inference.solution import Solution
 from standby._numerics.jets import Jet
-from standby._numerics.newton import maximise, spectrum
+from standby._numerics.newton import maximise
+from standby._numerics.matrices import spectrum
 from standby.generated.kernels.stable import Real
 
 #: The best acceptance rate for a random walk along one axis.
@@ -52,11 +55,41 @@ class Target:
         return np.where(found < np.inf, found, -np.inf)
 
 
-def likelihood_peaks(solution: Solution, group: Group) -> Real:
+class Modes(NamedTuple):
+    """Peaks on the axes (row, peak, ...), with log densities and square roots of covariances."""
+
+    points: Real
+    heights: Real
+    roots: Real
+
+
+def find_modes(target: Target, solution: Solution, rows: Real) -> Modes:
+    """The peaks of a target that holds these rows of a solution."""
+    group, chart = target.group, target.chart
+    if len(chart.bounds) < len(set(target.problem.thresholds) & set(group.indices)):
+        # Derivatives do not show a threshold inside an integral, so each row is searched without.
+        found = [
+            Density(solution.one(row), group, target.prior.take([place]), fold=False).modes()
+            for place, row in enumerate(rows)
+        ]
+        points, roots = np.array([p[:1] for p, _ in found]), np.array([[r] for _, r in found])
+        return Modes(points, np.zeros((len(rows), 1)), roots)
+    peaks = _likelihood_peaks(solution, group, rows)
+    each = target.repeated(peaks.shape[1])
+    start = each.chart.coordinates(np.vstack(peaks))
+    top = maximise(lambda v, some: each.take(some)(v, 2), start, chart.capped, 2e-2, 40)
+    # No coordinate with bounds is given a spread above 2, however flat its peak.
+    scales, values, vectors = spectrum(np.nan_to_num(top.curvature) + np.diag(chart.capped / 4))
+    roots = vectors / scales[:, :, None] / np.sqrt(np.maximum(np.abs(values), 1e-8))[:, None]
+    heights = np.nan_to_num(top.value).reshape(peaks.shape[:2])
+    return Modes(top.point.reshape(peaks.shape), heights, roots.reshape(*peaks.shape, -1))
+
+
+def _likelihood_peaks(solution: Solution, group: Group, rows: Real) -> Real:
     """The estimate and its rival, in every labelling of parts that only a total has shown."""
-    peaks = [solution.theta]
-    if (solution.rival != solution.theta)[:, group.indices].any():
-        peaks.append(solution.rival)
+    peaks = [solution.theta[rows]]
+    if (solution.rival[rows] != peaks[0])[:, group.indices].any():
+        peaks.append(solution.rival[rows])
     for totals in solution.problem.totals:
         if totals.exchangeable and totals.indices[0][0] in group.indices:
             orders = islice(permutations(range(len(totals.parts))), _MOST_LABELLINGS)
@@ -64,24 +97,15 @@ def likelihood_peaks(solution: Solution, group: Group) -> Real:
     return np.stack(peaks[: 2 * _MOST_LABELLINGS], axis=1)[:, :, group.indices]
 
 
-def _first_proposal(target: Target, peaks: Real, rng: np.random.Generator) -> tuple[Proposal, Real]:
-    """Two components at each mode of the posterior, so that they can follow a skew; and the top."""
-    rows, count, size = peaks.shape
-    each, capped = target.repeated(count), target.chart.capped
-    start = each.chart.coordinates(peaks.reshape(-1, size))
-    found = maximise(lambda v, some: each.take(some)(v, 2), start, capped, 2e-2, 40)
-    # No coordinate with bounds is given a spread above 2, however flat its peak.
-    scales, values, vectors = spectrum(np.nan_to_num(found.curvature) + np.diag(capped / 4))
-    roots = vectors / scales[:, :, None] / np.sqrt(np.maximum(np.abs(values), 1e-8))[:, None]
-    roots, modes = roots.reshape(rows, count, size, size), found.point.reshape(peaks.shape)
-    heights = np.nan_to_num(found.value).reshape(rows, count)
-    apart = 0.4 * (roots @ rng.choice([-1.0, 1.0], (rows, count, size, 1)))[..., 0]
-    proposal = Proposal(
+def _first_proposal(modes: Modes, rng: np.random.Generator) -> Proposal:
+    """Two components at each peak, set a little apart so that they can follow a skew."""
+    points, heights, roots = modes
+    apart = 0.4 * (roots @ rng.choice([-1.0, 1.0], (*points.shape, 1)))[..., 0]
+    return Proposal(
         np.tile(np.exp(heights - heights.max(axis=1, keepdims=True)), 2),
-        np.hstack([modes - apart, modes + apart]),
+        np.hstack([points - apart, points + apart]),
         np.hstack(2 * [roots @ roots.transpose(0, 1, 3, 2)]),
     )
-    return proposal, modes[np.arange(rows), heights.argmax(axis=1), None]
 
 
 class Chains:
@@ -91,17 +115,18 @@ class Chains:
     and crosses between peaks.
     """
 
-    def __init__(self, target: Target, peaks: Real, count: int, rng: np.random.Generator) -> None:
+    def __init__(self, target: Target, modes: Modes, count: int, rng: np.random.Generator) -> None:
         self._target, self._count, self._rng = target, count, rng
         self._paired = target.repeated(2 * count)
-        self._proposal, top = _first_proposal(target, peaks, rng)
+        self._proposal = _first_proposal(modes, rng)
+        top = np.take_along_axis(modes.points, modes.heights.argmax(axis=1)[:, None, None], 1)
         starts = self._proposal.sample(count, rng)
         heights = self._paired.heights(np.hstack([starts, np.broadcast_to(top, starts.shape)]))
         possible = np.isfinite(heights[:, :count])
         self._points = np.where(possible[..., None], starts, top)
         self._heights = np.where(possible, heights[:, :count], heights[:, count:])
         self._proposed = self._proposal.log_density(self._points)
-        self._strides = np.full((len(peaks), 1, peaks.shape[2]), 2.4)
+        self._strides = np.full(top.shape, 2.4)
         self._axis = 0
 
     def _step(self, tuning: bool) -> None:
