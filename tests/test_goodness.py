@@ -227,6 +227,34 @@ def test_a_change_of_unit_changes_nothing(scheme, seed, power):
         assert getattr(one, name).to_dict() == pytest.approx(getattr(other, name).to_dict())
 
 
+def test_the_stretch_next_to_a_threshold_is_left_out():
+    x = np.array([2.0, 2.3, 3.1, 3.2, 6.0])
+    fit = model_of(sb.ShiftedExponential()).fit(unit=x)
+    u = stats.expon(2, x.mean() - 2).cdf([*x, np.inf])
+    pieces = [
+        integrate.quad(lambda t, k=k: ((k + 1) / 5 - t) ** 2 / (t * (1 - t)), u[k], u[k + 1])[0]
+        for k in range(1, 5)
+    ]
+    assert fit.goodness_of_fit(rng=1)["unit"].ad.statistic == pytest.approx(5 * sum(pieces))
+
+
+def test_rounded_values_are_pointed_out_and_pass_as_intervals():
+    x, model = np.ceil(sb.Weibull(2, 3).rvs(150, rng=1)), model_of(sb.Weibull())
+    assert "give them as intervals" in model.fit(unit=x).goodness_of_fit(rng=1).verdict
+    cells = stats.CensoredData.interval_censored(x - 1, x)
+    assert not model.fit(unit=cells).goodness_of_fit(rng=1).rejected
+
+
+def test_costly_fits_stop_early_and_are_known_in_advance():
+    truth = sb.ExponentialMixture(0.5, 1, 30)
+    x = truth.ppf((np.arange(300) + 0.5) / 300)
+    found = model_of(sb.ExponentialMixture()).fit(unit=x).goodness_of_fit(rng=1)["unit"]
+    assert found.replications < 39
+    assert found.ks.pvalue == 1
+    fit = model_of(sb.ColdStandby(sb.Weibull(2), sb.Gamma(2, 0.3))).fit(unit=2 + x[::3])
+    assert not is_quick(fit._solution)
+
+
 def test_one_value_can_never_be_rejected():
     found = model_of(sb.Exponential()).fit(unit=[3.0]).goodness_of_fit(rng=1)["unit"]
     assert [getattr(found, name).pvalue for name in TESTS] == [1, 1, 1]

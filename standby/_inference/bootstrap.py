@@ -11,7 +11,8 @@ from standby._errors import InputError
 from standby._inference.estimate import Request
 from standby._inference.layout import variables
 from standby._inference.resampling import Resampler
-from standby._inference.solution import Solution, inverse, solve
+from standby._inference.solution import Solution, solve
+from standby._numerics.matrices import inverse
 from standby._numerics.accuracy import PRECISE, ROUGH, Accuracy, computing
 from standby._numerics.rows import chunks
 from standby._quantities import Quantity

@@ -74,8 +74,10 @@ def _distances(sample: Sample, law: Law) -> Real:
     largest = np.maximum(np.abs(first), np.abs(last)).max(axis=1)
     squared = (width * (first**2 + first * last + last**2)).sum(axis=1) / 3
     at_zero = first - slope * u[:, :-1]
+    rise, fall = (np.nan_to_num(np.diff(tail), posinf=0, neginf=0) for tail in (below, above))
+    terms = at_zero**2 * rise - (at_zero + slope) ** 2 * fall - slope**2 * width
     # A value on an estimated threshold would make the integral infinite whatever the other values
     # are, so the stretch next to it is left out.
-    rise, fall = (np.nan_to_num(np.diff(tail), posinf=0, neginf=0) for tail in (below, above))
-    weighted = (at_zero**2 * rise - (at_zero + slope) ** 2 * fall - slope**2 * width).sum(axis=1)
+    gaps_at_ends = first * np.isinf(below[:, :-1]), last * np.isinf(above[:, 1:])
+    weighted = terms.sum(axis=1, where=np.hypot(*gaps_at_ends) * size < 0.5)
     return np.column_stack([largest, size[:, 0] * weighted, size[:, 0] * squared])

@@ -13,7 +13,9 @@ from standby._inference.layout import variables
 from standby._inference.mle import maximise_likelihood
 from standby._inference.problem import Group, Problem
 from standby._inference.resampling import Resampler
+from standby._inference.samples import Sample
 from standby._inference.solution import Solution
+from standby._inference.starts import starting_points
 from standby._numerics.accuracy import ROUGH, computing
 from standby._numerics.rows import chunks
 from standby.generated.kernels.stable import Real
@@ -23,7 +25,8 @@ _TESTS = {"ks": "Kolmogorov-Smirnov", "ad": "Anderson-Darling", "cvm": "Cramér-
 _USUAL, _FEWEST = 999, 39
 #: Kernel evaluations for one pass over all the replicates of a group, unless more are asked for.
 _BUDGET = 300_000
-#: Besag and Clifford's rule stops once so many replicates lie as far out as the data.
+#: Besag and Clifford's rule stops once a tenth of the replicates allowed, and at least so many,
+#: lie as far out as the data.
 _ENOUGH = 10
 #: With so many observed values the scaled statistics have reached their limiting distributions.
 _LARGE = 1000
@@ -85,6 +88,7 @@ class GoodnessOfFit(Mapping[str, SampleTests]):
                 for role, numbers in _Trial(one, group).run(replications, random).items():
                     found[role][row] = numbers
         self._batched, self._fitted = solution.batched, np.count_nonzero(solution.ok)
+        self._samples = roles
         self._tests = {role: _sample_tests(solution, role, found[role]) for role in roles}
 
     def __getitem__(self, role: str) -> SampleTests:
@@ -116,10 +120,15 @@ class GoodnessOfFit(Mapping[str, SampleTests]):
             few = [role for role, tests in self.items() if tests.size < 20]
             caveat = f" With so few values of {_listed(few)}, only a gross misfit would show."
             return f"No test rejects the model {level}.{caveat if few else ''}"
+        roles = [role for role, tests in self.items() if tests.rejected]
+        tied = [role for role in roles if _has_many_ties(self._samples[role])]
+        hint = (
+            f" Many values of {_listed(tied)} are tied, which alone can cause this: if they were "
+            "rounded, give them as intervals."
+        )
         return (
-            f"The model is rejected {level} for "
-            f"{_listed([role for role, tests in self.items() if tests.rejected])}. Estimates "
-            "that rest on it may be far off: try another family."
+            f"The model is rejected {level} for {_listed(roles)}. Estimates that rest on it may "
+            f"be far off: try another family.{hint if tied else ''}"
         )
 
     def summary(self) -> str:
@@ -159,6 +168,11 @@ def _listed(words: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def _has_many_ties(sample: Sample) -> bool:
+    exact = (part.values for part in sample.parts if part.kind == "exact")
+    return any(len(np.unique(values)) < 0.7 * values.size for values in exact)
+
+
 def _sample_tests(solution: Solution, role: str, found: Real) -> SampleTests:
     statistics, pvalues = found[:, :3].T, found[:, 3:6].T
     used, failed = np.nan_to_num(found[:, 6:]).astype(int).T
@@ -168,7 +182,8 @@ def _sample_tests(solution: Solution, role: str, found: Real) -> SampleTests:
     )
     if not solution.batched and not used[0]:
         raise EstimationError(message)
-    solution.doubt((used + 1) * LEVEL < 1, message)
+    least = 1 / (used + 1)
+    solution.doubt((least > LEVEL) & ~(pvalues > least).all(axis=0), message)
     ks, ad, cvm = map(FitTest, map(solution.public, statistics), map(solution.public, pvalues))
     counts = solution.problem.samples[role].size(), used, failed
     return SampleTests(ks, ad, cvm, *(solution.public(count, 0) for count in counts))
@@ -181,10 +196,10 @@ def _groups(problem: Problem) -> list[Group]:
 
 
 def is_quick(solution: Solution) -> bool:
-    """Whether the default tests of a fit take a second or so, and not much longer."""
+    """Whether the default tests of a fit take a few seconds at most."""
     one = solution.one(0)
-    work = max(_Trial(one, group).resampler.work for group in _groups(one.problem))
-    return solution.rows * work * _FEWEST <= 4 * _BUDGET
+    work = max(_Trial(one, group).work for group in _groups(one.problem))
+    return solution.rows * work * _FEWEST <= 20 * _BUDGET
 
 
 class _Trial:
@@ -197,6 +212,20 @@ class _Trial:
         self.problem.totals = [t for t in whole.totals if t.indices[0][0] in group.indices]
         observed = min(each.size("exact", "interval")[0] for each in self.problem.samples.values())
         self.resampler = Resampler(solution, group.roles, _LARGE / max(observed, _LARGE))
+        #: Roughly the cost of one replicate, in kernel evaluations.
+        self.work = self.resampler.work * self._search_effort()
+
+    def _search_effort(self) -> int:
+        """How much dearer a fit is than one with a single peak, which one start finds."""
+        problem, group = self.problem, self.group
+        is_scanned = any(t.pair for t in problem.totals) and all(
+            sample.complete is not None for sample in problem.samples.values()
+        )
+        if is_scanned or not group.indices:
+            return 1
+        with computing(quiet=True):
+            starts = int(starting_points(problem, group).shape[1])
+        return starts * len(group.indices) if starts > 1 else 1
 
     def _statistics(self, problem: Problem, theta: Real) -> Real:
         """The statistics as (rows, roles, 3)."""
@@ -221,21 +250,22 @@ class _Trial:
     def run(self, replications: int | None, rng: np.random.Generator) -> dict[str, Real]:
         """For each role: three statistics, three p-values, and the replicates used and failed."""
         observed = self._statistics(self.problem, self.solution.theta)[0]
-        most = replications or int(np.clip(_BUDGET / self.resampler.work, _FEWEST, _USUAL))
+        most = replications or int(np.clip(_BUDGET / self.work, _FEWEST, _USUAL))
         sequential = replications is None and most < _USUAL
-        step = min(self.resampler.batch, max(most // 4, _ENOUGH) if sequential else most)
+        enough = max(most // 10, _ENOUGH)
+        step = min(self.resampler.batch, max(most // 4, enough) if sequential else most)
         beyond, drawn = np.empty((0, *observed.shape), bool), 0
         for batch in chunks(most, step):
             # A statistic that can take only a few values must tie with itself despite rounding.
             found = self._replicates(batch.stop - batch.start, rng) >= observed * (1 - 1e-7)
             beyond, drawn = np.concatenate([beyond, found]), batch.stop
-            if sequential and (beyond.sum(axis=0) >= _ENOUGH).all():
+            if sequential and (beyond.sum(axis=0) >= enough).all():
                 break
         used, counts = len(beyond), beyond.sum(axis=0)
         pvalues = (counts + 1) / (used + 1) if used else np.full(observed.shape, np.nan)
         if sequential:
-            needed = (np.cumsum(beyond, axis=0) < _ENOUGH).sum(axis=0) + 1
-            pvalues = np.where(counts >= _ENOUGH, _ENOUGH / needed, pvalues)
+            needed = (np.cumsum(beyond, axis=0) < enough).sum(axis=0) + 1
+            pvalues = np.where(counts >= enough, enough / needed, pvalues)
         return {
             role: np.concatenate([observed[place], pvalues[place], [used, drawn - used]])
             for place, role in enumerate(self.group.roles)

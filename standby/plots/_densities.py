@@ -86,4 +86,7 @@ def _grid(marks: Real) -> Real:
     margin = 0.03 * (high.max() - low.min())
     whole = np.linspace(low.min() - margin, high.max() + margin, 300)
     own = np.linspace(low - (high - low) / 4, high + (high - low) / 4, 300).ravel()
-    return np.unique(np.clip(np.concatenate([whole, own, marks.ravel()]), whole[0], whole[-1]))
+    # A density may jump at an end of its support, just below its first mark.
+    ends = np.linspace(marks[:, 0] - reach / 50, marks[:, 0], 20).ravel()
+    points = np.concatenate([whole, own, marks.ravel(), ends])
+    return np.unique(np.clip(points, whole[0], whole[-1]))

@@ -80,8 +80,9 @@ def _empirical(low: Real, high: Real) -> tuple[Real, Real, Real]:
         times, counts = np.unique(low[exact], return_counts=True)
         at_risk = len(low) - np.searchsorted(np.sort(low), times)
         return times, times, -np.diff(np.cumprod(1 - counts / at_risk), prepend=1)
-    # A censored value lies strictly above its lower end.
+    # A value that is censored at a point lies strictly beyond it.
     opens = np.where(exact, low, np.nextafter(low, np.inf))
+    high = np.where(np.isinf(low), np.nextafter(high, -np.inf), high)
     lows, highs = np.unique(opens), np.unique(high)
     ends = np.unique(highs[np.searchsorted(highs, lows)])
     starts = lows[np.searchsorted(lows, ends, side="right") - 1]
