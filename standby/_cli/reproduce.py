@@ -4,11 +4,8 @@ import argparse
 import json
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from multiprocessing import get_context
 from pathlib import Path
 
 from standby._checks import whole_number
@@ -19,14 +16,16 @@ from standby._papers.catalogue import ITEMS, Item
 from standby._papers.names import find
 from standby._papers.report import CSV_HEADER, Report, describe, listing, overview
 from standby._papers.settings import AFFORDABLE_POSTERIORS, Settings
+from standby._studies.executors import open_executor
+from standby._studies.grid import same_file
 
 _EXAMPLES = """examples:
   standby reproduce
   standby reproduce series-14
   standby reproduce parallel-2 --replications 500 --csv
   standby reproduce order-figure-1 --plot figure.png
-  standby reproduce all --workers 4 --out papers.json"""
-_LEAST = {"replications": 2, "posterior_replications": 2, "seed": 0, "rows": 1, "workers": 1}
+  standby reproduce all --workers 4 --output papers.json"""
+_LEAST = {"replications": 2, "posterior_replications": 2, "seed": 0, "rows": 1}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -43,11 +42,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     count("--seed", default=1, help="the seed of all random numbers (default: 1)")
     count("--rows", help="compute only the first N rows of each table")
-    count("--workers", default=1, help="processes to use; no result depends on it (default: 1)")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, metavar="N", help="use N processes")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="use the Dask cluster at ADDRESS")
     formats = parser.add_mutually_exclusive_group()
     formats.add_argument("--json", action="store_true", help="print JSON and nothing else")
     formats.add_argument("--csv", action="store_true", help="print CSV, with a line a number")
-    add("--out", metavar="FILE", help="also save the result, as .json, .csv or text by its suffix")
+    add("-o", "--output", metavar="FILE", help="also write the result as .json, .csv or .txt")
     add("--plot", metavar="FILE", help="draw the figures to a .png, .svg or .pdf file")
     add("--force", action="store_true", help="replace files that exist")
 
@@ -60,9 +61,12 @@ def run(args: argparse.Namespace) -> None:
     items = find(" ".join(args.table)) if args.table else []
     if args.plot:
         drawing.check_drawable(items, args.plot)
-        if args.out and Path(args.out).resolve() == Path(args.plot).resolve():
-            raise InputError(f"--out and --plot are both {args.plot}. Give two files.")
-    for path in filter(None, (args.out, args.plot)):
+        if args.output and same_file(args.output, args.plot):
+            raise InputError(f"--output and --plot are both {args.plot}. Give two files.")
+    saved = Path(args.output).suffix.lower().lstrip(".") if args.output else None
+    if saved not in (None, "json", "csv", "txt"):
+        raise InputError(f"--output is {args.output}, but must end in .json, .csv or .txt.")
+    for path in filter(None, (args.output, args.plot)):
         check_writable(path, overwrite=args.force)
     form = "json" if args.json else "csv" if args.csv else "text"
     reports = []
@@ -74,15 +78,14 @@ def run(args: argparse.Namespace) -> None:
         print(_document(reports, form, args.seed), end="")
     elif len(reports) > 1:
         print(overview(reports))
-    if args.out:
-        document = _document(reports, Path(args.out).suffix.lower().lstrip("."), args.seed)
-        write_atomically(args.out, document, overwrite=args.force)
+    if saved:
+        write_atomically(args.output, _document(reports, saved, args.seed), overwrite=args.force)
     if args.plot:
         write_atomically(args.plot, drawing.picture(reports, args.plot), overwrite=args.force)
 
 
 def _recomputed(items: Iterable[Item], args: argparse.Namespace) -> Iterator[Report]:
-    with _pool(args.workers) as executor:
+    with open_executor(args.workers, args.scheduler) as executor:
         counts = args.replications, args.posterior_replications
         settings = Settings(*counts, args.seed, args.rows, executor)
         for item in items:
@@ -90,20 +93,8 @@ def _recomputed(items: Iterable[Item], args: argparse.Namespace) -> Iterator[Rep
             yield Report(item, item.recompute(item.name, watched))
 
 
-@contextmanager
-def _pool(workers: int) -> Iterator[Executor | None]:
-    if workers == 1:
-        yield None
-        return
-    pool = ProcessPoolExecutor(workers, mp_context=get_context("spawn"))
-    try:
-        yield pool
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
 def _show_progress(name: str, done: int, total: int) -> None:
-    if sys.stderr.isatty():
+    if sys.stderr is not None and sys.stderr.isatty():
         line = f"{name}: {done} of {total} simulations" if done < total else ""
         print(f"\r{line:<60}\r", end="", file=sys.stderr, flush=True)
 

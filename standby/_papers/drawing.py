@@ -23,7 +23,7 @@ def check_drawable(items: Sequence[Item], path: str) -> None:
     try:
         import matplotlib  # noqa: F401
     except ImportError:
-        raise InputError('--plot needs Matplotlib: pip install "standby[plot]".') from None
+        raise InputError("--plot needs Matplotlib. Run `pip install matplotlib`.") from None
 
 
 def picture(reports: Sequence[Report], path: str) -> bytes:
@@ -32,8 +32,9 @@ def picture(reports: Sequence[Report], path: str) -> bytes:
 
     reports = [report for report in reports if report.item.axis]
     figure = Figure(figsize=(10, 4 * len(reports)), layout="constrained")
-    for place, report in zip(figure.add_gridspec(len(reports), 1), reports, strict=True):
-        _draw(figure.add_subfigure(place), report)
+    grid = figure.add_gridspec(len(reports), 1)
+    for place, report in enumerate(reports):
+        _draw(figure.add_subfigure(grid[place]), report)
     buffer = io.BytesIO()
     figure.savefig(buffer, format=_format(path), dpi=120)
     return buffer.getvalue()

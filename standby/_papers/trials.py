@@ -12,6 +12,7 @@ import standby as sb
 from standby._errors import collecting_warnings
 from standby._papers.entries import SIGMAS, Entry, Outcome, Row
 from standby._papers.settings import Settings
+from standby._studies.executors import in_order
 from standby._studies.performance import Performance
 
 #: The fields of a `Performance` that hold each statistic and its standard error.
@@ -102,7 +103,7 @@ def simulate_cells(cells: Sequence[Cell], settings: Settings, papers: int) -> Ou
 
 def _run(trials: list[_Trial], settings: Settings) -> None:
     waiting = [trial for trial in trials if trial not in settings.finished]
-    results = (settings.executor.map if settings.executor else map)(_Trial.run, waiting)
+    results = in_order(_Trial.run, waiting, settings.executor)
     for done, (trial, result) in enumerate(zip(waiting, results, strict=True), start=1):
         settings.finished[trial] = result
         settings.progress(done, len(waiting))
