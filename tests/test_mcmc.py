@@ -115,6 +115,16 @@ def test_distant_labellings_are_visited_as_the_prior_weighs_them():
     assert 0.6 < share < 0.8
 
 
+def test_a_mixture_takes_the_labelling_that_its_prior_asks_for():
+    rng = np.random.default_rng(0)
+    x = np.r_[rng.exponential(1, 100), rng.exponential(50, 100)]
+    fit = sb.StressStrength(sb.ExponentialMixture(), E(1)).fit(unit=x)
+    slow, fast = sb.GammaPrior(1, 20), sb.GammaPrior(3, 2)
+    for first, second in ((slow, fast), (fast, slow)):
+        draws = fit.mcmc({"unit.rate1": first, "unit.rate2": second}, rng=1).draws
+        assert np.mean((draws["unit.rate1"] < draws["unit.rate2"]) == (first is slow)) > 0.99
+
+
 def test_draws_load_into_arviz_with_the_same_diagnostics(chains):
     base, arviz = pytest.importorskip("arviz_base"), pytest.importorskip("arviz_stats")
     tree = base.from_dict({"posterior": chains.draws | {"R": chains.quantity_draws()}})

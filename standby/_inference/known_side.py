@@ -30,8 +30,8 @@ class TailAverage:
 
     def __init__(self, tail: Expansion, n: int, known: Law) -> None:
         self._known = known
-        # Given the sum, x**p exp(-b x) / p! has the estimate C(n - 1, p) s**p (1 - b s)**(n - 1 - p)
-        # while b s < 1, where s is the point as a share of the sum.
+        # With s the point as a share of the sum, x**p exp(-b x) / p! has the estimate
+        # C(n - 1, p) s**p (1 - b s)**(n - 1 - p) while b s < 1, and 0 beyond.
         self._terms = [(int(b), p, n - 1 - p, w * comb(n - 1, p)) for b, p, w in tail.terms]
         self._rates, self._powers, self._rests = np.array([t[:3] for t in self._terms]).T[..., None]
         weights = [term[3] for term in self._terms]

@@ -15,8 +15,9 @@ from standby._inference.layout import variables
 from standby._inference.priors import JointPrior, PriorLike
 from standby._inference.problem import Group
 from standby._inference.results import IntervalEstimates
-from standby._inference.sampler import Chains, Target, find_modes
+from standby._inference.sampler import Chains
 from standby._inference.solution import Solution
+from standby._inference.target import Target, find_modes
 from standby._numerics.accuracy import ROUGH, computing
 from standby._numerics.rows import chunks
 from standby._quantities import QUANTITIES, RELIABILITY, Quantity
@@ -126,7 +127,7 @@ class MCMC(IntervalEstimates):
             for part in chunks(len(pending), at_once):
                 rows = pending[part]
                 here = target.take(rows)
-                chains = Chains(here, find_modes(here, self._solution, rows), plan.chains, rng)
+                chains = Chains(here, find_modes(here, self._solution, rows, rng), plan.chains, rng)
                 chains.warm_up(plan.warmup, steps)
                 found = np.moveaxis(chains.sample(plan.draws, steps), -1, 0)
                 for index, draws in zip(places, found, strict=True):
@@ -153,7 +154,7 @@ class MCMC(IntervalEstimates):
 
     @property
     def draws(self) -> dict[str, Any]:
-        """The draws after warm-up, by parameter name, on the axes (chain, draw) as ArviZ has them."""
+        """The draws after warm-up, by parameter name, on ArviZ's axes (chain, draw)."""
         return self._by_name(self._theta)
 
     @property

@@ -60,13 +60,15 @@ class Nonparametric(IntervalEstimates):
         solution, name = self._solution, "score" if quantity.sign else "jackknife"
         choice("interval", interval or name, [name])
         if quantity.sign:
-            found = self._by_row(lambda *sides: _chance(*sides[:: quantity.sign], request))
+            found = self._by_row(
+                lambda x, y: _chance(x, y, request) if quantity.sign > 0 else _chance(y, x, request)
+            )
         else:
-            found = self._by_row(lambda *sides: _remaining(*sides, request))
+            found = self._by_row(lambda x, y: _remaining(x, y, request))
+            reason = "No strength in the data exceeds a stress, so they show no remaining strength."
             if not solution.batched and np.isnan(found[0, 0]):
-                raise EstimationError(
-                    "No strength in the data exceeds a stress, so they show no remaining strength."
-                )
+                raise EstimationError(reason)
+            solution.doubt(np.isnan(found[:, 0]), reason)
         return solution.estimate(
             quantity, "nonparametric", found[:, 0], found[:, 1], found[:, 2:], name, request
         )
@@ -132,7 +134,7 @@ def _chance(winner: Real, loser: Real, request: Request) -> Real:
 
 
 def _margins(upper: Real, lower: Real) -> tuple[Real, Real]:
-    """For each upper value, the sum of its positive margins over the lower ones, and their count."""
+    """The sum and the count of each upper value's positive margins over the lower ones."""
     counts = _count_below(upper, lower)
     # Measuring from the data keeps their digits when they lie far from zero.
     origin = lower[:, [lower.shape[1] // 2]]

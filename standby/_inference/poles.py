@@ -9,7 +9,6 @@ from collections import defaultdict
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, getcontext, localcontext
 from fractions import Fraction
 from functools import lru_cache, reduce
-from typing import Any
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -71,7 +70,7 @@ class Unbiased:
             count = min(3 * count, max(count + 20, size.adjusted() + 340))
 
 
-def _powers(c: Decimal, n: int, m: int, count: int) -> list[tuple[Decimal, Any]]:
+def _powers(c: Decimal, n: int, m: int, count: int) -> list[tuple[Decimal, Decimal]]:
     """Estimates of 1 / (1 + s / pole) to the powers 1 to count, each with its growth in error.
 
     `c` is the ratio of the sums over the pole. Below 1, the j-th is 2F1(1 - n, j; m; c), and on
@@ -79,7 +78,8 @@ def _powers(c: Decimal, n: int, m: int, count: int) -> list[tuple[Decimal, Any]]
     """
     if c == 1:
         c -= Decimal(1).scaleb(-20)
-    found = [(Decimal(1), 1), (1 - _series(c, n, m) if c < 1 else _series(1 / c, m, n), 1)]
+    one = Decimal(1)
+    found = [(one, one), (1 - _series(c, n, m) if c < 1 else _series(1 / c, m, n), one)]
     for j in range(1, count):
         (before, earlier), (last, growth) = found[-2:]
         middle, divisor = 2 * j - m - (j + n - 1) * c, j * (1 - c)

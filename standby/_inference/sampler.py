@@ -3,98 +3,17 @@
 Everything here runs inside `computing`. Points are on the axes (row, chain, coordinate).
 """
 
-from itertools import islice, permutations
-from typing import NamedTuple
-
 import numpy as np
 
-from standby._inference.chart import Chart
-from standby._inference.density import Density
-from standby._inference.priors import JointPrior
-from standby._inference.problem import Group, Problem
 from standby._inference.proposal import Proposal
-from standby._inference.solution import Solution
-from standby._numerics.jets import Jet
-from standby._numerics.newton import maximise
-from standby._numerics.matrices import spectrum
+from standby._inference.target import Modes, Target
 from standby.generated.kernels.stable import Real
 
 #: The best acceptance rate for a random walk along one axis.
 _ACCEPTANCE = 0.44
 #: The shares of the warm-up after which the proposal is fitted again.
 _WINDOWS = (0.1, 0.25, 0.5, 1.0)
-_MOST_LABELLINGS = 24
 _MOST_FITTED_POINTS = 3000
-
-
-class Target:
-    """The posterior of a group in its chart, with a row for each data set or one for all."""
-
-    def __init__(self, problem: Problem, group: Group, prior: JointPrior, chart: Chart) -> None:
-        self.problem, self.group, self.prior, self.chart = problem, group, prior, chart
-
-    def take(self, rows: Real) -> "Target":
-        """The same for a selection of the rows."""
-        problem, prior, chart = self.problem, self.prior, self.chart
-        return Target(problem.take(rows), self.group, prior.take(rows), chart.take(rows))
-
-    def repeated(self, times: int) -> "Target":
-        """The same with each row serving so many points in turn."""
-        return self.take(np.repeat(np.arange(self.problem.rows), times))
-
-    def __call__(self, v: Real, order: int = 0) -> Jet:
-        """The log density at each row of v, less a constant."""
-        theta = self.chart.parameters(v, order)
-        prior = self.prior.log_density(theta, self.group.indices, order)
-        likelihood = self.problem.log_likelihood(self.group, theta, order)
-        return likelihood + prior + self.chart.log_jacobian(v, order)
-
-    def heights(self, points: Real) -> Real:
-        """The log density of a `repeated` target. Where float64 fails there is no mass."""
-        found = self(points.reshape(-1, points.shape[2])).value.reshape(points.shape[:2])
-        return np.where(found < np.inf, found, -np.inf)
-
-
-class Modes(NamedTuple):
-    """Peaks on the axes (row, peak, ...), with log densities and square roots of covariances."""
-
-    points: Real
-    heights: Real
-    roots: Real
-
-
-def find_modes(target: Target, solution: Solution, rows: Real) -> Modes:
-    """The peaks of a target that holds these rows of a solution."""
-    group, chart = target.group, target.chart
-    if len(chart.bounds) < len(set(target.problem.thresholds) & set(group.indices)):
-        # Derivatives do not show a threshold inside an integral, so each row is searched without.
-        found = [
-            Density(solution.one(row), group, target.prior.take([place]), fold=False).modes()
-            for place, row in enumerate(rows)
-        ]
-        points, roots = np.array([p[:1] for p, _ in found]), np.array([[r] for _, r in found])
-        return Modes(points, np.zeros((len(rows), 1)), roots)
-    peaks = _likelihood_peaks(solution, group, rows)
-    each = target.repeated(peaks.shape[1])
-    start = each.chart.coordinates(np.vstack(peaks))
-    top = maximise(lambda v, some: each.take(some)(v, 2), start, chart.capped, 2e-2, 40)
-    # No coordinate with bounds is given a spread above 2, however flat its peak.
-    scales, values, vectors = spectrum(np.nan_to_num(top.curvature) + np.diag(chart.capped / 4))
-    roots = vectors / scales[:, :, None] / np.sqrt(np.maximum(np.abs(values), 1e-8))[:, None]
-    heights = np.nan_to_num(top.value).reshape(peaks.shape[:2])
-    return Modes(top.point.reshape(peaks.shape), heights, roots.reshape(*peaks.shape, -1))
-
-
-def _likelihood_peaks(solution: Solution, group: Group, rows: Real) -> Real:
-    """The estimate and its rival, in every labelling of parts that only a total has shown."""
-    peaks = [solution.theta[rows]]
-    if (solution.rival[rows] != peaks[0])[:, group.indices].any():
-        peaks.append(solution.rival[rows])
-    for totals in solution.problem.totals:
-        if totals.exchangeable and totals.indices[0][0] in group.indices:
-            orders = islice(permutations(range(len(totals.parts))), _MOST_LABELLINGS)
-            peaks = [totals.permuted(peak, np.array(order)) for order in orders for peak in peaks]
-    return np.stack(peaks[: 2 * _MOST_LABELLINGS], axis=1)[:, :, group.indices]
 
 
 def _first_proposal(modes: Modes, rng: np.random.Generator) -> Proposal:
@@ -161,7 +80,7 @@ class Chains:
         return out
 
     def warm_up(self, draws: int, steps: int) -> None:
-        """Tune the strides and the proposal. They are fixed from then on, so the draws are valid."""
+        """Tune the strides and the proposal, which must stay fixed while draws are kept."""
         for length in np.diff(np.ceil(draws * np.array(_WINDOWS)).astype(int), prepend=0):
             if length:
                 seen = self._run(length, steps, tuning=True)
