@@ -208,6 +208,15 @@ def test_a_second_model_ties_parameters():
     assert study["mle"].truth == pytest.approx(0.9)
 
 
+def test_a_scipy_truth_can_be_fitted_by_a_family():
+    truth, fit = (
+        sb.StressStrength(stats.expon(), stats.expon(scale=1 / 3)),
+        sb.StressStrength(E(), E()),
+    )
+    found = sb.simulate(truth, PLAIN_SIZES, interval="exact", fit=fit)["mle"]
+    assert abs(found.coverage - 0.95) < 3.5 * found.coverage_se
+
+
 def test_a_chain_has_r_and_says_why_it_has_nothing_else():
     study = sb.simulate(CHAIN, {"unit1": 200, "unit2": 200}, "mle", "logit", replications=30)
     assert study["mle"].truth == CHAIN.reliability() and study["mle"].mse < 1e-3
@@ -237,6 +246,16 @@ def test_no_figure_is_made_up_when_every_replicate_fails():
         study = sb.simulate(model, {"unit": 1}, ["mle", "lindley"], "wald", replications=5)
     assert study["lindley"].bias is None and sum(study["lindley"].failures.values()) == 5
     assert "only one observed value" in str(study)
+
+
+def test_a_replicate_lost_after_the_fit_is_counted_once():
+    model, sizes = sb.StressStrength(E(3), E(1)), {"unit": 2, "stress": 2}
+    with pytest.warns(sb.StandbyWarning, match="no answer"):
+        found = sb.simulate(model, sizes, "nonparametric", replications=50)["nonparametric"]
+    data, remaining = data_of(model, sizes, "mle", 50), found.mean_remaining_strength
+    no_survivor = data["unit"].max(axis=1) < data["stress"].min(axis=1)
+    assert list(remaining.failures.values()) == [no_survivor.sum()] == [remaining.failed]
+    assert found.failed == 0
 
 
 def test_warnings_are_counted_and_not_issued():

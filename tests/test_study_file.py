@@ -14,6 +14,7 @@ import pytest
 import standby as sb
 from standby._cli import main
 from standby._studies import design, run
+from standby._studies.executors import in_order, open_executor
 
 SMALL = """\
 version = 1
@@ -194,3 +195,11 @@ def test_a_killed_run_leaves_no_worker_and_resumes_to_the_same_bytes(study, task
     assert simulate() == 0 and len(tasks) == 2 * (40 - saved)
     assert simulate("--results", "unbroken.json") == 0
     assert results.read_bytes() == Path("unbroken.json").read_bytes()
+
+
+def test_a_dead_worker_process_gets_a_plain_message():
+    with (
+        pytest.raises(sb.EstimationError, match="worker process died"),
+        open_executor(2, None) as pool,
+    ):
+        list(in_order(os._exit, [1] * 20, pool))

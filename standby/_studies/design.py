@@ -1,13 +1,13 @@
 """A study's checked arguments, and its division into tasks that give the same result anywhere."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from standby._checks import generator, whole_number
+from standby._checks import choice, generator, whole_number
 from standby._errors import EstimationError, InputError, collecting_warnings
 from standby._inference.estimate import Request
 from standby._inference.priors import JointPrior
@@ -58,9 +58,8 @@ class Design:
         if self.replications > MOST_REPLICATIONS:
             raise InputError(f"replications is past the limit of {MOST_REPLICATIONS:,}.")
         population = Population(model)
-        self.sizes = _sizes(population, sizes)
-        self.fitted = population.to_fit(self.sizes) if fit is None else _model_to_fit(fit)
-        check_roles(self.fitted._layout, list(self.sizes))
+        self.sizes = _sizes(population.layout.roles, sizes)
+        self.fitted = _model_to_fit(fit, population, self.sizes)
         counts = {role: population.count_parts(role) for role in self.sizes}
         values = sum(self.sizes[r] * (n if n <= MOST_PARTS else 1) for r, n in counts.items())
         if values > MOST_VALUES:
@@ -201,29 +200,29 @@ def _known_model(model: Any) -> Model:
     return model
 
 
-def _model_to_fit(fit: Any) -> Model:
+def _model_to_fit(fit: Any, population: Population, sizes: Mapping[str, int]) -> Model:
+    if fit is None:
+        fit = population.to_fit(sizes)
+        if not fit._unknowns:
+            raise InputError(
+                "The samples are of only SciPy distributions, whose parameters stay known. Use a "
+                "family such as Weibull(2, 1), or pass a model with unknowns as `fit`."
+            )
     if not isinstance(fit, Model):
         raise InputError(f"fit is {repr(fit)[:60]}, but must be a model with unknown parameters.")
+    check_roles(fit._layout, list(sizes))
     return fit
 
 
-def _sizes(population: Population, sizes: Any) -> dict[str, int]:
-    if not isinstance(sizes, Mapping) or not all(isinstance(role, str) for role in sizes):
+def _sizes(roles: Collection[str], sizes: Any) -> dict[str, int]:
+    if not isinstance(sizes, Mapping) or not sizes:
         raise InputError(
             f"sizes is {sizes!r}. Give the number of values by role, as in "
-            f"{{'unit': 30, 'stress': 30}}. The roles are {', '.join(population.layout.roles)}."
+            f"{{'unit': 30, 'stress': 30}}. The roles are {', '.join(roles)}."
         )
-    if not population.layout.names:
-        raise InputError(
-            "The model has only SciPy distributions, whose parameters always stay known. Build "
-            "the side that is to be estimated from a family, such as Weibull(2, 1)."
-        )
-    check_roles(population.layout, list(sizes))
-    return {
-        role: whole_number(f"sizes[{role!r}]", sizes[role], 1)
-        for role in population.layout.roles
-        if role in sizes
-    }
+    for role in sizes:
+        choice("A role in sizes", role, roles)
+    return {r: whole_number(f"sizes[{r!r}]", sizes[r], 1) for r in roles if r in sizes}
 
 
 def _seed(rng: Any) -> int:

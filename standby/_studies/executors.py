@@ -7,7 +7,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent import futures
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from standby._checks import whole_number
@@ -18,6 +18,7 @@ _Result = TypeVar("_Result")
 #: Enough to keep a cluster busy, and few enough to cancel at once.
 _TASKS_IN_FLIGHT = 1024
 MOST_WORKERS = 1024
+_GRACE_SECONDS = 1.0
 
 
 def checked_executor(executor: Any) -> futures.Executor | None:
@@ -48,6 +49,10 @@ def in_order(
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()
+    except futures.BrokenExecutor:
+        # A broken pool is failing its futures, and a cancelled one would stop it cleaning up.
+        waiting.clear()
+        raise
     finally:
         for future in waiting:
             future.cancel()
@@ -71,25 +76,35 @@ def _pool(workers: int) -> Iterator[futures.Executor]:
     if workers > MOST_WORKERS:
         raise InputError(f"--workers is past the limit of {MOST_WORKERS:,}. Use --scheduler.")
     context = multiprocessing.get_context("spawn")
+    lifeline, held = context.Pipe(duplex=False)
+    pool = futures.ProcessPoolExecutor(workers, context, _end_when_cut, (lifeline,))
     try:
-        with futures.ProcessPoolExecutor(workers, context, _end_with_parent) as pool:
-            yield pool
+        yield pool
     except futures.BrokenExecutor:
         raise EstimationError(
             "A worker process died, perhaps for lack of memory. Run the command again, with fewer "
             "--workers if it recurs."
         ) from None
+    finally:
+        # The pool must drop its cancelled tasks before any worker ends, or it fails on them.
+        cut = threading.Timer(_GRACE_SECONDS, held.close)
+        cut.start()
+        pool.shutdown(cancel_futures=True)
+        cut.cancel()
+        cut.join()
+        held.close()
+        lifeline.close()
 
 
-def _end_with_parent() -> None:
-    """A pool's workers would otherwise wait for ever once their parent is killed."""
+def _end_when_cut(lifeline: Any) -> None:
+    """End this worker as soon as its parent is interrupted or killed, and not before."""
 
     def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 
 
