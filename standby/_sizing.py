@@ -21,11 +21,11 @@ from standby._presentation.analysis import collecting
 from standby._text import parse_model
 
 #: The first counts are all tried, since an approximate bound need not rise steadily with them.
-_ONE_BY_ONE = 6
+_ONE_BY_ONE = 4
 #: R = 9/10 reaches a target of 0.9, whichever way its last digits were rounded.
 _SLACK = 1e-10
-#: A share of the gap in log odds so small that 100 times the gain would not close it.
-_LEVEL = 1e-3
+#: Gains, as shares of the gap in log odds: too small if they are fading, and too small anyway.
+_FADING, _NEGLIGIBLE = 1e-2, 1e-5
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -234,7 +234,7 @@ def _has_levelled_off(tried: dict[int, float], target: float) -> bool:
     if not np.isfinite(odds).all():
         return False
     earlier, last = np.diff(odds) / (special.logit(target) - odds[-1])
-    return bool(last < min(_LEVEL, max(earlier, _LEVEL / 100)))
+    return bool(last < max(min(_FADING, earlier / 4), _NEGLIGIBLE))
 
 
 def beside_target(value: float, target: float) -> str:

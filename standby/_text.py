@@ -206,7 +206,9 @@ class _Builder:
         try:
             return maker(*given, **named)
         except TypeError:
-            takes = getattr(maker, "shapes", None) or ", ".join(inspect.signature(maker).parameters)
+            takes = ", ".join(inspect.signature(maker).parameters)
+            if hasattr(maker, "shapes"):
+                takes = ", ".join(filter(None, [maker.shapes, "loc", "scale"]))
             raise InputError(
                 f"The arguments of {self._quote(node)} do not suit {name}, which takes: {takes}."
             ) from None

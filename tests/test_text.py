@@ -84,6 +84,7 @@ def test_presets_by_either_spelling(name):
         ("Weibull([1] * 10) > Normal()", {}, "cannot hold"),
         ("Weibull(**{'shape': 1}) > Normal()", {}, "once"),
         ("Weibull(range(99999999999999999999999)) > Normal()", {}, "limit"),
+        ("scipy.stats.lomax() > Normal()", {}, "takes: c, loc, scale"),
         ("Weibull().sf(1) > Normal()", {}, "unknown name"),
         ("scipy.stats.describe([1]) > Normal()", {}, "unknown name"),
         pytest.param(

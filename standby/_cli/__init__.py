@@ -55,7 +55,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", StandbyWarning)
-            warnings.showwarning = lambda message, *_: show_warning(name, str(message))  # type: ignore[assignment]
+            warnings.showwarning = lambda message, *_: show_warning(name, str(message))
             status = _run(words)
         # Flushing here, and not at exit, lets a closed pipe or a full disk be handled.
         print(end="", flush=True)

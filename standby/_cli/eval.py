@@ -37,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.description = "Compute R, 1 - R and the mean remaining strength from known parameters."
     parser.usage = "%(prog)s MODEL [options]"
-    parser.epilog = _EXAMPLES
+    parser.epilog = _EXAMPLES + options.PRESETS_HELP
     parser.add_argument(
         "model", metavar="MODEL", help='text such as "Weibull(2, 3) > Exponential(1)", or a preset'
     )

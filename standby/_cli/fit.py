@@ -38,7 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.description = "Estimate R = P(strength > stress) from a data file."
     parser.usage = "%(prog)s FILE --model MODEL [-n N] [options]"
-    parser.epilog = _EXAMPLES
+    parser.epilog = _EXAMPLES + options.PRESETS_HELP
     parser.add_argument("file", metavar="FILE", help="CSV, TSV or xlsx, or - for standard input")
     parser.add_argument("--model", required=True, help=options.MODEL_HELP)
     options.add_preset_flags(parser)

@@ -10,10 +10,16 @@ from standby._errors import InputError
 from standby._models import Model
 from standby._text import parse
 
-MODEL_HELP = (
-    "a preset (parallel-standby, series-standby, series-system-standby, plain-series, "
-    'active-parallel, order-statistics), or text such as "Parallel(Weibull(), n=3) > Lognormal()"'
-)
+MODEL_HELP = 'a preset, or text such as "Parallel(Weibull(), n=3) > Lognormal()"'
+PRESETS_HELP = """
+presets, in which every strength and stress is exponential:
+  parallel-standby        n units in parallel, each with a cold spare
+  series-standby          n units in series, each with a cold spare
+  series-system-standby   a series of n, with a whole second series as its spare
+  plain-series            n units in series
+  active-parallel         n parts and their n spares, all working at once
+  order-statistics        the k-th smallest of n2 strengths against the r-th of n1 stresses
+"""
 _COUNTS = {
     "n": "the number of units",
     "r": "order-statistics: the rank of the stress",

@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "With a data file, the lower confidence bound on R must reach it."
     )
     parser.usage = "%(prog)s (MODEL | FILE --model MODEL) --target R [options]"
-    parser.epilog = _EXAMPLES
+    parser.epilog = _EXAMPLES + options.PRESETS_HELP
     parser.add_argument(
         "source", nargs="?", metavar="MODEL | FILE", help="a known model, or a data file"
     )
