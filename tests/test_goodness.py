@@ -11,7 +11,7 @@ from scipy import integrate, stats
 
 import standby as sb
 from standby import datasets
-from standby._inference.goodness import is_quick
+from standby._inference.goodness import quick_tests
 from standby._inference.resampling import Resampler, unit_ranges
 
 TESTS = ("ks", "ad", "cvm")
@@ -252,7 +252,8 @@ def test_costly_fits_stop_early_and_are_known_in_advance():
     assert found.replications < 39
     assert found.ks.pvalue == 1
     fit = model_of(sb.ColdStandby(sb.Weibull(2), sb.Gamma(2, 0.3))).fit(unit=2 + x[::3])
-    assert not is_quick(fit._solution)
+    with pytest.raises(sb.EstimationError, match="would be slow"):
+        quick_tests(fit._solution, rng=1)
 
 
 def test_one_value_can_never_be_rejected():
@@ -276,9 +277,8 @@ def test_a_million_values_take_little_memory_and_show_a_slight_misfit():
     quantiles = stats.expon.ppf((np.arange(10**6) + 0.5) / 10**6)
     model = sb.StressStrength(sb.Exponential(), sb.Exponential())
     fit = model.fit(unit=quantiles, stress=quantiles**1.01)
-    assert is_quick(fit._solution)
     tracemalloc.start()
-    found = fit.goodness_of_fit(rng=1)
+    found = quick_tests(fit._solution, rng=1)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 300e6

@@ -96,14 +96,14 @@ def plotted_levels(ax, data):
 
 
 def test_complete_values_stand_at_the_middle_of_their_steps(ax):
-    levels, observed = plotted_levels(ax, [4.0, 1.0, 2.0, 9.0])
+    levels, observed = plotted_levels(ax, [2.0, 1.0, 2.0, 9.0])
     assert levels == pytest.approx([1 / 8, 3 / 8, 5 / 8, 7 / 8])
-    assert observed.tolist() == [1, 2, 4, 9]
+    assert observed.tolist() == [1, 2, 2, 9]
 
 
 @pytest.mark.parametrize("side", ["right", "left"])
 def test_censored_values_follow_kaplan_and_meier(ax, side):
-    exact, censored = np.array([1.0, 2, 2, 4, 7]), np.array([2.0, 3, 5, 8])
+    exact, censored = np.array([1.0, 2, 2.5, 4, 7]), np.array([2.0, 3, 5, 8])
     levels, observed = plotted_levels(ax, stats.CensoredData(exact, **{side: censored}))
     sign = 1 if side == "right" else -1
     cdf = stats.ecdf(stats.CensoredData(sign * exact, right=sign * censored)).cdf.evaluate

@@ -14,6 +14,7 @@ from standby._errors import EstimationError, InputError, UnidentifiedError, warn
 from standby._files import Data, read
 from standby._files.names import ROLES, Request
 from standby._inference.fit import Fit
+from standby._inference.goodness import quick_tests
 from standby._models import Model
 
 _PASSED_ON = {
@@ -97,7 +98,7 @@ def fitted(model: Model, data: Data) -> Fit:
 def warn_if_rejected(fit: Fit, seed: int) -> None:
     """Run the fit checks for a command that does not show them."""
     try:
-        checks = fit.goodness_of_fit(seed)
+        checks = quick_tests(fit._solution, seed)
     except EstimationError as error:
         warn(f"The fit was not checked. {error}")
     else:

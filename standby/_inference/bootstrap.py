@@ -1,7 +1,7 @@
 """The parametric bootstrap interval, studentised on the link scale.
 
 Percentile intervals are simpler, but in small samples their lower bound on R is too high several
-times as often as it should be, and for a threshold it stays so however large the sample.
+times as often as it should be. For a threshold they also repeat the bias of the estimate.
 """
 
 import numpy as np
@@ -12,8 +12,8 @@ from standby._inference.estimate import Request
 from standby._inference.layout import variables
 from standby._inference.resampling import Resampler
 from standby._inference.solution import Solution, solve
-from standby._numerics.matrices import inverse
 from standby._numerics.accuracy import PRECISE, ROUGH, Accuracy, computing
+from standby._numerics.matrices import inverse
 from standby._numerics.rows import chunks
 from standby._quantities import Quantity
 from standby.generated.kernels.stable import Real
@@ -40,7 +40,7 @@ def bootstrap_limits(
     se, lost = np.full(solution.rows, np.nan), np.zeros(solution.rows, int)
     limits = np.full((solution.rows, 2), np.nan)
     for row in np.flatnonzero(np.isfinite(values + scales) & solution.ok.any()):
-        linked, spread = _replicates(solution.one(row), quantity, replications, random)
+        linked, spread = _replicates(solution.one(int(row)), quantity, replications, random)
         lost[row] = replications - len(linked)
         if len(linked) >= fewest:
             pivots = np.quantile((linked - values[row]) / spread, 1 - levels, method="weibull")

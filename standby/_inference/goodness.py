@@ -25,6 +25,7 @@ _TESTS = {"ks": "Kolmogorov-Smirnov", "ad": "Anderson-Darling", "cvm": "Cramér-
 _USUAL, _FEWEST = 999, 39
 #: Kernel evaluations for one pass over all the replicates of a group, unless more are asked for.
 _BUDGET = 300_000
+_MOST_UNASKED = 20 * _BUDGET
 #: Besag and Clifford's rule stops once a tenth of the replicates allowed, and at least so many,
 #: lie as far out as the data.
 _ENOUGH = 10
@@ -195,11 +196,16 @@ def _groups(problem: Problem) -> list[Group]:
     return problem.groups + [Group((), (role,)) for role in problem.samples if role not in fitted]
 
 
-def is_quick(solution: Solution) -> bool:
-    """Whether the default tests of a fit take a few seconds at most."""
+def quick_tests(solution: Solution, rng: Seed) -> GoodnessOfFit:
+    """The tests for a report that runs them unasked. They are refused if they would take long."""
     one = solution.one(0)
     work = max(_Trial(one, group).work for group in _groups(one.problem))
-    return solution.rows * work * _FEWEST <= 20 * _BUDGET
+    if solution.rows * work * _FEWEST > _MOST_UNASKED:
+        raise EstimationError(
+            "The tests fit the model again many times, which would be slow here. Run them with "
+            "`goodness_of_fit` in Python."
+        )
+    return GoodnessOfFit(solution, None, rng)
 
 
 class _Trial:

@@ -74,12 +74,13 @@ class _Censoring:
         self.support = lowest, highest
         left, right = np.isinf(low), np.isinf(high)
         self.seen = ~(left | right)
-        self.earliest, self.latest = np.where(left, high, low), np.where(right, low, high)
+        self.earliest: Real = np.where(left, high, low)
+        self.latest: Real = np.where(right, low, high)
         self.stops, self.starts = _Limits(self.latest, right), _Limits(-self.earliest, left)
         self.widths = np.where(self.seen, high - low, 0.0)
         self.schedule = _shared_schedule(low[self.widths > 0], high[self.widths > 0])
         #: The shares censored on each side, if the test ended at a failure and not at a time.
-        self.by_count = None
+        self.by_count: tuple[float, float] | None = None
         if self.seen.any() and not self.widths.any():
             first, last = low[self.seen].min(), low[self.seen].max()
             if (high[left] == first).all() and (low[right] == last).all():
@@ -88,8 +89,8 @@ class _Censoring:
     def apply(self, x: Real, rng: np.random.Generator) -> Sample:
         """What would have been recorded of these values."""
         size, everyone = x.shape[1], len(self.seen)
-        units = np.arange(size) if size == everyone else rng.integers(everyone, size=x.shape)
-        units = np.broadcast_to(units, x.shape)
+        chosen = np.arange(size) if size == everyone else rng.integers(everyone, size=x.shape)
+        units = np.broadcast_to(chosen, x.shape)
         if self.by_count:
             x.sort(axis=1)
             before, after = (round(share * size) for share in self.by_count)

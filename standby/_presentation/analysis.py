@@ -5,21 +5,19 @@ import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from standby._checks import Seed, choice
 from standby._errors import EstimationError, InputError, StandbyWarning, warn
 from standby._inference.estimate import Estimate, Request
 from standby._inference.fit import Fit
+from standby._inference.goodness import GoodnessOfFit, quick_tests
 from standby._inference.intervals import INTERVALS
 from standby._inference.layout import variables
 from standby._inference.priors import JointPrior, PriorLike
 from standby._models import StandbyChain
 from standby._numerics.accuracy import computing
 from standby._quantities import FAILURE, RELIABILITY, REMAINING, Quantity
-
-if TYPE_CHECKING:
-    from standby._inference.goodness import GoodnessOfFit
 
 METHODS = ("mle", "lindley", "posterior", "mcmc", "umvue", "nonparametric")
 CREDIBLE = ("equal-tailed", "hpd")
@@ -98,7 +96,7 @@ class Analysis:
             self.standard_errors, self.why_no_errors = _attempt(lambda: fit.standard_errors)
             self.columns = [self._column(method) for method in dict.fromkeys(methods)]
             self.lower_bound, self.why_no_bound = _attempt(self._lower_bound)
-            found = _attempt(lambda: fit.goodness_of_fit(settings.rng))
+            found = _attempt(lambda: quick_tests(fit._solution, settings.rng))
         self.checks: GoodnessOfFit | None = found[0]
         self.why_no_checks = found[1]
 

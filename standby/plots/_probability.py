@@ -77,9 +77,10 @@ def _empirical(low: Real, high: Real) -> tuple[Real, Real, Real]:
     """The ranges on which the nonparametric estimate has mass, in order, and those masses."""
     exact = low == high
     if (exact | np.isinf(high)).all():
-        times, counts = np.unique(low[exact], return_counts=True)
-        at_risk = len(low) - np.searchsorted(np.sort(low), times)
-        return times, times, -np.diff(np.cumprod(1 - counts / at_risk), prepend=1)
+        ranking = np.lexsort((high, low))
+        places = np.flatnonzero(exact[ranking])
+        times, surviving = low[ranking[places]], np.cumprod(1 - 1 / (len(low) - places))
+        return times, times, -np.diff(surviving, prepend=1)
     # A value that is censored at a point lies strictly beyond it.
     opens = np.where(exact, low, np.nextafter(low, np.inf))
     high = np.where(np.isinf(low), np.nextafter(high, -np.inf), high)
@@ -87,7 +88,7 @@ def _empirical(low: Real, high: Real) -> tuple[Real, Real, Real]:
     ends = np.unique(highs[np.searchsorted(highs, lows)])
     starts = lows[np.searchsorted(lows, ends, side="right") - 1]
     covered = [np.searchsorted(starts, opens), np.searchsorted(ends, high, side="right")]
-    (first, after), counts = np.unique(covered, axis=1, return_counts=True)
+    (first, after), counts = np.unique(np.array(covered), axis=1, return_counts=True)
     masses = np.full(len(ends), 1 / len(ends))
     for _ in range(2000):
         below = np.append(0, np.cumsum(masses))
