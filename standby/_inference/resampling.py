@@ -74,9 +74,10 @@ class _Censoring:
         self.support = lowest, highest
         left, right = np.isinf(low), np.isinf(high)
         self.seen = ~(left | right)
-        self.earliest: Real = np.where(left, high, low)
-        self.latest: Real = np.where(right, low, high)
-        self.stops, self.starts = _Limits(self.latest, right), _Limits(-self.earliest, left)
+        self.earliest = np.where(left, high, low)
+        self.latest = np.where(right, low, high)
+        self.stops = _Limits(self.latest, right)
+        self.starts = _Limits(np.negative(self.earliest), left)
         self.widths = np.where(self.seen, high - low, 0.0)
         self.schedule = _shared_schedule(low[self.widths > 0], high[self.widths > 0])
         #: The shares censored on each side, if the test ended at a failure and not at a time.
