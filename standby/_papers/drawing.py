@@ -65,6 +65,8 @@ def _draw(figure: Any, report: Report) -> None:
                 markersize=4,
                 label=method,
             )
+        if statistic == "mse" and any(p.erratic for points in curves.values() for p in points):
+            axes.set_yscale("log")  # Or one wild point would flatten every curve.
         axes.locator_params(axis="x", integer=axis == "n")
         axes.set(title=setting, xlabel=axis, ylabel="MSE" if statistic == "mse" else statistic)
         axes.legend()
