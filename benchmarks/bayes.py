@@ -23,9 +23,7 @@ def run() -> None:
 
     ours, answer = seconds(exact), exact()
     rate = effective_draws() / seconds(effective_draws)
-    print(
-        f"standby: {1e3 * ours:.3g} ms, R = {answer.value:.4f} ({answer.low:.4f}, {answer.high:.4f})"
-    )
+    print(f"standby: {1e3 * ours:.3g} ms, {answer}")
     print(f"standby mcmc: {rate:,.0f} effective draws a second for the slowest rate")
     data = "\n".join(" ".join(map(str, sample)) for sample in (totals, stresses))
     try:

@@ -40,9 +40,8 @@ def run() -> None:
     ):
         for size in (10_000, 100_000, 1_000_000):
             work = partial(model.fit, unit=draw(size))
-            print(
-                f"{name}, {size:,} values: {1e3 * seconds(work, 0):.3g} ms, {_peak_megabytes(work):.1f} MB"
-            )
+            taken, memory = seconds(work, 0), _peak_megabytes(work)
+            print(f"{name}, {size:,} values: {1e3 * taken:.3g} ms, {memory:.1f} MB")
     for size in (100, 1000, 100_000):
         data = _censored(size)
         ours, theirs = (
@@ -54,6 +53,7 @@ def run() -> None:
         height = at_theirs.logpdf(data._uncensored).sum() + at_theirs.logsf(data._right).sum()
         mine, other = seconds(ours), seconds(theirs)
         print(
-            f"censored Weibull, {size:,} values: standby {1e3 * mine:.3g} ms, SciPy {1e3 * other:.3g} ms, "
-            f"{verdict(other / mine, 10)}, log-likelihood higher by {ours().log_likelihood - height:.1e}"
+            f"censored Weibull, {size:,} values: standby {1e3 * mine:.3g} ms, "
+            f"SciPy {1e3 * other:.3g} ms, {verdict(other / mine, 10)}, "
+            f"log-likelihood higher by {ours().log_likelihood - height:.1e}"
         )

@@ -13,6 +13,8 @@ from standby._inference.problem import Group, Problem
 from standby._numerics import jets
 from standby._numerics.jets import Jet
 from standby._numerics.rows import Batched
+from standby.generated.kernels import algebra
+from standby.generated.kernels import coordinates as maps
 from standby.generated.kernels.stable import Real
 
 
@@ -31,7 +33,8 @@ class _Axis(Batched):
 
     def parameter(self, w: Jet, order: int) -> Jet:
         if self.domain != "real":
-            w = jets.exp(jets.log_expit(w, order) if self.domain == "unit" else w, order)
+            log = jets.log_expit(w, order) if self.domain == "unit" else w
+            w = jets.apply(algebra.exp, [log], order)
         return w if self.factor is None else w * self.factor + self.offset
 
     def coordinate(self, theta: Real) -> Real:
@@ -41,9 +44,10 @@ class _Axis(Batched):
         return unbounded(self.domain, theta)
 
     def log_slope(self, w: Jet, order: int) -> Jet:
-        partials = _Axis(self.domain).parameter(jets.variable(w.value, 0), order + 1).terms
-        slope = {key[1:]: term for key, term in partials.items() if key}
-        return jets.log(jets.chain(slope, [w], order), order)
+        if self.domain == "real":
+            return jets.constant(np.zeros_like(w.value))
+        kernel = maps.log_slope_of_expit if self.domain == "unit" else maps.log_slope_of_exp
+        return jets.apply(kernel, [w], order)
 
 
 class Chart(Batched):
@@ -63,43 +67,40 @@ class Chart(Batched):
                 self.bounds += ((group.indices.index(index), bound),)
         self.axes = tuple(axes.values())
         self.capped = np.array([axis.domain != "real" for axis in self.axes])
-        #: (place of the first rate, place of the second, the log of each one's copies).
+        #: (place of the first rate, place of the second, how many in series each part is).
         self.pairs = [
-            (group.indices.index(pair[0]), group.indices.index(pair[1]), np.log(totals.copies))
+            (group.indices.index(pair[0]), group.indices.index(pair[1]), totals.copies)
             for totals in problem.totals
             if (pair := totals.pair) and totals.copies and pair[0] in group.indices
         ]
 
-    def _unmixed(self, v: Real, order: int) -> list[Jet]:
-        w = variables(v, order)
-        for first, second, copies in self.pairs:
-            mean, share = w[first], w[second]
-            w[first] = -(mean + jets.log_expit(share, order) + copies[0])
-            w[second] = -(mean + jets.log_expit(-share, order) + copies[1])
-        return w
-
     def parameters(self, v: Real, order: int) -> list[Jet]:
         """The parameters at each row of v, with derivatives in v."""
-        pairs = zip(self.axes, self._unmixed(v, order), strict=True)
-        return [axis.parameter(w, order) for axis, w in pairs]
+        w, rates = variables(v, order), {}
+        for first, second, copies in self.pairs:
+            for place, odds, n in ((first, w[second], copies[0]), (second, -w[second], copies[1])):
+                rate = jets.apply(maps.part_rate, [w[first], odds], order)
+                rates[place] = rate * (1 / n) if n > 1 else rate
+        return [rates.get(i) or axis.parameter(w[i], order) for i, axis in enumerate(self.axes)]
 
     def theta(self, v: Real) -> Real:
         """The parameters at each row of v."""
         return np.hstack([jet.value for jet in self.parameters(v, 0)])
 
     def log_jacobian(self, v: Real, order: int) -> Jet:
-        """The log volume of parameters in a unit volume of v, less a constant.
-
-        The mixing of a pair preserves volume, so only the axes count.
-        """
-        pairs = zip(self.axes, self._unmixed(v, order), strict=True)
-        return reduce(Jet.__add__, (axis.log_slope(w, order) for axis, w in pairs))
+        """The log volume of parameters in a unit volume of v, less a constant."""
+        w, paired = variables(v, order), {place for pair in self.pairs for place in pair[:2]}
+        terms = [axis.log_slope(w[i], order) for i, axis in enumerate(self.axes) if i not in paired]
+        terms += [
+            jets.apply(maps.log_volume_of_rates, [w[i], w[j]], order) for i, j, _ in self.pairs
+        ]
+        return reduce(Jet.__add__, terms)
 
     def coordinates(self, theta: Real) -> Real:
         """v at each row of parameters."""
         v = np.hstack([axis.coordinate(theta[:, [i]]) for i, axis in enumerate(self.axes)])
         for first, second, copies in self.pairs:
-            one, other = -v[:, first] - copies[0], -v[:, second] - copies[1]
+            one, other = (-v[:, [first, second]] - np.log(copies)).T
             v[:, first], v[:, second] = np.logaddexp(one, other), one - other
         return v
 

@@ -4,6 +4,7 @@ from itertools import combinations, product
 
 import numpy as np
 
+from standby._blocks.families import Exponential
 from standby._errors import EstimationError
 from standby._inference.chart import Chart
 from standby._inference.layout import variables
@@ -12,7 +13,8 @@ from standby._inference.problem import Group
 from standby._inference.solution import Solution
 from standby._numerics import jets
 from standby._numerics.jets import Jet
-from standby._numerics.newton import maximise, spectrum
+from standby._numerics.matrices import spectrum
+from standby._numerics.newton import maximise
 from standby.generated.kernels.stable import Real
 
 #: How far, in logs of the parameters, a proper posterior must still be falling.
@@ -30,9 +32,11 @@ class Density:
         self.problem, self.group, self.prior = solution.problem, group, prior
         self.chart = Chart(self.problem, group)
         self.estimate = solution.theta[:, group.indices]
-        self.peaks = self.chart.coordinates(
-            np.vstack([self.estimate, solution.rival[:, group.indices]])
+        rival = solution.rival[:, group.indices]
+        peaks = (
+            self.estimate if (rival == self.estimate).all() else np.vstack([self.estimate, rival])
         )
+        self.peaks = self.chart.coordinates(peaks)
         self.size = len(group.indices)
         self.values = sum(int(self.problem.samples[role].size()[0]) for role in group.roles)
         self.folded = [share for _, share, _ in self.chart.pairs] if fold else []
@@ -44,8 +48,10 @@ class Density:
         theta = self.chart.parameters(v, order)
         prior = self.prior.log_density(theta, self.group.indices, order)
         for (first, second, copies), share in zip(self.chart.pairs, self.folded, strict=False):
-            if self.prior.given:
-                swapped, ratio = list(theta), np.exp(copies[1] - copies[0])
+            if not self.prior.is_symmetric(
+                self.group.indices[first], self.group.indices[second], copies
+            ):
+                swapped, ratio = list(theta), copies[1] / copies[0]
                 swapped[first], swapped[second] = theta[second] * ratio, theta[first] * (1 / ratio)
                 prior = jets.log_add(
                     prior, self.prior.log_density(swapped, self.group.indices, order), order
@@ -60,11 +66,10 @@ class Density:
         """The peaks that matter, highest first, and a root of the covariance at the first."""
         if len(self.chart.bounds) < len(set(self.problem.thresholds) & set(self.group.indices)):
             return self._bulk_without_derivatives()
-        start = self.peaks if (self.peaks[0] != self.peaks[1]).any() else self.peaks[:1]
-        start = start.copy()
+        start = self.peaks.copy()
         for _, share, _ in self.chart.pairs:
             start[:, share] = np.clip(start[:, share], 2 * self._cut, None)
-        found = maximise(lambda v, _: self(v, 2), start, self.chart.capped, 2e-2, 60)
+        found = maximise(lambda v, _: self(v, 2), start, self.chart.capped, 0.4, 60)
         ranking = np.argsort(-found.value)
         # No coordinate with bounds is given a spread above 2, however flat its peak.
         scales, values, vectors = spectrum(
@@ -98,9 +103,23 @@ class Density:
             root = np.linalg.cholesky(0.9 * covariance + 0.1 * root @ root.T)
         return centre[None], root
 
+    def _is_plainly_proper(self) -> bool:
+        """Whether the prior is, or the likelihood of observed exponential lives makes it so."""
+        if all(map(self.prior.is_proper, self.group.indices)):
+            return True
+        roles, samples = self.problem.layout.roles, self.problem.samples
+        lives = [
+            totals.standby for totals in self.problem.totals if totals.pair and not self.prior.given
+        ]
+        return all(
+            (isinstance(roles[role], Exponential) or roles[role] in lives)
+            and samples[role].size("exact").all()
+            for role in self.group.roles
+        )
+
     def improper_direction(self) -> str | None:
         """In words, a way to infinity along which the density does not fall, if any."""
-        if all(map(self.prior.is_proper, self.group.indices)):
+        if self._is_plainly_proper():
             return None
         plain = self.chart.take(slice(None))
         plain.pairs = []

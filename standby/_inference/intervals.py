@@ -12,7 +12,8 @@ from standby._inference.information import expected_information
 from standby._inference.pivot import exact_limits
 from standby._inference.posterior import Posterior
 from standby._inference.profile import profile_limits
-from standby._inference.solution import Solution, inverse
+from standby._inference.solution import Solution
+from standby._numerics.matrices import inverse
 from standby._quantities import Quantity
 from standby.generated.kernels.stable import Real
 

@@ -10,9 +10,10 @@ from standby._inference.estimate import Estimate
 from standby._inference.layout import variables
 from standby._inference.priors import JointPrior, PriorLike
 from standby._inference.results import PointEstimates
-from standby._inference.solution import Solution, inverse
+from standby._inference.solution import Solution
 from standby._numerics.accuracy import ROUGH, computing
 from standby._numerics.jets import Jet
+from standby._numerics.matrices import inverse
 from standby._numerics.newton import maximise
 from standby._quantities import Quantity
 from standby.generated.kernels.stable import Real
@@ -42,7 +43,8 @@ class Lindley(PointEstimates):
                 else:
                     expansion = solution.problem.log_likelihood(self._everything, theta, 3)
                 rho = self._prior.log_density(theta, self._everything.indices, 1).dense(1, *shape)
-            self._sigma = inverse(-expansion.dense(2, *shape))
+            at_mle = self._theta is solution.theta
+            self._sigma = solution.covariance if at_mle else inverse(-expansion.dense(2, *shape))
             pull = rho + np.einsum("bijk,bij->bk", expansion.dense(3, *shape), self._sigma) / 2
             #: How far the posterior mean of the parameters is from the point of expansion.
             self._shift = np.einsum("bkl,bk->bl", self._sigma, pull)

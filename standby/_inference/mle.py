@@ -7,10 +7,12 @@ import numpy as np
 from standby._inference.chart import Chart
 from standby._inference.layout import single_member, variables
 from standby._inference.problem import Group, Problem
-from standby._inference.starts import scan_totals, starting_points
+from standby._inference.scan import scan_totals
+from standby._inference.starts import starting_points
 from standby._numerics.accuracy import PRECISE, ROUGH, computing
 from standby._numerics.jets import Jet
-from standby._numerics.newton import Peaks, maximise, spectrum
+from standby._numerics.matrices import inverse, spectrum
+from standby._numerics.newton import Peaks, maximise
 from standby.generated.kernels.stable import Real
 
 _SINGULAR = 1e-8
@@ -46,31 +48,33 @@ def maximise_likelihood(problem: Problem) -> Maximum:
     return Maximum(theta, rival, errors)
 
 
-def _starts(problem: Problem, group: Group, chart: Chart) -> tuple[Real, Real]:
-    """The data set of each start, and its coordinates."""
+def _starts(problem: Problem, group: Group, chart: Chart) -> tuple[Real, Real, float]:
+    """The data set of each start, its coordinates, and a step short enough to be the last."""
     role = group.roles[0]
     values = problem.samples[role].complete
     is_total = any(t.pair and t.standby == problem.layout.roles[role] for t in problem.totals)
     if is_total and len(group.roles) == 1 and values is not None:
-        return scan_totals(values)
+        # The scan ends beside a peak, where one step squares the error.
+        return *scan_totals(values), 1e-4
     points = starting_points(problem, group)
     rows = np.repeat(np.arange(problem.rows), points.shape[1])
-    return rows, chart.take(rows).coordinates(points.reshape(len(rows), -1))
+    return rows, chart.take(rows).coordinates(points.reshape(len(rows), -1)), 0.0
 
 
 def _maximise_group(problem: Problem, group: Group) -> Maximum:
     chart = Chart(problem, group)
-    rows, start = _starts(problem, group, chart)
+    rows, start, short = _starts(problem, group, chart)
 
     def climb(rows: Real, start: Real, tolerance: float, rounds: int) -> Peaks:
         def objective(v: Real, active: Real) -> Jet:
             theta = chart.take(rows[active]).parameters(v, 2)
             return problem.log_likelihood(group, theta, 2, rows[active])
 
-        return maximise(objective, start, chart.capped, tolerance, rounds)
+        return maximise(objective, start, chart.capped, tolerance, rounds, short)
 
-    binder = problem.layout.binder(chart.take(rows[:1]).parameters(start[:1], 0), group.indices)
-    if max(binder.law(problem.layout.roles[role]).cost for role in group.roles) > 100:
+    if start.shape[0] > problem.rows and _is_costly(
+        problem, group, chart.take(rows[:1]), start[:1]
+    ):
         # Numerical convolution is costly, so only the best of the starts is finished precisely.
         with computing(ROUGH, quiet=True):
             rough = climb(rows, start, 1e-3, 40)
@@ -78,6 +82,28 @@ def _maximise_group(problem: Problem, group: Group) -> Maximum:
         rows, start = rows[best], rough.point[best]
     with computing(PRECISE, quiet=True):
         peaks = climb(rows, start, 1e-11, 200)
+    top, second = (
+        (peaks, peaks.point) if len(rows) == problem.rows else _two_best(rows, peaks, chart)
+    )
+    for point in (top.point, second):
+        for _, share, _ in chart.pairs:
+            # The slower part is reported as the active one, and equal rates as exactly equal.
+            point[:, share] = np.where(np.abs(point[:, share]) < 1e-5, 0, np.abs(point[:, share]))
+    theta = chart.theta(top.point)
+    rival = theta if second is top.point else chart.theta(second)
+    if set(problem.thresholds) & set(group.indices):
+        top = _settle_thresholds(problem, group, chart, top, theta)
+        rival = theta
+    return Maximum(theta, rival, _failures(problem, group, top, theta, chart))
+
+
+def _is_costly(problem: Problem, group: Group, chart: Chart, v: Real) -> bool:
+    binder = problem.layout.binder(chart.parameters(v, 0), group.indices)
+    return max(binder.law(problem.layout.roles[role]).cost for role in group.roles) > 100
+
+
+def _two_best(rows: Real, peaks: Peaks, chart: Chart) -> tuple[Peaks, Real]:
+    """Each data set's highest peak, and the place of its best other one, or else the same."""
     # Between peaks of one height, prefer one that is well defined.
     sound = peaks.converged & (np.abs(peaks.drift * chart.capped).max(axis=1) < 0.1)
     best = _best_of_each(rows, peaks.value + 1e-7 * sound)
@@ -85,16 +111,7 @@ def _maximise_group(problem: Problem, group: Group) -> Maximum:
     apart = np.abs((peaks.point - top.point[rows]) * chart.capped).max(axis=1) > 0.3
     rivals = sound & apart & (peaks.value > top.value[rows] - _RIVAL_DEPTH)
     second = _best_of_each(rows, np.where(rivals, peaks.value, -np.inf))
-    points = top.point, np.where(rivals[second, None], peaks.point[second], top.point)
-    for point in points:
-        for _, share, _ in chart.pairs:
-            # The slower part is reported as the active one, and equal rates as exactly equal.
-            point[:, share] = np.where(np.abs(point[:, share]) < 1e-5, 0, np.abs(point[:, share]))
-    theta, rival = (chart.theta(point) for point in points)
-    if set(problem.thresholds) & set(group.indices):
-        top = _settle_thresholds(problem, group, chart, top, theta)
-        rival = theta
-    return Maximum(theta, rival, _failures(problem, group, top, theta, chart))
+    return top, np.where(rivals[second, None], peaks.point[second], top.point)
 
 
 def _best_of_each(rows: Real, values: Real) -> Real:
@@ -152,10 +169,9 @@ def _failures(
     for _, share, _ in chart.pairs:
         # Totals may say next to nothing about the share, and that is an ordinary result.
         curvature[:, share, share] = np.abs(curvature[:, share, share]) + 1
-    scales, values, vectors = spectrum(curvature)
-    variances = np.einsum("bij,bj->bi", vectors**2, 1 / values) / scales**2
+    variances = np.diagonal(inverse(curvature, _SINGULAR), axis1=1, axis2=2)
     drifting = np.abs(top.drift * chart.capped).max(axis=1) >= 0.1
-    flat = ~(values[:, 0] > _SINGULAR) | ((variances * chart.capped).max(axis=1) > _VAGUE**2)
+    flat = ~((variances * chart.capped).max(axis=1) < _VAGUE**2)
     # Censored values that are all certain under the fit are fitted as well by many others.
     observed = sum(problem.samples[role].size("exact") for role in group.roles)
     flat |= (observed == 0) & (top.value > -1e-6)
@@ -171,7 +187,8 @@ def _failures(
                 "Check the data's unit and the model's known parameters."
             )
         else:
-            direction = top.drift[row] * chart.capped if drifting[row] else vectors[row, :, 0]
+            flattest = spectrum(curvature[[row]])[2][0, :, 0]
+            direction = top.drift[row] * chart.capped if drifting[row] else flattest
             involved = np.abs(direction) >= 0.2 * np.abs(direction).max()
             errors[int(row)] = _no_single_peak(
                 names, involved, theta[row], flat[row] and not drifting[row]

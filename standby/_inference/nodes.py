@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from standby._inference.density import Density
+from standby.generated.kernels.coordinates import log_slope_of_sinh
 from standby.generated.kernels.stable import Real
 
 _STEP = 0.7
@@ -64,7 +65,7 @@ def grid(density: Density, modes: Real, root: Real, reach: Reach, most: float) -
             return None
         u = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1) / stretch
         v = modes[0] + (stretch * np.sinh(u)).reshape(-1, size) @ root.T
-        logs = density(v).value.reshape(u.shape[:-1]) + np.log(np.cosh(u)).sum(axis=-1)
+        logs = density(v).value.reshape(u.shape[:-1]) + log_slope_of_sinh(u)[()].sum(axis=-1)
         weights = np.exp(logs - logs.max())
         weights /= weights.sum()
         settled, kept = True, []

@@ -124,6 +124,11 @@ class JointPrior(Batched):
                 terms += [log_mean * -len(members), *(mean * 2 for mean in means)]
         return reduce(Jet.__add__, terms, LOG_ONE).filled(theta[0].value.shape)
 
+    def is_symmetric(self, first: int, second: int, copies: Sequence[int]) -> bool:
+        """Whether two rates of a total have the same prior under either labelling."""
+        one, other = self.given.get(first), self.given.get(second)
+        return one == other and (one is None or copies[0] == copies[1])
+
     def is_proper(self, index: int) -> bool:
         """Whether one parameter's own prior has a finite integral."""
         if index not in self.given:

@@ -6,10 +6,11 @@ import numpy as np
 
 from standby._inference.chart import Chart
 from standby._inference.information import typical_data
-from standby._inference.solution import Solution, inverse
+from standby._inference.solution import Solution
 from standby._numerics import jets
 from standby._numerics.accuracy import ROUGH, computing
 from standby._numerics.jets import Jet
+from standby._numerics.matrices import inverse
 from standby._numerics.newton import expand, maximise
 from standby._quantities import Quantity
 from standby.generated.kernels import priors

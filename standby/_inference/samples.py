@@ -10,16 +10,14 @@ import numpy as np
 from standby._checks import first_offender, numbers
 from standby._errors import InputError
 from standby._laws.base import Law
+from standby._laws.family import FamilyLaw
 from standby._numerics import jets
 from standby._numerics.jets import LOG_ONE, Jet
-from standby._numerics.rows import Batched, chunks, take
+from standby._numerics.rows import Batched, row_sums
 from standby.generated.kernels.stable import Real, total
 
 #: A list, an array of any shape, a pandas column or a `scipy.stats.CensoredData`.
 SampleLike: TypeAlias = Any
-
-#: Small enough that a kernel's temporaries stay in the processor's cache.
-_VALUES_AT_ONCE = 16_000
 
 
 class Part(Batched):
@@ -60,12 +58,18 @@ class Part(Batched):
             found = jets.where(self.counts > 0, found, LOG_ONE)
         return found.filled(found.value.shape)
 
-    def log_likelihood(self, law: Law, order: int) -> Jet:
+    def log_likelihood(self, law: Law, rows: int, order: int) -> Jet:
         """The counted sum of `terms` along each row."""
-        if self.kind == "exact" and self.counts is None:
-            return law.log_likelihood(self.values, order)
-        terms = self.terms(law, order)
-        return (terms if self.counts is None else terms * self.counts).map(total)
+        if self.kind == "exact" and self.counts is None and isinstance(law, FamilyLaw):
+            return law.log_likelihood(self.values, rows, order)
+
+        def piece(some: slice, columns: slice) -> Jet:
+            whole = rows == 1 or some.stop is None
+            part = (self if whole else self.take(some)).columns(columns)
+            terms = part.terms(law if whole else law.take(some), order)
+            return (terms if part.counts is None else terms * part.counts).map(total)
+
+        return row_sums(piece, rows, self.values.shape[1])
 
 
 class Sample(Batched):
@@ -97,21 +101,9 @@ class Sample(Batched):
 
     def log_likelihood(self, law: Law, rows: int, order: int) -> Jet:
         """A column of `rows` values. The law and the data each have that many rows, or one."""
-        found = reduce(Jet.__add__, (_sum_part(part, law, rows, order) for part in self.parts))
+        found = reduce(Jet.__add__, (part.log_likelihood(law, rows, order) for part in self.parts))
         found.terms[()] = np.fmax(found.value, -np.inf)
         return found
-
-
-def _sum_part(part: Part, law: Law, rows: int, order: int) -> Jet:
-    width = part.values.shape[1]
-    if rows * width <= _VALUES_AT_ONCE:
-        return part.log_likelihood(law, order)
-    blocks = []
-    for some in chunks(rows, _VALUES_AT_ONCE // width):
-        data, here = part.take(some), take(law, some)
-        sums = (data.columns(c).log_likelihood(here, order) for c in chunks(width, _VALUES_AT_ONCE))
-        blocks.append(reduce(Jet.__add__, sums).filled((some.stop - some.start, 1)))
-    return jets.stack(blocks)
 
 
 def is_censored_data(value: object) -> bool:
@@ -149,7 +141,8 @@ def _censored_parts(label: str, data: Any) -> Iterator[Part]:
     ):
         if len(values):
             checked = _checked(f"{label} ({kind}-censored)", values)
-            distinct, counts = np.unique(checked, axis=0, return_counts=True)
+            axis = 0 if kind == "interval" else None
+            distinct, counts = np.unique(checked, axis=axis, return_counts=True)
             columns = distinct.reshape(len(distinct), -1).T[:, None]
             yield Part(kind, columns[0], columns[1] if kind == "interval" else None, counts[None])
 

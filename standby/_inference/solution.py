@@ -13,7 +13,7 @@ from standby._inference.mle import Maximum, maximise_likelihood
 from standby._inference.problem import Problem
 from standby._numerics.accuracy import PRECISE, ROUGH, Accuracy, computing
 from standby._numerics.jets import Jet
-from standby._numerics.newton import spectrum
+from standby._numerics.matrices import inverse
 from standby._quantities import FAILURE, RELIABILITY, Quantity
 from standby.generated.kernels.stable import Real
 
@@ -164,12 +164,3 @@ class Solution:
 def solve(problem: Problem, batched: bool = True) -> Solution:
     """Fit every row of a problem."""
     return Solution(problem, maximise_likelihood(problem), batched)
-
-
-def inverse(matrices: Real) -> Real:
-    """Invert symmetric matrices of any scale. One that is not positive definite gives NaN."""
-    with np.errstate(all="ignore"):
-        scales, values, vectors = spectrum(matrices)
-        vectors = vectors / scales[:, :, None]
-        weights = np.where(values[:, :1] > 1e-14, 1 / values, np.nan)
-        return (vectors * weights[:, None, :]) @ vectors.transpose(0, 2, 1)

@@ -1,7 +1,6 @@
 """Points from which to seek the maximum likelihood."""
 
 from dataclasses import dataclass, replace
-from functools import cache
 from itertools import product
 from typing import Any
 
@@ -15,8 +14,6 @@ from standby._inference.problem import Group, Problem
 from standby._inference.samples import Sample
 from standby._laws.family import FamilyLaw
 from standby._numerics import jets
-from standby._numerics.rows import chunks
-from standby.generated.kernels import exponential_total
 from standby.generated.kernels.stable import Real
 
 #: How a sample's size and spread might divide between a block and the others that share it.
@@ -166,49 +163,7 @@ def _blind_starts(leaf: FamilyBlock, summary: _Summary) -> Any:
     best = np.empty((rows, min(_BLIND_KEPT, grid.shape[1]), len(axes)))
     for row in range(rows):
         law = FamilyLaw(leaf._kernels, [jets.constant(column[:, None]) for column in grid[row].T])
-        scores = np.ravel(law.log_likelihood(ordered[[row]][:, places], 0).value)
+        scores = np.ravel(law.log_likelihood(ordered[[row]][:, places], grid.shape[1], 0).value)
         ranking = np.argsort(-np.where(np.isfinite(scores), scores, -np.inf), kind="stable")
         best[row] = grid[row, ranking[: best.shape[1]]]
     return best.transpose(1, 2, 0)
-
-
-_BIN, _FIRST_BIN, _LAST_BIN = 0.125, -200, 130
-_ODDS = np.concatenate([np.arange(0, 4, 0.125), np.arange(4, 24, 0.25)])
-
-
-@cache
-def _total_table() -> tuple[Real, Real]:
-    """Points of a total with mean one, and its log density at each for every share in `_ODDS`."""
-    points = np.exp(_BIN * np.arange(_FIRST_BIN, _LAST_BIN + 2))
-    table = exponential_total.log_pdf(points[:, None], 1 + np.exp(-_ODDS), 1 + np.exp(_ODDS))[()]
-    return points, table - table[:, :1]
-
-
-def scan_totals(totals: Real) -> tuple[Real, Real]:
-    """The peaks of the likelihood of exponential totals, as (row of each, chart coordinates).
-
-    At any peak the means of the parts add up to the sample mean, so only their share is scanned.
-    Binning the data makes the scan one matrix product.
-    """
-    points, table = _total_table()
-    means, profile = totals.mean(axis=1, keepdims=True), np.empty((len(totals), len(_ODDS)))
-    for part in chunks(len(totals), min(32_000 // totals.shape[1], 512)):
-        y = np.maximum(totals[part] / means[part], points[0])
-        bins = np.minimum((np.log(y) / _BIN - _FIRST_BIN).astype(np.intp), len(points) - 2)
-        first, width = bins.min(), np.ptp(bins) + 1
-        bins += (np.arange(len(y)) * width - first)[:, None]
-        counts, sums = (
-            np.bincount(bins.ravel(), weights, len(y) * width).reshape(len(y), width)
-            for weights in (None, y.ravel())
-        )
-        edges, rows = points[first : first + width + 1], table[first : first + width + 1]
-        upper = (sums - counts * edges[:-1]) / np.diff(edges)
-        profile[part] = (counts - upper) @ rows[:-1] + upper @ rows[1:]
-    padded = np.hstack([profile[:, 1:2], profile, profile[:, -1:] - 1])
-    before, after = padded[:, :-2], padded[:, 2:]
-    rivals = profile > profile.max(axis=1, keepdims=True) - 8 - 1e-4 * totals.shape[1]
-    rows, places = np.nonzero((profile >= before) & (profile > after) & rivals)
-    left, middle, right = (each[rows, places] for each in (before, profile, after))
-    shift = np.nan_to_num((right - left) / (2 * middle - left - right) / 2)
-    odds = np.interp(places + shift, np.arange(len(_ODDS)), _ODDS)
-    return rows, np.column_stack([np.log(means[rows, 0]), odds])

@@ -10,7 +10,7 @@ from standby._numerics.accuracy import ledger
 from standby._numerics.jets import Jet
 from standby._numerics.rows import Batched, side_by_side
 from standby._numerics.span import Span
-from standby.generated.kernels.stable import Real, total
+from standby.generated.kernels.stable import Real
 
 #: The log of the distribution function and of the survival function.
 Tails = tuple[Jet, Jet]
@@ -47,11 +47,6 @@ class Law(Batched, ABC):
     def log_sf(self, x: Real, order: int) -> Jet:
         """The log survival function."""
         return self.tails(x, order)[1]
-
-    def log_likelihood(self, x: Real, order: int) -> Jet:
-        """The sum of the log density along each row."""
-        density = self.log_pdf(x, order)
-        return density.filled(density.value.shape).map(total)
 
     def quantile(self, log_odds: Real) -> Real:
         """The points at which cdf / sf has the given logarithm."""

@@ -8,7 +8,7 @@ import numpy as np
 from standby._laws.base import Law, Tails
 from standby._numerics import jets
 from standby._numerics.jets import LOG_ONE, LOG_ZERO, Jet
-from standby._numerics.rows import side_by_side
+from standby._numerics.rows import row_sums, side_by_side, take
 from standby.generated.kernels import exponential, exponential_total
 from standby.generated.kernels.stable import Real
 
@@ -36,8 +36,15 @@ class FamilyLaw(Law):
         outside = (x < self.lower) | (x > self.upper)
         return jets.where(outside, LOG_ZERO, found) if outside.any() else found
 
-    def log_likelihood(self, x: Real, order: int) -> Jet:
-        found = jets.apply(self.kernels.log_likelihood, self.parameters, order, x)
+    def log_likelihood(self, x: Real, rows: int, order: int) -> Jet:
+        """The sum of the log density along each row."""
+        values = self.values
+
+        def piece(some: slice, columns: slice) -> Jet:
+            points, here = take(x, some)[:, columns], [take(value, some) for value in values]
+            return Jet(self.kernels.log_likelihood(points, *here, order=order))
+
+        found = jets.chain(row_sums(piece, rows, x.shape[1]).terms, self.parameters, order)
         if any(self.kernels.THRESHOLDS):
             outside = ((x < self.lower) | (x > self.upper)).any(axis=1, keepdims=True)
             return jets.where(outside, LOG_ZERO, found)

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from standby.generated.kernels import algebra
+from standby.generated.kernels import algebra, coordinates
 from standby.generated.kernels.stable import Kernel, Key, Partials, Real
 
 _ONE = 1.0
@@ -199,4 +199,4 @@ LOG_ZERO = constant(np.float64(-np.inf))
 
 def log_expit(logit: Jet, order: int) -> Jet:
     """log p, from the log odds."""
-    return -log_add(LOG_ONE, -logit, order)
+    return settled(apply(coordinates.log_expit, [logit], order))

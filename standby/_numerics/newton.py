@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from standby._numerics.jets import Jet
+from standby._numerics.matrices import inverse, spectrum
 from standby.generated.kernels.stable import Real
 
 #: A column with second derivatives, as a function of (points, the row of each point).
@@ -33,18 +34,17 @@ def expand(jet: Jet, rows: int, size: int) -> tuple[Real, Real, Real]:
     return value, jet.dense(1, rows, size), -jet.dense(2, rows, size)
 
 
-def spectrum(curvature: Real) -> tuple[Real, Real, Real]:
-    """Scales that give symmetric matrices a unit diagonal, then their eigenvalues and vectors."""
-    scales = np.sqrt(np.abs(np.diagonal(curvature, axis1=1, axis2=2)))
-    scales = np.where(scales > 0, scales, 1.0)
-    scaled = np.nan_to_num(curvature / scales[:, :, None] / scales[:, None, :], posinf=0, neginf=0)
-    if curvature.shape[1] == 1:
-        return scales, scaled[:, 0], np.ones_like(scaled)
-    return scales, *np.linalg.eigh(scaled)
-
-
 def _step(gradient: Real, curvature: Real, capped: Real) -> tuple[Real, Real]:
     """An uphill step, and twice the gain that it promises."""
+    step = np.einsum("bij,bj->bi", inverse(curvature, _FLAT), gradient)
+    gain = np.einsum("bi,bi->b", step, gradient)
+    if len(rows := np.flatnonzero(np.isnan(gain))):
+        step[rows], gain[rows] = _step_off_peak(gradient[rows], curvature[rows], capped)
+    return step, gain
+
+
+def _step_off_peak(gradient: Real, curvature: Real, capped: Real) -> tuple[Real, Real]:
+    """`_step` where the function does not curve down in every direction."""
     scales, values, vectors = spectrum(curvature)
     slopes = np.einsum("bij,bi->bj", vectors, gradient / scales)
     moves = slopes / np.maximum(np.abs(values), _FLAT)
@@ -59,20 +59,28 @@ def _step(gradient: Real, curvature: Real, capped: Real) -> tuple[Real, Real]:
 
 
 def maximise(
-    objective: Objective, start: Real, capped: Real, tolerance: float = 1e-10, rounds: int = 200
+    objective: Objective,
+    start: Real,
+    capped: Real,
+    tolerance: float = 1e-10,
+    rounds: int = 200,
+    short: float = 0.0,
 ) -> Peaks:
-    """Climb from each row of `start`. Steps are limited in the coordinates marked `capped`."""
+    """Climb from each row of `start`. Steps are limited in the coordinates marked `capped`.
+
+    A search takes one last step once its gain is below `tolerance` or its length below `short`.
+    """
     count, size = start.shape
     point, active = start.copy(), np.arange(count)
     value, gradient, curvature = expand(objective(point, active), count, size)
     converged, drift = np.zeros(count, bool), np.zeros_like(point)
     damping = np.ones(count)
     active = active[_finite(value, gradient, curvature)]
-    for _ in range(rounds):
+    for _ in range(rounds if len(active) else 0):
         step, gain = _step(gradient[active], curvature[active], capped)
         drift[active] = step
         longest = np.abs(step * capped).max(axis=1, initial=0)
-        done = gain < tolerance
+        done = (gain < tolerance) | (longest < short)
         finish = active[done & (longest < 0.1)]
         point[finish] += drift[finish]
         converged[active[done]] = True

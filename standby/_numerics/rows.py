@@ -1,11 +1,15 @@
 """Batches: a quantity is a scalar, or has one row for each set of parameters."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import reduce
 from typing import Any, Self
 
 import numpy as np
 
-from standby._numerics.jets import Jet
+from standby._numerics.jets import Jet, stack
+
+#: Small enough that a kernel's temporaries stay in the processor's cache.
+_VALUES_AT_ONCE = 12_000
 
 
 class Batched:
@@ -46,3 +50,14 @@ def chunks(count: int, size: int) -> Iterator[slice]:
     """Slices of at most `size` that cover `count` items."""
     size = max(size, 1)
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def row_sums(piece: Callable[[slice, slice], Jet], rows: int, width: int) -> Jet:
+    """The sums along each row of a large table, from those of pieces given by rows and columns."""
+    if rows * width <= _VALUES_AT_ONCE:
+        return piece(slice(None), slice(None))
+    blocks = []
+    for some in chunks(rows, _VALUES_AT_ONCE // width):
+        sums = (piece(some, columns) for columns in chunks(width, _VALUES_AT_ONCE))
+        blocks.append(reduce(Jet.__add__, sums).filled((some.stop - some.start, 1)))
+    return stack(blocks)

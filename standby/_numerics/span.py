@@ -5,6 +5,7 @@ from scipy import special
 
 from standby._numerics.jets import Jet
 from standby._numerics.rows import Batched
+from standby.generated.kernels import coordinates
 from standby.generated.kernels.stable import Real
 
 _EPSILON = np.finfo(float).eps
@@ -47,11 +48,10 @@ class Span(Batched):
     def log_stretch(self, u: Real) -> Real:
         """The log of the length in x of a unit of u."""
         if self.has_lower and self.has_upper:
-            depth = -np.abs(u)
-            return np.log(self.width) + depth - 2 * np.log1p(np.exp(depth))
+            return np.log(self.width) + coordinates.log_slope_of_expit(np.abs(u))[()]
         if self.has_lower or self.has_upper:
-            return u if self.has_lower else -u
-        return np.log(self.scale * np.cosh(u))
+            return coordinates.log_slope_of_exp(u if self.has_lower else -u)[()]
+        return np.log(self.scale) + coordinates.log_slope_of_sinh(u)[()]
 
     def per_unit(self, log_density: Jet, u: Real) -> Jet:
         """A log density in x as one in u."""

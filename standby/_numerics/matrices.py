@@ -1,0 +1,34 @@
+"""Stacks of small symmetric matrices whose rows may have very different scales."""
+
+import numpy as np
+
+from standby.generated.kernels.stable import Real
+
+
+def _scaled(matrices: Real) -> tuple[Real, Real]:
+    scales = np.sqrt(np.abs(np.diagonal(matrices, axis1=1, axis2=2)))
+    scales = np.where(scales > 0, scales, 1.0)
+    return scales, matrices / scales[:, :, None] / scales[:, None, :]
+
+
+def spectrum(matrices: Real) -> tuple[Real, Real, Real]:
+    """Scales that give the matrices a unit diagonal, then their eigenvalues and vectors."""
+    scales, scaled = _scaled(matrices)
+    return scales, *np.linalg.eigh(np.where(np.isfinite(scaled), scaled, 0.0))
+
+
+def inverse(matrices: Real, least_pivot: float = 1e-14) -> Real:
+    """The inverses, or NaN for a matrix that is not safely positive definite.
+
+    Sweeping all the matrices together is many times quicker than LAPACK on one at a time.
+    """
+    swept = matrices.transpose(1, 2, 0).copy()
+    with np.errstate(all="ignore"):
+        for k in range(len(swept)):
+            floor = least_pivot * np.abs(matrices[:, k, k])
+            pivot = np.where(swept[k, k] > floor, swept[k, k], np.nan)
+            column = swept[k] / pivot
+            swept -= column[:, None] * swept[k]
+            swept[k] = swept[:, k] = column
+            swept[k, k] = -1 / pivot
+    return -swept.transpose(2, 0, 1)
