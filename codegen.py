@@ -20,6 +20,7 @@ import jinja2
 from standby.symbolic import _routines, _structures
 from standby.symbolic._closed_forms import closed_form_kernels
 from standby.symbolic._convolution import exponential_total
+from standby.symbolic._coordinates import coordinate_kernels
 from standby.symbolic._families import families
 from standby.symbolic._family import Family, label
 from standby.symbolic._kernels import TARGET_ORDER, Kernel, family_kernels, keys
@@ -141,6 +142,7 @@ def _render_all() -> dict[str, str]:
             "Arithmetic on probabilities, from which structures are put together.",
             _structures.algebra_kernels(),
         ),
+        "kernels/coordinates.py": _render_kernels("Changes of variable.", coordinate_kernels()),
         "kernels/priors.py": _render_kernels("Log prior densities.", _structures.prior_kernels()),
         "kernels/race.py": _render(
             "race.py.j2",
