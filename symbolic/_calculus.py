@@ -1,7 +1,7 @@
 """Derivatives in compact forms, sums over samples, and Lindley's formula."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 
 import sympy as sp
@@ -10,8 +10,9 @@ from standby.symbolic._kernels import Key, keys
 from standby.symbolic._primitives import Expr
 
 
-def partial(expression: Expr, symbols: Sequence[Expr]) -> Expr:
-    """A derivative. A long product goes through its logarithm, which keeps it one term."""
+@lru_cache(maxsize=512)
+def partial(expression: Expr, symbols: tuple[Expr, ...], long: int = 3) -> Expr:
+    """A derivative. A `long` product goes through its logarithm, which keeps it one term."""
     if not symbols:
         return expression
     if not all(expression.has(symbol) for symbol in symbols):
@@ -19,9 +20,9 @@ def partial(expression: Expr, symbols: Sequence[Expr]) -> Expr:
     if expression.is_Add:
         return sp.Add(*(partial(term, symbols) for term in expression.args))
     if isinstance(expression, sp.Sum):
-        return sp.Sum(partial(expression.function, symbols), *expression.limits)
+        return sp.Sum(partial(expression.function, symbols, 1), *expression.limits)
     powers = [factor.as_base_exp() for factor in expression.args if factor.has(*symbols)]
-    if expression.is_Mul and len(powers) > 2 and all(_has_log(*p, symbols) for p in powers):
+    if expression.is_Mul and len(powers) >= long and all(_has_log(*p, symbols) for p in powers):
         ratio = sp.S.One
         for symbol in symbols:
             slope = sp.Add(*(power * base.diff(symbol) / base for base, power in powers))

@@ -10,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 import sympy as sp
 
+from standby._blocks.families import FamilyBlock
 from standby._blocks.parameters import parameter
 from standby._blocks.structures import Standby
 from standby._checks import finite_number
@@ -75,7 +76,7 @@ class Derivation:
         return isinstance(self._layout.model, StandbyChain)
 
     def _partials(self, expression: Expr) -> Callable[[Key], Expr]:
-        return lambda key: _calculus.partial(expression, [self.parameters[i] for i in key])
+        return lambda key: _calculus.partial(expression, tuple(self.parameters[i] for i in key))
 
     def _array(self, entry: Callable[[Key], Expr], rank: int) -> Expr:
         return _calculus.symmetric(entry, len(self.parameters), rank)
@@ -173,7 +174,7 @@ class Derivation:
         return {} if self._samples else {role: self._notation[role] for role in self.roles}
 
     def _likelihood(self, key: Key) -> Expr:
-        symbols, terms = [self.parameters[i] for i in key], []
+        symbols, terms = tuple(self.parameters[i] for i in key), []
         for role in self.roles:
             law = self._distributions.of(self._layout.roles[role])
             if self._samples:
@@ -302,7 +303,7 @@ class Derivation:
         return {symbol: exact(number) for symbol, number in numbers.items()}
 
     def _cuts(self, numbers: Mapping[Expr, Expr]) -> Callable[[], list[float]]:
-        """Quantiles of every strength and stress, at which to split the integrals."""
+        """Quantiles of every strength and stress, and ends of supports, at which to split the integrals."""
 
         def cuts() -> list[float]:
             theta = np.array([float(numbers[symbol]) for symbol in self.parameters])
@@ -312,7 +313,9 @@ class Derivation:
             stages = model.stages if self._is_chain else [model]
             blocks = {block for stage in stages for block in stage._children}
             ends = (end(_CUT_CHANCES) for block in blocks for end in (block.ppf, block.isf))
-            return sorted({float(point) for points in ends for point in points})
+            families = (node for node in model._walk() if isinstance(node, FamilyBlock))
+            corners = (family.ppf([0, 1]) for family in families)
+            return sorted({float(point) for points in (*ends, *corners) for point in points})
 
         return cuts
 
@@ -353,8 +356,7 @@ def derive(model: Any, /, *, roles: Sequence[str] | None = None, **counts: Any) 
         )
     elif counts:
         raise InputError(f"{', '.join(counts)} can be given only with the name of a preset.")
-    if model._shape:
-        raise InputError("The model has arrays for parameters or counts. Derive one at a time.")
+    _require_one(model)
     if len(model._children) > MOST_STAGES:
         raise InputError(f"The chain is past the limit of {MOST_STAGES} stages for a derivation.")
     if roles is not None:
@@ -362,6 +364,11 @@ def derive(model: Any, /, *, roles: Sequence[str] | None = None, **counts: Any) 
         check_roles(model._layout, roles)
     title = title.rstrip(", ") if sums else repr(model)
     return Derivation(model, title, roles, sums, symbols)
+
+
+def _require_one(model: Model) -> None:
+    if model._shape:
+        raise InputError("The model has arrays for parameters or counts. Derive one at a time.")
 
 
 def _preset(name: str, counts: Mapping[str, Any]) -> tuple[Model, dict[int, Expr], dict[str, Expr]]:
@@ -379,6 +386,7 @@ def _preset(name: str, counts: Mapping[str, Any]) -> tuple[Model, dict[int, Expr
         stand_ins[label] = next(number for number in spare if number not in taken)
         taken.add(stand_ins[label])
     model = parse_model(name, **given, **stand_ins)
-    numbers = {label: sp.Integer(int(count)) for label, count in given.items() if not np.ndim(count)}
+    _require_one(model)
+    numbers = {label: sp.Integer(int(count)) for label, count in given.items()}
     symbols = {number: shown[label] for label, number in stand_ins.items()}
     return model, symbols, shown | numbers

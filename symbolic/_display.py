@@ -13,9 +13,10 @@ from standby.symbolic._primitives import Expr
 from standby.symbolic._sections import Equation, Section
 
 #: The room on a line, in about the units of one printed letter.
-_ROOM = 84
+_ROOM = 90
 _WORTH_A_NAME = 22
 _COLUMNS = 100
+_OPERATOR = re.compile(r" [-+] |(?<=,) (?=\()|(?<!\*)[*/](?=[^*])")
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
 \usepackage{amsmath}
@@ -37,10 +38,13 @@ class _Cutter:
 
     def _measure(self, part: Expr) -> int:
         if not part.args or isinstance(part, sp.Indexed):
-            return len(str(part)) if part.is_number else min(len(str(part)), 2 + 7 * ("_" in str(part)))
+            return 2 if str(part) in greek_letters_set else len(str(part))
         if isinstance(part, ExprWithLimits):
             self._bound.update(part.variables)
             return self._width(part.function) + 6 * len(part.limits)
+        top, bottom = sp.fraction(part) if part.is_Mul else (part, 1)
+        if bottom != 1 and not part.has(sp.exp):
+            return max(self._width(top), self._width(bottom)) + 2
         return sum(map(self._width, part.args)) + len(part.args) + 3 * part.is_Function
 
     def rows(self, equations: list[Equation]) -> Iterator[tuple[Expr, list[Expr]]]:
@@ -67,6 +71,10 @@ class _Cutter:
         while self._width(form) > _ROOM:
             if isinstance(form, ExprWithLimits) and not form.function.is_Add:
                 return form.func(self._shortened(form.function), *form.limits)
+            top, bottom = sp.fraction(form)
+            if bottom.is_Mul and not bottom.has(sp.exp) and self._width(bottom) > _ROOM - 2:
+                form = top / self._name(bottom)
+                continue
             parts = [pair.expr for pair in form.args] if form.is_Piecewise else list(form.args)
             longest = max(parts[:1] if isinstance(form, ExprWithLimits) else parts, key=self._width)
             if self._width(longest) >= _WORTH_A_NAME:
@@ -93,17 +101,30 @@ def _continued(line: str) -> str:
     return f"- {line[1:].lstrip()}" if line.startswith("-") else f"+ {line}"
 
 
+def _wrapped(formula: str) -> Iterator[str]:
+    """Break a formula before operators, where the fewest brackets are open."""
+    while len(formula) > _COLUMNS:
+        breaks = [
+            (formula.count(")", 0, at) - formula.count("(", 0, at), match[0][0] == " ", at)
+            for match in _OPERATOR.finditer(formula, _COLUMNS // 3, _COLUMNS)
+            for at in [match.start()]
+        ]
+        if not breaks:
+            break
+        at = max(breaks)[2]
+        yield formula[:at]
+        formula = " " * 6 + formula[at:].lstrip()
+    yield formula
+
+
 def text(title: str, sections: list[Section]) -> str:
     """Plain text, with formulas as SymPy would read them."""
     cutter, out = _Cutter(), textwrap.wrap(title, _COLUMNS)
     for heading, note, equations in sections:
         out += ["", heading, "-" * len(heading), *textwrap.wrap(note, _COLUMNS)]
         for name, (first, *rest) in cutter.rows(equations):
-            lines = [f"  {name} = {first}", *(f"      {_continued(str(line))}" for line in rest)]
-            for line in lines:
-                out += textwrap.wrap(
-                    line, _COLUMNS, subsequent_indent=" " * 10, break_long_words=False
-                )
+            whole = " ".join([f"  {name} = {first}", *(_continued(str(line)) for line in rest)])
+            out += _wrapped(whole)
     return "\n".join(out)
 
 

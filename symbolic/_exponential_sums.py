@@ -1,6 +1,6 @@
 """Sums of terms c x**j exp(-r x), whose integrals and convolutions need no search."""
 
-from functools import cache
+from functools import cache, lru_cache
 from math import comb, prod
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from standby.symbolic._primitives import Expr
 #: Past this many terms a closed form is of no use to a reader, and slow to differentiate.
 _MOST_TERMS = 300
 #: The same for the terms of a polynomial.
-_MOST_MONOMIALS = 1100
+_MOST_MONOMIALS = 600
 
 
 class Term(NamedTuple):
@@ -37,7 +37,7 @@ def terms_of(expression: Expr, x: Expr) -> list[Term] | None:
     polynomial, variables = expression.xreplace(masks), [x, *decays.values()]
     if polynomial.atoms(sp.Function, sp.Integral, sp.Sum):
         return None
-    if not polynomial.is_polynomial(*variables) or _size(polynomial, variables) > 30 * _MOST_TERMS:
+    if not polynomial.is_polynomial(*variables) or _size(polynomial, variables) > 3 * _MOST_TERMS:
         return None
     symbols = list(sp.ordered(polynomial.free_symbols - set(variables)))
     try:
@@ -51,7 +51,17 @@ def terms_of(expression: Expr, x: Expr) -> list[Term] | None:
         found[key] = found.get(key, ring.domain.zero) + factor
     if len(found) > _MOST_TERMS:
         return None
-    return [Term(sp.factor(ring.domain.to_sympy(c)), *key) for key, c in found.items() if c]
+    return [Term(_factored(ring.domain.to_sympy(c)), *key) for key, c in found.items() if c]
+
+
+def _factored(fraction: Expr) -> Expr:
+    top, bottom = sp.fraction(fraction)
+    constant, bottom = bottom.primitive()
+    return sp.factor_terms(top) / constant / _factor(bottom)
+
+
+#: The terms of one sum share a few denominators, and factoring is slow.
+_factor = lru_cache(maxsize=256)(sp.factor)
 
 
 def _size(polynomial: Expr, variables: list[Expr]) -> int:
@@ -79,12 +89,15 @@ def sum_of(terms: list[Term], x: Expr) -> Expr:
     return sp.Add(*(factor * x**power * sp.exp(-rate * x) for factor, power, rate in terms))
 
 
-def tail_of(terms: list[Term], x: Expr) -> Expr:
+def tail_of(terms: list[Term]) -> list[Term]:
     """The integral from x to infinity. Each power of x is a derivative in the rate."""
-    r = sp.Dummy(positive=True)
-    return sp.Add(
-        *(c * (-1) ** j * (sp.exp(-r * x) / r).diff(r, j).subs(r, rate) for c, j, rate in terms)
-    )
+    x, r = sp.Dummy(), sp.Dummy()
+    return [
+        Term(c * factor.subs(r, rate), power, rate)
+        for c, j, rate in terms
+        for integral in [(-1) ** j * (sp.exp(-r * x) / r).diff(r, j)]
+        for (power,), factor in sp.Poly(sp.expand(integral * sp.exp(r * x)), x).terms()
+    ]
 
 
 def expectation(terms: list[Term], transform: Expr, s: Expr) -> Expr:
@@ -134,13 +147,14 @@ def one_fraction(expression: Expr) -> Expr | None:
     if not symbols:
         return expression
     ring, *_ = sp.ring(symbols, sp.QQ)
+    factor_list = cache(lambda base: ring(base).factor_list())
     numerator, factors = ring.zero, dict[Expr, int]()
     for term in sp.Add.make_args(expression):
-        top, bottom = sp.fraction(sp.together(term))
+        top, bottom = term.as_numer_denom()
         top, own = ring(top), dict[Expr, int]()
         for part in sp.Mul.make_args(bottom):
             base, times = part.as_base_exp() if not part.is_number else (part, 1)
-            constant, pieces = ring(base).factor_list()
+            constant, pieces = factor_list(base)
             top /= constant**times
             for piece, repeats in pieces:
                 own[piece] = own.get(piece, 0) + repeats * int(times)

@@ -39,7 +39,7 @@ def default_roles(layout: Layout, distributions: Distributions) -> list[str]:
     return sorted(chosen, key=chosen.__getitem__)
 
 
-def over_symbols(law: Distribution, values: Expr, size: Expr, symbols: Sequence[Expr]) -> Expr:
+def over_symbols(law: Distribution, values: Expr, size: Expr, symbols: tuple[Expr, ...]) -> Expr:
     """A derivative of the log-likelihood of values[1], ..., values[size]."""
     term = partial(log_of(law.pdf, signed=bool(symbols)), symbols)
     constant, varying = term.as_independent(v, as_Add=True)
@@ -48,7 +48,7 @@ def over_symbols(law: Distribution, values: Expr, size: Expr, symbols: Sequence[
     return size * constant + sp.Sum(varying.xreplace({v: values[_INDEX]}), (_INDEX, 1, size))
 
 
-def over_sample(law: Distribution, sample: Sample, symbols: Sequence[Expr]) -> Expr:
+def over_sample(law: Distribution, sample: Sample, symbols: tuple[Expr, ...]) -> Expr:
     """The same for given values, which may be censored."""
     sf, terms = law.within(-sp.oo, sp.oo).sf, []
     chances = {"exact": law.pdf, "right": sf, "left": 1 - sf, "interval": sf - sf.xreplace({v: _END})}

@@ -44,6 +44,36 @@ def _table(d: "Derivation", letter: str, entry: Callable[[Key], Expr], *ranks: i
     return [(_named(letter, key), form) for key in wanted if (form := entry(key)) != 0]
 
 
+def _by_terms(d: "Derivation", letter: str, term: str, form: Expr, *ranks: int) -> list[Equation]:
+    """As `_table`. The term of a sum gets a name, since each derivative is a multiple of it."""
+    sums = [part for part in sp.Add.make_args(form) if isinstance(part, sp.Sum)]
+    if sp.Add(*sums) != form:
+        return _table(d, letter, d._partials(form), *ranks)
+    names = [
+        sp.Function(term if len(sums) == 1 else f"{term}_{number}")(*sp.ordered(each.variables))
+        for number, each in enumerate(sums, start=1)
+    ]
+
+    def entry(key: Key) -> Expr:
+        slopes = (d._partials(each)(key) for each in sums)
+        return sp.Add(
+            *(
+                sp.Sum(name * _without(slope.function, each.function), *each.limits)
+                for name, each, slope in zip(names, sums, slopes, strict=True)
+                if slope != 0
+            )
+        )
+
+    terms = [(name, each.function) for name, each in zip(names, sums, strict=True)]
+    return [*terms, *_table(d, letter, entry, *ranks)]
+
+
+def _without(product: Expr, divisor: Expr) -> Expr:
+    """product / divisor. SymPy would leave beta**(i - j) * beta**(j - i) standing."""
+    top, bottom = (set(sp.Mul.make_args(each)) for each in (product, divisor))
+    return sp.powsimp(sp.Mul(*top - bottom) / sp.Mul(*bottom - top), combine="exp")
+
+
 def _model(d: "Derivation") -> Iterator[Section]:
     listed = "; ".join(
         f"{number}: {symbol} is {name}"
@@ -84,7 +114,7 @@ def _targets(d: "Derivation") -> Iterator[Section]:
         forms = [reliability, *([d.reliability] if is_short else [])]
         note = "The sum alternates, so in floating point it can cancel. No estimator evaluates it."
     yield Section("Reliability", note, [(R, form) for form in forms])
-    yield Section("Derivatives of u = R", "", _table(d, "u", d._partials(reliability), 1, 2))
+    yield Section("Derivatives of u = R", "", _by_terms(d, "u", "T", reliability, 1, 2))
     if not d._is_chain:
         is_printed = reliability is not d.reliability and d._sums and d._sums.margin is not None
         margin = d._sums.margin if d._sums and is_printed else d._margin
@@ -98,7 +128,7 @@ def _targets(d: "Derivation") -> Iterator[Section]:
         yield Section(
             "Mean remaining strength",
             "Phi is E[strength - stress | strength > stress], and D is E[max(strength - stress, 0)].",
-            [*_table(d, "Phi", remaining, 0, 1, 2), *_table(d, "D", d._partials(margin), 0, 1, 2)],
+            [*_table(d, "Phi", remaining, 0, 1, 2), *_by_terms(d, "D", "U", margin, 0, 1, 2)],
         )
 
 

@@ -77,12 +77,12 @@ class Stage:
         return sp.Piecewise((closed, self.stress.lower >= 0), (integral, True))
 
     @cached_property
-    def _sum(self) -> Expr | None:
-        return self._mean_of(self._terms)
+    def _closed(self) -> Expr | None:
+        return self._tidy(self._mean_of(self._terms))
 
     @cached_property
     def _closed_failure(self) -> Expr | None:
-        return self._tidy(None if self._sum is None else 1 - self._sum)
+        return self._tidy(None if self._closed is None else 1 - self._closed)
 
     @cached_property
     def _normal_score(self) -> Expr | None:
@@ -98,9 +98,12 @@ class Stage:
         """P(strength > stress)."""
         if self._normal_score is not None:
             return sp.exp(plain(log_ndtr(self._normal_score)))
-        forms = self._tidy(self._sum), self._closed_failure
-        written = [form if i == 0 else 1 - form for i, form in enumerate(forms) if form is not None]
-        return self._or_integral(min(written, key=sp.count_ops, default=None), self._chance(True))
+        closed = self._closed
+        if self._closed_failure is not None:
+            closed = min(closed, 1 - self._closed_failure, key=sp.count_ops)
+        # SymPy integrates slowly where the integrand is a difference from 1.
+        is_difference = self.strength.sf.is_Add and not (1 - self.strength.sf).is_Add
+        return self._or_integral(closed, 1 - self._chance(False) if is_difference else self._chance(True))
 
     @cached_property
     def failure(self) -> Expr:
@@ -129,5 +132,5 @@ class Stage:
         lower, upper = self.stress.lower, self.strength.upper
         strength, stress = self.strength.within(lower, upper), self.stress.within(lower, upper)
         integral = sp.Integral(strength.sf * (1 - stress.sf), (v, lower, sp.Max(lower, upper)))
-        beyond = terms_of(tail_of(self._terms, v), v) if self._sum is not None else None
+        beyond = tail_of(self._terms) if self._terms and self._closed is not None else None
         return self._or_integral(self._tidy(self._mean_of(beyond)), integral)

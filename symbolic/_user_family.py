@@ -13,7 +13,7 @@ import sympy as sp
 
 from standby import codegen
 from standby._errors import InputError, warn
-from standby.symbolic._exponential_sums import tail_of, terms_of
+from standby.symbolic._exponential_sums import sum_of, tail_of, terms_of
 from standby.symbolic._family import density, from_survival
 from standby.symbolic._logarithm import Logarithms
 from standby.symbolic._primitives import Expr
@@ -100,7 +100,7 @@ def _guesses(probe: Probe) -> Iterator[Expr]:
     """Survival functions that a density might have. `sympy.integrate` can run for ever."""
     x, pdf = probe.statement.variable, probe.statement.formula
     if (terms := terms_of(pdf, x)) and all(term.rate.is_positive for term in terms):
-        yield sp.collect(sp.expand(tail_of(terms, x)), list(pdf.atoms(sp.exp)), sp.factor_terms)
+        yield sp.collect(sum_of(tail_of(terms), x), list(pdf.atoms(sp.exp)), sp.factor_terms)
     if not pdf.has(x):
         yield (probe.support[1] - x) * pdf
     factors = [factor for factor in sp.Mul.make_args(pdf) if factor.has(x)]
