@@ -38,6 +38,12 @@ def test_blocks_match_scipy(block, twin):
     assert stats.kstest(block.rvs(3000, rng=1), twin.cdf).pvalue > 1e-3
 
 
+def test_an_infinite_point_does_not_disturb_its_neighbours():
+    block = sb.WarmStandby(sb.Normal(3, 1), sb.Weibull(2, 1), dormant=E(1))
+    for method in (block.cdf, block.sf, block.pdf):
+        assert method([-np.inf, 2, np.inf, 5])[1::2] == pytest.approx(method([2, 5]), rel=1e-13)
+
+
 def test_lindley_samples_have_its_mean():
     assert sb.Lindley(2).rvs(100_000, rng=1).mean() == pytest.approx(2 / 3, rel=0.01)
 

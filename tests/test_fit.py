@@ -96,7 +96,7 @@ def test_totals_reach_the_higher_of_their_peaks():
 
 
 def test_a_mixture_reaches_the_highest_of_its_peaks():
-    data = np.r_[E(0.1).rvs(30, 1), E(2).rvs(30, 2), E(300).rvs(12, 3)]
+    data = np.r_[E(0.1).rvs(30, 1), E(5).rvs(30, 2), E(5000).rvs(15, 3)]
     fit = alone(sb.ExponentialMixture()).fit(unit=data)
 
     def depth(v):
@@ -105,7 +105,7 @@ def test_a_mixture_reaches_the_highest_of_its_peaks():
             weight * first * np.exp(-first * data) + (1 - weight) * second * np.exp(-second * data)
         ).sum()
 
-    starts = ([0, -2, 1], [2, -1, 6])
+    starts = ([0, -2, 1], [1.4, -1.5, 8.5])
     peaks = [-optimize.minimize(depth, start, method="Nelder-Mead").fun for start in starts]
     assert np.ptp(peaks) > 1
     assert fit.log_likelihood == pytest.approx(max(peaks), abs=1e-5)
@@ -253,6 +253,13 @@ def test_zero_is_allowed_where_it_is_possible():
 def test_data_that_identify_nothing_are_explained(block, data, message):
     with pytest.raises(sb.InputError, match=message):
         alone(block).fit(system=data)
+
+
+@pytest.mark.parametrize("family", [Weibull, sb.Gamma, sb.Normal, sb.Lognormal])
+@pytest.mark.parametrize("copies", [1, 3])
+def test_no_single_value_slips_through_as_a_fit(family, copies):
+    rows = np.repeat(Weibull(2, 1).rvs((300, 1), rng=1), copies, axis=1)
+    assert not alone(family()).fit_many(unit=rows).ok.any()
 
 
 def test_a_censored_weibull_fit_is_at_least_as_good_as_scipy():

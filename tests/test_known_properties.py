@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
 import standby as sb
 
-quick = settings(max_examples=25, derandomize=True, deadline=None)
+quick = settings(max_examples=25, derandomize=True, deadline=None, phases=[Phase.generate])
 sizes = st.floats(-2, 2).map(np.exp)
 shapes = st.floats(-0.7, 1.5).map(np.exp)
 

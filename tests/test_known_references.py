@@ -150,8 +150,9 @@ def test_mean_remaining_strength():
     assert mean(Normal(0, 1), Normal(10, 1)) == close(margin.mean(), 1e-9)
     with pytest.warns(sb.StandbyWarning, match="infinite"):
         assert mean(stats.lomax(1), E(1)) == np.inf
-    with pytest.raises(sb.EstimationError, match="R is zero"):
-        mean(UNIFORM, stats.uniform(2, 1))
+    for pair in ((UNIFORM, stats.uniform(2, 1)), (Normal(0, 1), Normal(100, 1))):
+        with pytest.raises(sb.EstimationError, match="R is zero"):
+            mean(*pair)
 
 
 def test_remaining_strength_is_a_truncated_difference():

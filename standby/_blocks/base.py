@@ -148,7 +148,7 @@ def _log_density(law: Law, x: Real) -> Real:
     at_end = ((x == law.lower) | (x == law.upper)) & ~np.isfinite(found) & np.isfinite(x)
     if at_end.any():
         # The formula is 0 * inf there, so the limit is read from two points that close in on it.
-        inwards = np.where(x == law.lower, 1, -1) * np.maximum(np.spacing(np.abs(x)), 1e-60)
+        inwards = np.where(x == law.lower, 1, -1) * np.fmax(np.spacing(np.abs(x)), 1e-60)
         near, far = (law.log_pdf(x + inwards * steps, 0).value for steps in (1, 8))
         limit = np.where(np.abs(near - far) < 1e-9, near, np.where(near > far, np.inf, -np.inf))
         found = np.where(at_end, limit, found)

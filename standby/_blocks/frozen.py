@@ -31,6 +31,11 @@ class Frozen(Block):
             ends = source.support(**values)
         if np.isnan(ends).any():
             raise InputError(f"{self!r} has a parameter outside its range. See SciPy's manual.")
+        if any(np.isinf(end).any() != np.isinf(end).all() for end in ends):
+            raise InputError(
+                f"{self!r} is bounded for some of its parameters and not for others. Evaluate "
+                "the two kinds separately."
+            )
         if np.shape(ends[0]) != self._shape and not values:
             raise InputError(
                 f"{self!r} has array parameters. Use the frozen form, as in norm(a, b)."

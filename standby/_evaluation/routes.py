@@ -44,7 +44,10 @@ def log_mean_remaining(strength: Law, stress: Law, order: int) -> Jet:
         if race
         else integral.log_margin(strength, stress, order)
     )
-    return margin - jets.log_expit(log_odds(strength, stress, order), order)
+    log_reliability = jets.log_expit(log_odds(strength, stress, order), order)
+    # Integrals end where a tail holds 1e-300, so a ratio of two that small would be wrong.
+    found: Jet = margin - log_reliability + np.where(log_reliability.value < -640, np.nan, 0.0)
+    return found
 
 
 def _odds_of(log_probability: Jet, order: int) -> Jet:

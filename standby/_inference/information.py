@@ -32,12 +32,18 @@ def typical_data(solution: Solution, nodes: int) -> Problem:
     binder = solution.layout.binder(variables(solution.theta, 0))
     samples = dict(solution.problem.samples)
     for role, sample in samples.items():
-        if all(part.kind == "exact" for part in sample.parts):
-            law = binder.law(solution.layout.roles[role])
-            counts = weights * sample.size()[:, None]
-            inside = np.nextafter(law.lower, np.inf), np.nextafter(law.upper, -np.inf)
-            values = np.broadcast_to(np.clip(law.quantile(levels), *inside), counts.shape)
-            samples[role] = Sample([Part("exact", values, counts=counts)])
+        censored = (sample.size("exact") < sample.size())[:, None]
+        if censored.all():
+            continue
+        law = binder.law(solution.layout.roles[role])
+        counts = weights * sample.size()[:, None] * ~censored
+        inside = np.nextafter(law.lower, np.inf), np.nextafter(law.upper, -np.inf)
+        values = np.broadcast_to(np.clip(law.quantile(levels), *inside), counts.shape)
+        parts = [Part("exact", values, counts=counts)]
+        for part in sample.parts if censored.any() else ():
+            kept = censored * (np.ones(part.values.shape) if part.counts is None else part.counts)
+            parts.append(Part(part.kind, part.values, part.upper, kept))
+        samples[role] = Sample(parts)
     return solution.problem.with_samples(samples)
 
 

@@ -6,7 +6,7 @@ from standby._checks import choice
 from standby._errors import EstimationError, warn
 from standby._inference.chart import Chart
 from standby._inference.density import Density
-from standby._inference.estimate import Estimate
+from standby._inference.estimate import Estimate, figure
 from standby._inference.layout import variables
 from standby._inference.priors import JointPrior, PriorLike
 from standby._inference.results import PointEstimates
@@ -110,7 +110,7 @@ class Lindley(PointEstimates):
             correction += np.einsum("bij,bij->b", u.dense(2, *shape), self._sigma) / 2
             se = np.sqrt(np.einsum("bi,bij,bj->b", slope, self._sigma, slope))
         value = u.value[:, 0] + correction
-        shown = "" if solution.batched else f", {value[0]:.5g},"
+        shown = "" if solution.batched else f", {figure(value[0], quantity.name)},"
         outside = solution.doubt(
             (value < 0) | (value > quantity.largest),
             f"Lindley's approximation to {quantity.label}{shown} is outside the possible range. "

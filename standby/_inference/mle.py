@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from standby._blocks.families import FamilyBlock
 from standby._inference.chart import Chart
 from standby._inference.layout import single_member, variables
 from standby._inference.problem import Group, Problem
@@ -72,16 +73,15 @@ def _maximise_group(problem: Problem, group: Group) -> Maximum:
 
         return maximise(objective, start, chart.capped, tolerance, rounds, short)
 
-    if start.shape[0] > problem.rows and _is_costly(
-        problem, group, chart.take(rows[:1]), start[:1]
-    ):
+    rounds = 200
+    if _is_costly(problem, group, chart.take(rows[:1]), start[:1]):
         # Numerical convolution is costly, so only the best of the starts is finished precisely.
         with computing(ROUGH, quiet=True):
-            rough = climb(rows, start, 1e-3, 40)
+            rough = climb(rows, start, 1e-3, 30)
         best = _best_of_each(rows, rough.value)
-        rows, start = rows[best], rough.point[best]
+        rows, start, rounds = rows[best], rough.point[best], 15
     with computing(PRECISE, quiet=True):
-        peaks = climb(rows, start, 1e-11, 200)
+        peaks = climb(rows, start, 1e-11, rounds)
     top, second = (
         (peaks, peaks.point) if len(rows) == problem.rows else _two_best(rows, peaks, chart)
     )
@@ -98,6 +98,8 @@ def _maximise_group(problem: Problem, group: Group) -> Maximum:
 
 
 def _is_costly(problem: Problem, group: Group, chart: Chart, v: Real) -> bool:
+    if all(isinstance(problem.layout.roles[role], FamilyBlock) for role in group.roles):
+        return False
     binder = problem.layout.binder(chart.parameters(v, 0), group.indices)
     return max(binder.law(problem.layout.roles[role]).cost for role in group.roles) > 100
 
@@ -172,6 +174,8 @@ def _failures(
     variances = np.diagonal(inverse(curvature, _SINGULAR), axis1=1, axis2=2)
     drifting = np.abs(top.drift * chart.capped).max(axis=1) >= 0.1
     flat = ~((variances * chart.capped).max(axis=1) < _VAGUE**2)
+    # A peak as narrow as the rounding of a parameter is where an endless climb had to stop.
+    drifting |= (variances < np.square(1e-13 * np.where(chart.capped, 1, top.point))).any(axis=1)
     # Censored values that are all certain under the fit are fitted as well by many others.
     observed = sum(problem.samples[role].size("exact") for role in group.roles)
     flat |= (observed == 0) & (top.value > -1e-6)
@@ -188,7 +192,11 @@ def _failures(
             )
         else:
             flattest = spectrum(curvature[[row]])[2][0, :, 0]
-            direction = top.drift[row] * chart.capped if drifting[row] else flattest
+            direction = (
+                top.drift[row] * chart.capped
+                if top.drift[row].any() and not flat[row]
+                else flattest
+            )
             involved = np.abs(direction) >= 0.2 * np.abs(direction).max()
             errors[int(row)] = _no_single_peak(
                 names, involved, theta[row], flat[row] and not drifting[row]

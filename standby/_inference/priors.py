@@ -141,6 +141,8 @@ class JointPrior(Batched):
             return "the moment prior"
         if not self.given:
             return "the default prior"
+        if set(self.given.values()) == {_RECIPROCAL} and not self.shares:
+            return "the noninformative prior, 1/x for each positive parameter"
         listed = ", ".join(f"{self.layout.names[i]} ~ {each!r}" for i, each in self.given.items())
         return listed + (
             "" if len(self.given) == len(self.layout.names) else "; otherwise the default"

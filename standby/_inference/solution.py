@@ -89,7 +89,7 @@ class Solution:
         """Refuse a method that rests on a quadratic log-likelihood, where there is none."""
         if names := [self.layout.names[index] for index in self.problem.thresholds]:
             raise EstimationError(
-                f"{method} is not valid here: {' and '.join(names)} is a threshold, an end of the "
+                f"{method} is not valid here: {names[0]} is a threshold, an end of the "
                 "range of the data, so it is not a regular parameter and its estimate is not "
                 "normal. Use the default interval or `posterior`, or give the threshold a value."
             )
@@ -140,8 +140,8 @@ class Solution:
         if lost.any():
             what = f"{interval} interval" if not np.isnan(value).any() else f"{estimator} estimate"
             message = (
-                f"The {what} of {quantity.label} could not be computed: the likelihood is too "
-                "flat or too irregular, or the value is beyond float64. Try another method."
+                f"The {what} of {quantity.label} could not be computed: these data say too "
+                "little about it, or its value is beyond float64. Try another method."
             )
             if not self.batched:
                 raise EstimationError(message)

@@ -8,7 +8,7 @@ import numpy as np
 from standby._laws.base import Law, Tails, tails_from
 from standby._numerics import jets
 from standby._numerics.accuracy import ledger
-from standby._numerics.jets import Jet
+from standby._numerics.jets import LOG_ZERO, Jet
 from standby._numerics.quadrature import edges_within, integrate
 from standby._numerics.rows import chunks, side_by_side, take
 from standby._numerics.span import Span
@@ -20,6 +20,7 @@ _Factor: TypeAlias = Callable[[Law, Real, Real, int], Jet]
 #: Near an end of a short range the integrand is a power law, on which no landmark falls.
 _END_STEPS = np.array([[-np.inf, -40, -14, -4, 4, 14, 40, np.inf]])
 _POINTS_AT_ONCE = 4096
+_FARTHEST = 1e280
 
 
 class Convolution(Law):
@@ -83,19 +84,24 @@ class Convolution(Law):
         value = jets.stack(values).filled(column.shape).map(lambda term: term.reshape(z.shape))
         return value, np.concatenate(errors).reshape(z.shape)
 
-    def _spread(self, x: Real) -> Real:
-        """The points, with a row for each row of the law."""
-        return np.clip(x, -1e305, 1e305) + np.zeros_like(self.middle)
+    def _spread(self, x: Real) -> tuple[Real, Real]:
+        """The points with a row for each row of the law, and which are as good as infinite.
+
+        Those are moved to the middle, since one would change how its neighbours are integrated.
+        """
+        endless = ~(np.abs(x) < _FARTHEST)
+        return np.where(endless, self.middle, x), endless
 
     def log_pdf(self, x: Real, order: int) -> Jet:
-        z = self._spread(x)
+        z, endless = self._spread(x)
         value, error = self._integrate(z, lambda law, y, _, order: law.log_pdf(y, order), order)
         reach = np.fmin(np.fmin(z - self.lower, self.upper - z), np.abs(z - self.middle))
         ledger().note_step(value.value + np.log(reach), error)
-        return value
+        return jets.where(endless, LOG_ZERO, value) if endless.any() else value
 
-    def _mass(self, z: Real, is_below: Real, order: int) -> Jet:
+    def _mass(self, x: Real, is_below: Real, order: int) -> Jet:
         """The log mass on the chosen side of each point."""
+        z, endless = self._spread(x)
         sides = np.broadcast_to(is_below, z.shape).reshape(-1, 1)
 
         def factor(law: Law, y: Real, points: Real, order: int) -> Jet:
@@ -104,19 +110,19 @@ class Convolution(Law):
         inside, error = self._integrate(z, factor, order)
         # Beyond the range the second part cannot change the outcome.
         lower, upper = self._first_range(z)
-        end = np.where(is_below, np.fmin(lower, self.first.upper), upper) + np.zeros_like(z)
+        end = np.where(endless, x, np.where(is_below, np.fmin(lower, self.first.upper), upper))
+        if endless.any():
+            inside = jets.where(endless, LOG_ZERO, inside)
         value = jets.log_add(inside, jets.where(is_below, *self.first.masses(end, order)), order)
         ledger().note_step(value.value, error * np.exp(inside.value - value.value))
         return value
 
     def masses(self, x: Real, order: int) -> Tails:
-        z = self._spread(x)
-        return self._mass(z, np.True_, order), self._mass(z, np.False_, order)
+        return self._mass(x, np.True_, order), self._mass(x, np.False_, order)
 
     def tails(self, x: Real, order: int) -> Tails:
-        z = self._spread(x)
-        is_below = z < self.middle
-        return tails_from(self._mass(z, is_below, order), is_below, order)
+        is_below = x < self.middle
+        return tails_from(self._mass(x, is_below, order), is_below, order)
 
     def near_quantile(self, log_odds: Real) -> Real:
         return self.first.near_quantile(log_odds) + self.second.near_quantile(log_odds)
@@ -134,24 +140,29 @@ class Convolution(Law):
 
 def mass_between(law: Law, lower: Real, upper: Real, order: int) -> Jet:
     """The log of the density's integral between two arrays of points."""
-    marks = law.landmarks
-    lower, upper, _ = np.broadcast_arrays(lower, upper, marks[:, :1])
-    owners = np.arange(lower.size) // lower.shape[1]
-    marks, points = take(marks, owners), law.take(owners)
-    ends = np.fmax(lower.reshape(-1, 1), points.lower), np.fmin(upper.reshape(-1, 1), points.upper)
-    span = Span.around(*ends, marks)
-    coordinates = side_by_side(span.coordinate(marks), _END_STEPS, ends[0] * np.nan)
+    ends = np.fmax(lower, law.lower), np.fmin(upper, law.upper)
+    lower, upper, _ = np.broadcast_arrays(*ends, law.landmarks[:, :1])
+    shape, lower, upper = lower.shape, lower.reshape(-1, 1), upper.reshape(-1, 1)
+    found = jets.constant(np.full(lower.shape, -np.inf))
+    # A span has the same kind of ends in all its rows.
+    kinds = np.where(lower < upper, np.isinf(lower) + 2 * np.isinf(upper), -1)[:, 0]
+    for kind in np.unique(kinds[kinds >= 0]):
+        rows = np.flatnonzero(kinds == kind)
+        mass = _mass_in_rows(law.take(rows // shape[1]), lower[rows], upper[rows], order)
+        found = jets.patched(found, rows, mass)
+    return found.map(lambda term: term.reshape(shape))
+
+
+def _mass_in_rows(law: Law, lower: Real, upper: Real, order: int) -> Jet:
+    span = Span.around(lower, upper, law.landmarks)
     low, high = span.limits()
-    low, high = (
-        np.where(ends[0] == points.lower, low, -690),
-        np.where(ends[1] == points.upper, high, 690),
-    )
-    edges = np.where(span.width > 0, edges_within(coordinates, low, high), 0.0)
+    low, high = np.where(lower == law.lower, low, -690), np.where(upper == law.upper, high, 690)
+    coordinates = side_by_side(span.coordinate(law.landmarks), _END_STEPS, lower * np.nan)
 
     def integrand(u: Real, rows: Real, order: int) -> Jet:
         here = span.take(rows)
-        return here.per_unit(points.take(rows).log_pdf(here.point(u), order), u)
+        return here.per_unit(law.take(rows).log_pdf(here.point(u), order), u)
 
-    found = integrate(integrand, edges, order)
+    found = integrate(integrand, edges_within(coordinates, low, high), order)
     ledger().note_step(found.log_value.value, found.error + found.ends.sum(axis=1, keepdims=True))
-    return found.log_value.map(lambda term: term.reshape(lower.shape))
+    return found.log_value

@@ -1,5 +1,6 @@
 """A law that SciPy evaluates."""
 
+import threading
 import warnings
 from typing import Any
 
@@ -13,6 +14,8 @@ from standby.generated.kernels.stable import Real
 
 #: SciPy's newer random variables have other names for the same methods.
 _NEWER_NAMES = {"logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}
+#: The warning filters belong to the whole process, so threads must take turns to change them.
+_FILTERS = threading.RLock()
 
 
 class FrozenLaw(Law):
@@ -27,7 +30,7 @@ class FrozenLaw(Law):
 
     def _call(self, method: str, *points: Real) -> Real:
         name = method if hasattr(self.source, method) else _NEWER_NAMES[method]
-        with warnings.catch_warnings():
+        with _FILTERS, warnings.catch_warnings():
             # Far tails are probed on purpose, and what comes back is checked.
             warnings.simplefilter("ignore")
             arguments = dict(zip(self.names, self.arguments, strict=True))

@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 from scipy import special
 
-from standby._laws.base import Law, Tails
+from standby._laws.base import Law, Tails, tails_from
 from standby._laws.family import as_exponential, exponential_law
 from standby._numerics import jets
 from standby._numerics.accuracy import ledger
@@ -50,14 +50,15 @@ class LikeOrder(Law):
             return jets.complement(above * self.n, order), above * self.n
         if self.rank == self.n:
             return below * self.n, jets.complement(below * self.n, order)
-        survivors = self.n - self.rank + 1
-        return (
-            jets.settled(jets.apply(algebra.order_tail, [below], order, self.rank, self.n)),
-            jets.settled(jets.apply(algebra.order_tail, [above], order, survivors, self.n)),
+        # Only the smaller tail is computed. The upper one counts survivors instead of failures.
+        is_below = below.value < np.log((self.rank - 1 / 3) / (self.n + 1 / 3))
+        count = np.where(is_below, self.rank, self.n - self.rank + 1)
+        tail = jets.apply(
+            algebra.order_tail, [jets.where(is_below, below, above)], order, count, self.n
         )
+        return tails_from(jets.settled(tail), is_below, order)
 
-    def tails(self, x: Real, order: int) -> Tails:
-        return self.masses(x, order) if self.rank in (1, self.n) else super().tails(x, order)
+    tails = masses
 
     def _member_odds(self, log_odds: Real) -> Real:
         """The level of a member at which the order statistic is at the given level."""
