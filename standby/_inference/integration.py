@@ -1,6 +1,6 @@
 """Deterministic integration over the posterior of one data set."""
 
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -20,6 +20,8 @@ _MOST_GRID_AXES = 4
 #: Kernel evaluations that one group's density may take, and nodes that a quantity may.
 _MOST_WORK = 1e8
 _MOST_NODES = 600_000
+#: Errors of a polynomial stand-in, as a share of the quantity's posterior deviation.
+_PRECISE_FIT, _USABLE_FIT = 3e-3, 4e-2
 _SCATTERED = 2**15
 _FEWEST_SCATTERED = 2**11
 
@@ -85,19 +87,29 @@ class Integrator:
         )
         return found[:, 0]
 
-    def _at_nodes(self, quantity: Quantity, columns: Real, weights: Real) -> Real:
-        """`_linked`, through a polynomial if each value would take an integral of integrals."""
+    @cached_property
+    def _target_cost(self) -> float:
+        return self.solution.cost_of(self.solution.layout.roles)
+
+    def _at_nodes(self, quantity: Quantity, columns: Real, weights: Real, reach: Reach) -> Real:
+        """`_linked`, through a polynomial where that is precise or where nothing else would do."""
         layout = self.solution.layout
-        if self.solution.cost_of(layout.roles) < 100:
+        nested = self._target_cost > 100
+        if not nested and (reach is TAILS or len(columns) < 8000):
             return self._linked(quantity, columns)
         domains = [layout.domains[index] for group in self.groups for index in group.indices]
         points = np.column_stack(
             [unbounded(*pair) for pair in zip(domains, columns.T, strict=True)]
         )
         found, error = approximate(
-            lambda rows: self._linked(quantity, columns[rows]), points, weights
+            lambda rows: self._linked(quantity, columns[rows]),
+            points,
+            weights,
+            130 if nested else 340,
         )
-        self.coarse |= error > 0.04
+        if error > _PRECISE_FIT and not nested:
+            return self._linked(quantity, columns)
+        self.coarse |= error > _USABLE_FIT
         return found
 
     def _steepest_axis(self, quantity: Quantity, grids: list[Nodes]) -> int:
@@ -115,7 +127,7 @@ class Integrator:
         if grids[0].weights.shape[0] == 1:
             weights = grids[0].weights[0]
             used = weights > reach.cutoff / len(weights)
-            linked = self._at_nodes(quantity, grids[0].theta[0, used], weights[used])
+            linked = self._at_nodes(quantity, grids[0].theta[0, used], weights[used], reach)
             linked, weights = _defined(linked, weights[used])
             return Cloud.of_points(linked, weights), linked, weights
         axis = self._steepest_axis(quantity, grids)
@@ -127,7 +139,7 @@ class Integrator:
         ]
         places.insert(axis, np.arange(joint.shape[-1])[None])
         columns = _at(grids, [place.ravel() for place in np.broadcast_arrays(*places)])
-        linked = self._at_nodes(quantity, columns, lines[kept].ravel())
+        linked = self._at_nodes(quantity, columns, lines[kept].ravel(), reach)
         linked, weights = _defined(linked.reshape(len(kept), -1), lines[kept])
         return Cloud.along_lines(linked, weights), linked, weights
 

@@ -52,14 +52,14 @@ class IntegratedLaw(FamilyLaw):
     def _mass(self, x: Real, chosen: Real, below: bool, order: int) -> Jet:
         """The log mass on one side of the chosen points."""
         column, law = x[chosen][:, None], self.take(np.nonzero(chosen)[0])
-        ends = (-np.inf, column) if below else (column, np.inf)
+        start, end = (-np.inf, column) if below else (column, np.inf)
 
         def placed(term: Real) -> Real:
             out = np.zeros(x.shape)
             out[chosen] = np.ravel(term)
             return out
 
-        return mass_between(law, *ends, order).map(placed)
+        return mass_between(law, start, end, order).map(placed)
 
     def masses(self, x: Real, order: int) -> Tails:
         return self.tails(x, order)
