@@ -6,15 +6,16 @@ __all__ = ["Derivation", "derive"]
 
 # Derivations read blocks, which need generated/, and generation must run without it.
 if _TYPE_CHECKING:
-    from standby.symbolic._derivation import Derivation, derive
+    from standby.symbolic._derivation import Derivation
+    from standby.symbolic._derive import derive
 else:
 
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'standby.symbolic' has no attribute {name!r}")
-        from standby.symbolic import _derivation
+        from standby.symbolic import _derive
 
-        return getattr(_derivation, name)
+        return getattr(_derive, name)
 
 
 def __dir__() -> list[str]:

@@ -22,7 +22,7 @@ def partial(expression: Expr, symbols: tuple[Expr, ...], long: int = 3) -> Expr:
     if isinstance(expression, sp.Sum):
         return sp.Sum(partial(expression.function, symbols, 1), *expression.limits)
     powers = [factor.as_base_exp() for factor in expression.args if factor.has(*symbols)]
-    if expression.is_Mul and len(powers) >= long and all(_has_log(*p, symbols) for p in powers):
+    if expression.is_Mul and len(powers) >= long and all(_has_log(p, symbols) for p in powers):
         ratio = sp.S.One
         for symbol in symbols:
             slope = sp.Add(*(power * base.diff(symbol) / base for base, power in powers))
@@ -31,8 +31,9 @@ def partial(expression: Expr, symbols: tuple[Expr, ...], long: int = 3) -> Expr:
     return expression.diff(*symbols)
 
 
-def _has_log(base: Expr, power: Expr, symbols: Sequence[Expr]) -> bool:
+def _has_log(factor: tuple[Expr, Expr], symbols: Sequence[Expr]) -> bool:
     """Whether dividing by a factor brings no pole that the product does not have already."""
+    base, power = factor
     return not power.has(*symbols) and bool(base.is_positive or power.could_extract_minus_sign())
 
 

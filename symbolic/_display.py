@@ -45,7 +45,7 @@ class _Cutter:
         top, bottom = sp.fraction(part) if part.is_Mul else (part, 1)
         if bottom != 1 and not part.has(sp.exp):
             return max(self._width(top), self._width(bottom)) + 2
-        return sum(map(self._width, part.args)) + len(part.args) + 3 * part.is_Function
+        return sum(map(self._width, part.args)) + len(part.args) + 3 * bool(part.is_Function)
 
     def rows(self, equations: list[Equation]) -> Iterator[tuple[Expr, list[Expr]]]:
         """Each left side with its lines, which add up, followed by the parts that they name."""
@@ -136,7 +136,9 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
         return first + (f"_{{{','.join(rest)}}}" if rest else "")
 
     def _hprint_Function(self, func: str) -> str:
-        return self._deal_with_super_sub(func) if "_" in func else str(super()._hprint_Function(func))
+        return (
+            self._deal_with_super_sub(func) if "_" in func else str(super()._hprint_Function(func))
+        )
 
     def _print_Indexed(self, expr: Expr) -> str:
         return self._deal_with_super_sub("_".join(map(str, (expr.base, *expr.indices))))
@@ -159,7 +161,7 @@ def _escaped(words: str) -> str:
 
 def latex(title: str, sections: list[Section], standalone: bool) -> str:
     """LaTeX that needs only amsmath."""
-    cutter, write = _Cutter(), _Latex({"long_frac_ratio": None}).doprint
+    cutter, write = _Cutter(), _Latex({"mul_symbol": r"\,"}).doprint
     out = [rf"\section*{{{_escaped(textwrap.shorten(title, 400))}}}"]
     for heading, note, equations in sections:
         out += ["", rf"\subsection*{{{heading}}}", *textwrap.wrap(_escaped(note), _COLUMNS)]

@@ -25,6 +25,7 @@ from standby.symbolic._primitives import Expr, plain
 #: The value of a strength or a stress.
 v = sp.Symbol("v", real=True)
 MOST_PARTS = 12
+MOST_LIKE_MEMBERS = 1000
 _MOST_WRITTEN_OUT = 12
 #: SymPy knows an undefined function by its name, so no two laws may share one.
 _OPAQUE = count(1)
@@ -133,8 +134,11 @@ class Distributions:
             n, level = (self._counts.get(c, sp.Integer(c)) for c in (block.n, _level(block)))
             k = {Series: n, Parallel: 1, KOutOfN: level}.get(type(block), n - level + 1)
             works, (p,) = self._at_least(sp.sympify(k), n, chances[0]), chances
-            slopes = [k * sp.binomial(n, k) * p ** (k - 1) * (1 - p) ** (n - k)]
-            slopes = [works.diff(p).powsimp()] if k in (1, n) else slopes
+            if k in (1, n):
+                slopes = [works.diff(p).powsimp()]
+            else:
+                # The density of an order statistic: the sum's derivative telescopes to one term.
+                slopes = [k * sp.binomial(n, k) * p ** (k - 1) * (1 - p) ** (n - k)]
         values = {chance: member.sf for chance, member in zip(chances, members, strict=True)}
         pdf = sum(s.xreplace(values) * m.pdf for s, m in zip(slopes, members, strict=True))
         return Distribution(works.xreplace(values), pdf, lower, upper)
@@ -143,6 +147,11 @@ class Distributions:
         """The chance that k or more of n like members work."""
         if k in (1, n):
             return p**n if k == n else 1 - (1 - p) ** n
+        if n.is_number and n > MOST_LIKE_MEMBERS:
+            raise InputError(
+                f"A k-out-of-n of {n} members is past the limit of {MOST_LIKE_MEMBERS:,} for a "
+                "derivation. The model can still be evaluated and fitted."
+            )
         j = sp.Symbol(next(self._variables).name.replace("v", "n_"), integer=True)
         tail = sp.Sum(sp.binomial(n, j) * p**j * (1 - p) ** (n - j), (j, k, n))
         if (n - k).is_number and n - k < _MOST_WRITTEN_OUT:

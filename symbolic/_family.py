@@ -99,7 +99,7 @@ def density(sf: Expr, variable: Expr) -> Expr:
         times, rest = power.as_coeff_Mul()
         if not (part.is_Pow and power.is_Integer):
             whole, times = (base**rest, times) if times.is_Integer else (part, 1)
-            wholes[part] = masks.setdefault(whole, sp.Dummy()) ** times
+            wholes[part] = sp.Pow(masks.setdefault(whole, sp.Dummy()), times)
     back = {mask: whole for whole, mask in masks.items()}
     return sp.Mul(
         *(

@@ -46,7 +46,8 @@ def differentiate(expression: Expr, variables: Sequence[Expr], order: int) -> di
     """Return an expression and those of its partial derivatives that are not zero."""
     # Only the value of the gamma density cancels when written out, and its derivatives are quicker.
     terms = sp.Add.make_args(expression)
-    found = {(): sp.Add(*(plain(t) if isinstance(t, log_gamma_integrand) else t for t in terms))}
+    written_out = (plain(t) if isinstance(t, log_gamma_integrand) else t for t in terms)
+    found: dict[Key, Expr] = {(): sp.Add(*written_out)}
     for key in keys(len(variables), order)[1:]:
         found[key] = found[key[:-1]].diff(variables[key[-1]])
     return {key: form for key, form in found.items() if form != 0 or not key} | {(): expression}

@@ -51,7 +51,12 @@ def over_symbols(law: Distribution, values: Expr, size: Expr, symbols: tuple[Exp
 def over_sample(law: Distribution, sample: Sample, symbols: tuple[Expr, ...]) -> Expr:
     """The same for given values, which may be censored."""
     sf, terms = law.within(-sp.oo, sp.oo).sf, []
-    chances = {"exact": law.pdf, "right": sf, "left": 1 - sf, "interval": sf - sf.xreplace({v: _END})}
+    chances = {
+        "exact": law.pdf,
+        "right": sf,
+        "left": 1 - sf,
+        "interval": sf - sf.xreplace({v: _END}),
+    }
     for part in sample.parts:
         counts = np.ones(part.values.shape, int) if part.counts is None else part.counts
         ends = part.values if part.upper is None else part.upper

@@ -93,7 +93,8 @@ class Logarithms:
             return log_ndtr(-log_p.args[0])
         if isinstance(-log_p, softplus):
             return -softplus(0, -(-log_p).args[1])
-        if isinstance(log_p, Primitive) or log_p.is_Add:
+        may_cancel = log_p.is_Add and not all(self.positive(-term) for term in log_p.args)
+        if may_cancel or isinstance(log_p, Primitive):
             return log1mexp(log_p)
         return log_failure(0, self._log_whole(-log_p))
 
@@ -123,15 +124,14 @@ class Logarithms:
             return False
         return not _is_monomial(expression.base) and self.positive(expression.base)
 
-    @staticmethod
-    def _exp(log: Expr) -> Expr:
+    def _exp(self, log: Expr) -> Expr:
         """exp(log), with the links undone, which saves taking a log and undoing it."""
         product, rest = sp.S.One, sp.S.Zero
         for term in sp.Add.make_args(log):
             if isinstance(term, log_softplus):
                 product *= softplus(*term.args)
             elif isinstance(term, log_hazard):
-                product *= -log1mexp(term.args[1])
+                product *= -self.complement(term.args[1])
             else:
                 rest += term
         return product * sp.exp(rest)

@@ -8,7 +8,12 @@ import sympy as sp
 
 from standby.symbolic._primitives import Expr
 
-_RATES = {"active.rate": "alpha", "unit.rate": "alpha", "spare.rate": "beta", "stress.rate": "theta"}
+_RATES = {
+    "active.rate": "alpha",
+    "unit.rate": "alpha",
+    "spare.rate": "beta",
+    "stress.rate": "theta",
+}
 _SAMPLES = {"active": "x", "spare": "y", "unit": "z", "system": "w", "stress": "t"}
 #: Indices, counts, variables of integration, the priors' constants and abbreviations.
 _RESERVED = re.compile(r"[ijkmnrsvN]|[nv]\d+|([abcN]|mean|sd)_\d+")

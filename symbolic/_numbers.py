@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import mpmath
@@ -12,7 +13,7 @@ from standby.symbolic._primitives import Expr
 
 #: Parameters are moved apart by this share, so that 0/0 at equal rates takes its limit.
 _NUDGE = sp.Rational(1, 10**22)
-_DIGITS = (150, 260, 520, 1040, 2080)
+_DIGITS = (60, 150, 260, 520, 1040, 2080)
 _QUADRATURE_DIGITS = 13
 _HUGE = 10**7
 
@@ -22,7 +23,9 @@ def value_of(
 ) -> list[float]:
     """Evaluate at exact values. Integrals are split at `cuts()`, which must span the mass."""
     last, cuts = None, cache(cuts)
-    for digits in _DIGITS:
+    ordered = sorted(values.values())
+    is_tied = any(b - a < abs(b) / 100 for a, b in pairwise(ordered))
+    for digits in _DIGITS[is_tied:]:
         evaluator = _Evaluator(values, cuts)
         with mpmath.workdps(digits):
             try:
@@ -47,7 +50,7 @@ def _agree(first: Any, second: Any) -> bool:
 
 def _exp(exponent: Any) -> Any:
     """mpmath would fill the memory with the exponent of exp(-exp(1e20))."""
-    return mpmath.exp(min(exponent, _HUGE)) if exponent > -_HUGE**2 else mpmath.mpf(0)
+    return mpmath.exp(min(exponent, _HUGE)) if exponent > -(_HUGE**2) else mpmath.mpf(0)
 
 
 class _Evaluator:
@@ -99,7 +102,7 @@ class _Evaluator:
 
         edges = [low, *(cut for cut in self._cuts() if low < cut < high), high]
         # mpmath stops on an absolute error, so the integrand is brought to a size near 1.
-        inside = zip(edges[1:-1], edges[2:], strict=False)
+        inside = pairwise(edges[1:])
         areas = (abs(precise(mpmath.mpf(a))) * min(b - a, abs(a) + 1e-300) for a, b in inside)
         size = max(areas, default=0) or 1
         with mpmath.workdps(_QUADRATURE_DIGITS):

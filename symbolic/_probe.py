@@ -123,7 +123,7 @@ class Probe:
         return bool(tried.mean() > 0.8 and close.mean() > 0.95)
 
     def outwards(self, row: int, side: int) -> Iterator[float]:
-        """Points from the middle of a trial into one tail, while float64 tells them from its end."""
+        """Points from the middle of a trial into one tail, until they are close to its end."""
         inside = np.flatnonzero(self.bulk[row])
         middle = int(inside[len(inside) // 2]) if len(inside) else _STRETCH.size // 2
         end = (self.span.lower if side < 0 else self.span.upper)[row, 0]

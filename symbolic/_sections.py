@@ -38,7 +38,9 @@ def _named(letter: str, key: Key) -> Expr:
     return sp.Symbol(f"{letter}_{separator.join(str(i + 1) for i in key)}" if key else letter)
 
 
-def _table(d: "Derivation", letter: str, entry: Callable[[Key], Expr], *ranks: int) -> list[Equation]:
+def _table(
+    d: "Derivation", letter: str, entry: Callable[[Key], Expr], *ranks: int
+) -> list[Equation]:
     """The distinct derivatives of some orders, less those that are zero."""
     wanted = (key for key in keys(len(d.parameters), max(ranks)) if len(key) in ranks)
     return [(_named(letter, key), form) for key in wanted if (form := entry(key)) != 0]
@@ -127,7 +129,8 @@ def _targets(d: "Derivation") -> Iterator[Section]:
 
         yield Section(
             "Mean remaining strength",
-            "Phi is E[strength - stress | strength > stress], and D is E[max(strength - stress, 0)].",
+            "Phi is the mean of strength - stress given survival, and D is E[max(strength - "
+            "stress, 0)].",
             [*_table(d, "Phi", remaining, 0, 1, 2), *_by_terms(d, "D", "U", margin, 0, 1, 2)],
         )
 

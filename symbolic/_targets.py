@@ -103,7 +103,9 @@ class Stage:
             closed = min(closed, 1 - self._closed_failure, key=sp.count_ops)
         # SymPy integrates slowly where the integrand is a difference from 1.
         is_difference = self.strength.sf.is_Add and not (1 - self.strength.sf).is_Add
-        return self._or_integral(closed, 1 - self._chance(False) if is_difference else self._chance(True))
+        return self._or_integral(
+            closed, 1 - self._chance(False) if is_difference else self._chance(True)
+        )
 
     @cached_property
     def failure(self) -> Expr:

@@ -169,7 +169,7 @@ def _audit(probe: Probe, kernels: dict[str, Any], sf: Expr | None, pdf: Expr) ->
 
 
 def _settled(function: Any, *arguments: float) -> list[float] | None:
-    """Positive values on which two precisions agree. Far enough out, the formula cancels in both."""
+    """Positive values on which two precisions agree. Far enough out, both cancel."""
     found = []
     for digits in _DIGITS:
         with mpmath.workdps(digits):
@@ -177,5 +177,6 @@ def _settled(function: Any, *arguments: float) -> list[float] | None:
                 found.append([complex(value).real for value in function(*arguments)])
             except ZeroDivisionError:
                 return None
-    agree = np.allclose(*found, rtol=1e-13, atol=0) and all(1e-300 < v < np.inf for v in found[1])
-    return found[1] if agree else None
+    rough, fine = found
+    agree = np.allclose(rough, fine, rtol=1e-13, atol=0)
+    return fine if agree and all(1e-300 < value < np.inf for value in fine) else None

@@ -144,7 +144,9 @@ def test_a_tiny_failure_probability_in_a_structure(name):
     model = sb.StressStrength(sb.KOutOfN(made(name)(*values), k=2, n=12), sb.Lognormal(-2.8, 0.1))
     stress = stats.lognorm(0.1, scale=np.exp(-2.8))
     t = np.exp(np.linspace(-4.2, -0.4, 600))
-    wanted = integrate.trapezoid(stats.binom.sf(10, 12, other.cdf(t)) * stress.pdf(t) * t, np.log(t))
+    wanted = integrate.trapezoid(
+        stats.binom.sf(10, 12, other.cdf(t)) * stress.pdf(t) * t, np.log(t)
+    )
     assert wanted < 1e-3
     assert model.failure_probability() == close(wanted, 1e-9)
 
@@ -336,10 +338,10 @@ def test_classes_blocks_and_fits_go_to_a_fresh_process_and_back():
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         block = pool.submit(Burr, 2, 3)
         refit = pool.submit(methodcaller("fit", **burr_data()), fit.model)
-        estimate = pool.submit(methodcaller("reliability", "wald"), fit)
+        estimate = pool.submit(methodcaller("reliability"), fit)
         assert block.result() == Burr(2, 3)
         assert refit.result().params == fit.params
-        assert estimate.result().low == fit.reliability("wald").low
+        assert estimate.result().low == fit.reliability().low
 
 
 def test_a_kept_module_stands_alone(tmp_path):
