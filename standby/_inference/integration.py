@@ -1,6 +1,6 @@
 """Deterministic integration over the posterior of one data set."""
 
-from functools import cached_property, reduce
+from functools import reduce
 
 import numpy as np
 
@@ -87,15 +87,11 @@ class Integrator:
         )
         return found[:, 0]
 
-    @cached_property
-    def _target_cost(self) -> float:
-        return self.solution.cost_of(self.solution.layout.roles)
-
     def _at_nodes(self, quantity: Quantity, columns: Real, weights: Real, reach: Reach) -> Real:
         """`_linked`, through a polynomial where that is precise or where nothing else would do."""
         layout = self.solution.layout
-        nested = self._target_cost > 100
-        if not nested and (reach is TAILS or len(columns) < 8000):
+        direct = len(columns) < 8000 or reach is TAILS
+        if not (nested := self.solution.model_cost > 100) and direct:
             return self._linked(quantity, columns)
         domains = [layout.domains[index] for group in self.groups for index in group.indices]
         points = np.column_stack(

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from standby._blocks.base import Block
 from standby._errors import EstimationError, warn
 from standby._inference.estimate import Estimate, Request
 from standby._inference.layout import variables
@@ -45,11 +46,14 @@ class Solution:
     @cached_property
     def cost(self) -> float:
         """Roughly how many kernel evaluations the dearest role takes for one value."""
-        return self.cost_of(self.problem.samples)
+        return self._dearest(self.layout.roles[role] for role in self.problem.samples)
 
-    def cost_of(self, roles: Iterable[str]) -> float:
-        """`cost` for any roles, with or without data."""
-        blocks = [self.layout.roles[role] for role in roles]
+    @cached_property
+    def model_cost(self) -> float:
+        """The same for one point of the integral for R."""
+        return self._dearest(node for node in self.layout.model._walk() if isinstance(node, Block))
+
+    def _dearest(self, blocks: Iterable[Block]) -> float:
         with computing(ROUGH, quiet=True):
             binder = self.layout.binder(variables(self.theta[:1], 0))
             return max(binder.law(block).cost for block in blocks)

@@ -4,7 +4,6 @@ import contextlib
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 from standby._checks import Seed, choice
@@ -13,10 +12,8 @@ from standby._inference.estimate import Estimate, Request
 from standby._inference.fit import Fit
 from standby._inference.goodness import GoodnessOfFit, quick_tests
 from standby._inference.intervals import INTERVALS
-from standby._inference.layout import variables
 from standby._inference.priors import JointPrior, PriorLike
 from standby._models import StandbyChain
-from standby._numerics.accuracy import computing
 from standby._quantities import FAILURE, RELIABILITY, REMAINING, Quantity
 
 METHODS = ("mle", "lindley", "posterior", "mcmc", "umvue", "nonparametric")
@@ -28,9 +25,8 @@ _MIRRORED = {"lower": "upper", "upper": "lower", "two-sided": "two-sided"}
 
 # Work is limited by counts and never by the clock, so that the same input gives the same report.
 _MOST_DATA_COST = 200_000
-#: With more than a few parameters, a posterior has some twenty times the nodes.
-_FEW_PARAMETERS = 3
-_MOST_MODEL_COST_FEW, _MOST_MODEL_COST_MANY = 100, 10
+#: The costs of one numerical convolution, and of a sum of several parts.
+_CONVOLUTION_COST, _MOST_MODEL_COST = 100, 2000
 _ASK = "Ask for it with --method posterior, or fit.posterior()."
 
 
@@ -181,24 +177,13 @@ class Analysis:
             return found
         return self._estimate(column, RELIABILITY, "lower")
 
-    @cached_property
-    def _model_cost(self) -> float:
-        """Roughly how many kernel evaluations each point of the integral for R takes."""
-        solution = self.fit._solution
-        model = solution.layout.model
-        stages = set(model.stages) if isinstance(model, StandbyChain) else {model}
-        with computing(quiet=True):
-            binder = solution.layout.binder(variables(solution.theta, 0))
-            return sum(binder.law(side).cost for stage in stages for side in stage._children)
-
     def _require_affordable(self, quantity: Quantity) -> None:
         solution = self.fit._solution
-        few = solution.size <= _FEW_PARAMETERS
-        if self._model_cost > (_MOST_MODEL_COST_FEW if few else _MOST_MODEL_COST_MANY):
+        if solution.model_cost > _MOST_MODEL_COST:
             raise EstimationError(f"Skipped, because it is slow for this model. {_ASK}")
         if sum(self.fit.sizes.values()) * solution.cost > _MOST_DATA_COST:
             raise EstimationError(f"Skipped, because it is slow for so many values. {_ASK}")
-        if quantity is REMAINING and not few:
+        if quantity is REMAINING and solution.model_cost > _CONVOLUTION_COST:
             raise EstimationError(f"Skipped, to save time. {_ASK}")
 
     def to_dict(self) -> dict[str, Any]:
