@@ -1,13 +1,16 @@
 """Derivatives in compact forms, sums over samples, and Lindley's formula."""
 
 from collections.abc import Callable, Sequence
-from functools import cache, lru_cache
-from itertools import product
+from functools import cache, lru_cache, reduce
+from itertools import combinations, product
 
 import sympy as sp
 
 from standby.symbolic._kernels import Key, keys
 from standby.symbolic._primitives import Expr
+
+#: A count of operations.
+_LONG = 80
 
 
 @lru_cache(maxsize=512)
@@ -23,12 +26,39 @@ def partial(expression: Expr, symbols: tuple[Expr, ...], long: int = 3) -> Expr:
         return sp.Sum(partial(expression.function, symbols, 1), *expression.limits)
     powers = [factor.as_base_exp() for factor in expression.args if factor.has(*symbols)]
     if expression.is_Mul and len(powers) >= long and all(_has_log(p, symbols) for p in powers):
-        ratio = sp.S.One
-        for symbol in symbols:
-            slope = sp.Add(*(power * base.diff(symbol) / base for base, power in powers))
-            ratio = ratio * slope + ratio.diff(symbol)
-        return expression * ratio
-    return expression.diff(*symbols)
+        return expression * _log_ratio(powers, symbols)
+    if sp.count_ops(expression) < _LONG:
+        return expression.diff(*symbols)
+    # Asked for several derivatives at once, SymPy also tidies the result, which is slow.
+    return partial(expression, symbols[:-1]).diff(symbols[-1])
+
+
+def _log_ratio(powers: list[tuple[Expr, Expr]], symbols: tuple[Expr, ...]) -> Expr:
+    """A derivative of a product of powers, over the product. A long polynomial stays whole."""
+    variables, wholes, bases = tuple(dict.fromkeys(symbols)), {}, []
+    for number, (base, _) in enumerate(powers):
+        if len(base.args) > _LONG / 4 and base.is_polynomial() and not base.atoms(sp.Function):
+            name = sp.Function(f"polynomial{number}")(*variables)
+            for size in range(len(symbols) + 1):
+                for some in combinations(symbols, size):
+                    wholes[name.diff(*some) if some else name] = _polynomial_partial(base, some)
+            base = name
+        bases.append(base)
+    ratio = sp.S.One
+    for symbol in symbols:
+        pairs = zip(bases, powers, strict=True)
+        slope = sp.Add(*(power * base.diff(symbol) / base for base, (_, power) in pairs))
+        ratio = ratio * slope + ratio.diff(symbol)
+    return ratio.xreplace(wholes)
+
+
+@lru_cache(maxsize=64)
+def _polynomial_partial(polynomial: Expr, symbols: tuple[Expr, ...]) -> Expr:
+    """Many times quicker than differentiating term by term."""
+    if not symbols:
+        return polynomial
+    ring, *_ = sp.ring(list(sp.ordered(polynomial.free_symbols | set(symbols))), sp.QQ)
+    return reduce(lambda form, symbol: form.diff(ring(symbol)), symbols, ring(polynomial)).as_expr()
 
 
 def _has_log(factor: tuple[Expr, Expr], symbols: Sequence[Expr]) -> bool:

@@ -10,6 +10,7 @@ from standby.symbolic._primitives import Expr
 
 #: Past this many terms a closed form is of no use to a reader, and slow to differentiate.
 _MOST_TERMS = 300
+_FEW_TERMS = 12
 #: The same for the terms of a polynomial.
 _MOST_MONOMIALS = 600
 
@@ -37,9 +38,11 @@ def terms_of(expression: Expr, x: Expr) -> list[Term] | None:
     polynomial, variables = expression.xreplace(masks), [x, *decays.values()]
     if polynomial.atoms(sp.Function, sp.Integral, sp.Sum):
         return None
-    if not polynomial.is_polynomial(*variables) or _size(polynomial, variables) > 3 * _MOST_TERMS:
-        return None
     symbols = list(sp.ordered(polynomial.free_symbols - set(variables)))
+    # Each further symbol makes the arithmetic on the factors several times slower.
+    most = max(3 * _MOST_TERMS / 10 ** max(len(symbols) - 2, 0), _FEW_TERMS)
+    if not polynomial.is_polynomial(*variables) or _size(polynomial, variables) > most:
+        return None
     try:
         ring, *_ = sp.ring(variables, sp.QQ.frac_field(*symbols) if symbols else sp.QQ)
         expanded = ring.from_expr(polynomial)

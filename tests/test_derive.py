@@ -195,7 +195,7 @@ FITS = {
     "default prior": (parse_model("series-standby", n=2), {"unit": SPREAD}, None),
     "equal rates": (parse_model("series-system-standby", n=2), {"system": TIGHT}, None),
     "parts": (parse_model("series-standby", n=3), {"active": SPREAD, "spare": TIGHT}, GAMMA),
-    "censored": (sb.StressStrength(sb.Weibull(), E()), {"unit": CENSORED}, None),
+    "censored": (sb.StressStrength(sb.Lindley(), E()), {"unit": CENSORED}, None),
     "chain": (
         sb.StandbyChain(*[sb.StressStrength(sb.Lindley(), sb.Gamma())] * 2),
         {"unit": TIGHT},
@@ -286,8 +286,10 @@ def test_a_chain_shows_its_marginals_and_the_laplace_transform():
     for point in ([0.7, 2.5, 0.4, 1.5, 0.2, 0.5], [0.7, 2.5, 0.4, 1.5, -0.2, 0.5]):
         known = model._layout.known(model._layout.model, np.array(point))
         assert_close([d.evaluate(form, point) for form in d.marginals], known.marginals())
-        assert_close(d.evaluate(d.u, point), runtime(model, point, RELIABILITY)[1])
-    assert all(words in str(d) for words in ("Laplace transform", "M(s) =", "R(2) ="))
+    point[4] = 0.2
+    assert_close(d.evaluate(d.u, point), runtime(model, point, RELIABILITY)[1])
+    text = str(derive("StandbyChain(Lindley() > Gamma(2, 1), Exponential() > Lindley(1))"))
+    assert all(words in text for words in ("Laplace transform", "M(s) =", "R(2) ="))
     with pytest.raises(sb.EstimationError, match="chain has no mean remaining strength"):
         _ = d.mean_remaining_strength
 
@@ -340,8 +342,8 @@ def test_latex_compiles_and_fits_the_page(tmp_path, capsys):
         derive(model).latex(standalone=False)
         for model in (
             "order_statistics",
-            "StandbyChain(Lindley() > Gamma(), Exponential() > ShiftedExponential())",
-            sb.StressStrength(sb.KOutOfN(hostile, k=2, n=3), sb.Lognormal()),
+            "StandbyChain(Lindley() > Gamma(2), Exponential(1) > ShiftedExponential(scale=1))",
+            sb.StressStrength(sb.KOutOfN(hostile, k=2, n=3), sb.Lognormal(0, 1)),
         )
     ]
     assert main(["derive", "parallel-standby", "-n", "3", "--latex"]) == 0

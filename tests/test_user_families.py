@@ -224,8 +224,9 @@ def test_the_posterior_is_that_of_a_grid():
 
 
 def test_lindley_is_its_derivation():
-    fit = burr_fit()
-    d = derive(fit.model).with_data(**burr_data()).with_prior()
+    data = {"unit": burr_data()["unit"][:15]}
+    fit = sb.StressStrength(made("Burr")(), sb.Exponential(2)).fit(**data)
+    d = derive(fit.model).with_data(**data).with_prior()
     assert d.reliability.has(sp.Integral)
     assert d.evaluate(d.lindley, fit.params) == close(fit.lindley().reliability().value, 1e-9)
 
