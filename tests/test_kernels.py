@@ -10,10 +10,11 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from standby.generated.kernels import algebra, closed_forms, priors, stable
+from standby.generated.kernels import algebra, closed_forms, coordinates, priors, stable
 from standby.symbolic import _routines, _structures
 from standby.symbolic._closed_forms import STRENGTHS, STRESSES, closed_form, renamed
 from standby.symbolic._convolution import fast, slow, total_formulas
+from standby.symbolic._coordinates import coordinate_kernels
 from standby.symbolic._families import families, x
 from standby.symbolic._kernels import keys
 from standby.symbolic._primitives import log_mean_decay, plain
@@ -176,7 +177,7 @@ def test_towers(tower, y):
     elif tower.__name__ == "log_hazard":
         y = -abs(y) - 1e-9
     found = getattr(stable, tower.__name__)(np.float64(y), 3)
-    with mpmath.workdps(int(100 + abs(y))):
+    with mpmath.workdps(int(220 + abs(y))):
         wanted = [float(each) for each in derivatives_of(tower)(mpmath.mpf(y))]
     assert found[:2] == pytest.approx(wanted[:2], rel=1e-12, abs=1e-15 * (abs(y) < 2))
     assert found[2:] == pytest.approx(wanted[2:], rel=1e-11, abs=1e-13)
@@ -220,6 +221,16 @@ def test_algebra_and_priors(kernel):
             scaled = found.get(key, 0.0) * np.prod([scales[i] for i in key])
             assert abs(scaled - value) <= 1e-12 * (abs(value) + first * bool(key)), (case, key)
         assert_lower_orders_agree(function, np.array(case, float), 3)
+
+
+@pytest.mark.parametrize("kernel", coordinate_kernels(), ids=lambda kernel: kernel.name)
+@pytest.mark.parametrize("value", [-30, -0.4, 2, 30])
+def test_changes_of_variable(kernel, value):
+    exact = sp.lambdify(kernel.arguments, plain(kernel.partials[()]), "mpmath")
+    point, order = [1.5, value][-len(kernel.arguments) :], max(map(len, kernel.partials))
+    found = getattr(coordinates, kernel.name)(*np.array(point, float), order=order)
+    for key, wanted in exact_partials(exact, point, order, [1] * len(point), 40).items():
+        assert found.get(key, 0.0) == pytest.approx(float(wanted), rel=1e-12, abs=1e-14), key
 
 
 VALUES = {
