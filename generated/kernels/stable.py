@@ -121,8 +121,9 @@ def log_mean_decay(w: Real, order: int) -> Real:
 def _decay_closed_forms(w: Real, order: int) -> dict[int, Real]:
     out = {}
     inverse = 1 / w
-    # Past 700 the odds are zero to rounding, and expm1 is slow where it overflows.
-    odds = 1 / np.expm1(np.minimum(w, 700))
+    # Past 700 the odds are zero to rounding. Above the series' limit exp is as good as expm1,
+    # and twice as quick.
+    odds = 1 / (np.exp(np.minimum(w, 700)) - 1)
     t0 = odds + 1
     out[0] = -np.log(t0 * w)
     if order < 1:
