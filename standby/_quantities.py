@@ -1,12 +1,14 @@
 """What can be asked of a model, each on a scale where it has no bounds."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import special
 
 from standby._blocks.node import Binder
+from standby._checks import choice, first_offender, numbers
+from standby._errors import InputError
 from standby._numerics import jets
 from standby._numerics.jets import Jet
 from standby.generated.kernels.stable import Real
@@ -28,6 +30,14 @@ class Quantity:
     def largest(self) -> float:
         """The upper end of its range, which starts at zero."""
         return 1.0 if self.sign else np.inf
+
+    def checked(self, value: Any) -> Real:
+        """A user's values of the quantity."""
+        values = numbers("value", value)
+        if (bad := ~((values >= 0) & (values <= self.largest))).any():
+            offender = first_offender("value", values, bad)
+            raise InputError(f"{offender}, outside the range of {self.label}.")
+        return values
 
     def linked(self, model: "Model", binder: Binder, order: int) -> Jet:
         """The quantity on its link scale, as a column."""
@@ -55,3 +65,8 @@ RELIABILITY = Quantity("reliability", "R", 1)
 FAILURE = Quantity("failure_probability", "1 - R", -1)
 REMAINING = Quantity("mean_remaining_strength", "the mean remaining strength", 0)
 QUANTITIES = {quantity.name: quantity for quantity in (RELIABILITY, FAILURE, REMAINING)}
+
+
+def quantity_named(name: str) -> Quantity:
+    """The quantity that a user's `quantity=` argument names."""
+    return QUANTITIES[choice("quantity", name, QUANTITIES)]

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from standby._blocks.parameters import Unknown
-from standby._checks import choice, whole_number
+from standby._checks import whole_number
 from standby._errors import InputError
 from standby._inference.layout import Layout, variables
 from standby._inference.mle import Maximum
@@ -20,7 +20,7 @@ from standby._numerics import jets
 from standby._numerics.accuracy import computing, ledger
 from standby._numerics.jets import Jet
 from standby._numerics.quadrature import integrate
-from standby._quantities import QUANTITIES
+from standby._quantities import quantity_named
 from standby.generated.kernels.stable import Real
 
 #: Log odds of the pivot at which its integral is cut.
@@ -38,7 +38,7 @@ def expected_mle(model: Model, sizes: Mapping[str, int], quantity: str = "reliab
     >>> round(sb.expected_mle(model, {"unit": 5, "stress": 5}), 4)
     0.8844
     """
-    chosen = QUANTITIES[choice("quantity", quantity, QUANTITIES)]
+    chosen = quantity_named(quantity)
     solution = _at_the_truth(model, sizes)
     rates = [rate for rate in one_rate_a_side(solution, "The expected MLE") if rate]
     places, counts = [rate.index for rate in rates], np.array([rate.count[0] for rate in rates])

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from standby._checks import Seed, choice, first_offender, generator, numbers, whole_number
+from standby._checks import Seed, choice, generator, whole_number
 from standby._errors import EstimationError, InputError
 from standby._inference.chart import Chart
 from standby._inference.density import Density
@@ -20,7 +20,7 @@ from standby._inference.solution import Solution
 from standby._inference.target import Target, find_modes
 from standby._numerics.accuracy import ROUGH, computing
 from standby._numerics.rows import chunks
-from standby._quantities import QUANTITIES, RELIABILITY, Quantity
+from standby._quantities import RELIABILITY, Quantity, quantity_named
 from standby.generated.kernels.stable import Real
 
 _DRAWS, _WARMUP = 500, 100
@@ -181,22 +181,19 @@ class MCMC(IntervalEstimates):
 
     def quantity_draws(self, quantity: str = "reliability") -> Any:
         """R at each draw, or else "failure_probability" or "mean_remaining_strength"."""
-        chosen = _quantity(quantity)
+        chosen = quantity_named(quantity)
         return self._solution.public(chosen.unlink(self._on_link_scale(chosen)))
 
     def diagnostics(self, quantity: str = "reliability") -> Diagnostics:
         """The `rhat` and `ess` of R, or of another quantity."""
-        chosen = _quantity(quantity)
+        chosen = quantity_named(quantity)
         found = diagnose(chosen.unlink(self._on_link_scale(chosen)))
         return Diagnostics(*map(self._solution.public, found))
 
     def probability_above(self, value: ArrayLike, quantity: str = "reliability") -> Any:
         """P(R > value), or the same for "failure_probability" or "mean_remaining_strength"."""
-        chosen, values = _quantity(quantity), numbers("value", value)
-        if (bad := ~((values >= 0) & (values <= chosen.largest))).any():
-            raise InputError(
-                f"{first_offender('value', values, bad)}, outside the range of {chosen.label}."
-            )
+        chosen = quantity_named(quantity)
+        values = chosen.checked(value)
         ordered = np.sort(self._on_link_scale(chosen).reshape(self._solution.rows, -1))
         below = np.array([np.searchsorted(row, chosen.link(values), "right") for row in ordered])
         above = 1 - below / ordered.shape[1]
@@ -229,10 +226,6 @@ class MCMC(IntervalEstimates):
             f"{'' if quantity.sign else ', and may be infinite'}. The interval is not affected.",
         )
         return solution.estimate(quantity, "mcmc", mean, sd, limits, interval, request, doubtful)
-
-
-def _quantity(name: str) -> Quantity:
-    return QUANTITIES[choice("quantity", name, QUANTITIES)]
 
 
 def _shortest(ordered: Real, precise: Real, level: float) -> Real:

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from standby._checks import choice, first_offender, numbers
-from standby._errors import EstimationError, InputError
+from standby._checks import choice
+from standby._errors import EstimationError
 from standby._inference.estimate import Estimate, Request
 from standby._inference.integration import Integrator
 from standby._inference.priors import JointPrior, PriorLike
 from standby._inference.results import IntervalEstimates
 from standby._inference.solution import Solution
-from standby._quantities import QUANTITIES, Quantity
+from standby._quantities import Quantity, quantity_named
 from standby.generated.kernels.stable import Real
 
 
@@ -97,14 +97,8 @@ class Posterior(IntervalEstimates):
         )
 
     def _distribution(self, value: ArrayLike, quantity: str, density: bool) -> Any:
-        chosen, values = (
-            QUANTITIES[choice("quantity", quantity, QUANTITIES)],
-            numbers("value", value),
-        )
-        if (bad := ~((values >= 0) & (values <= chosen.largest))).any():
-            raise InputError(
-                f"{first_offender('value', values, bad)}, outside the range of {chosen.label}."
-            )
+        chosen = quantity_named(quantity)
+        values = chosen.checked(value)
 
         def at_values(integrator: Integrator) -> Real:
             linked, below = integrator.cloud(chosen).table(chosen)

@@ -9,7 +9,7 @@ from standby._errors import EstimationError
 from standby._inference.estimate import figure
 from standby._inference.fit import Fit
 from standby._inference.priors import PriorLike
-from standby._quantities import FAILURE, QUANTITIES, RELIABILITY, Quantity
+from standby._quantities import FAILURE, RELIABILITY, Quantity, quantity_named
 from standby.generated.kernels.stable import Real
 from standby.plots._canvas import BLUE, GREY, LABELS, RED, SCALES, axes, finish, single_fit
 
@@ -36,7 +36,7 @@ def posterior(
     `scale` is "linear", "log", or "auto" for a log axis where the density piles up at an end. For
     a probability that axis is the log odds. An R too close to one to draw is shown as 1 - R.
     """
-    chosen = QUANTITIES[choice("quantity", quantity, QUANTITIES)]
+    chosen = quantity_named(quantity)
     choice("scale", scale, SCALES)
     found = single_fit(fit).posterior(prior)
     if chosen.sign and 1 - getattr(found, quantity)(confidence_level=0.998).high < _CLOSEST:

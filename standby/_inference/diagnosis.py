@@ -1,0 +1,101 @@
+"""Whether a search ended on a true peak of the likelihood, and if not, why in plain words."""
+
+import numpy as np
+
+from standby._inference.chart import Chart
+from standby._inference.layout import single_member
+from standby._inference.problem import Group, Problem
+from standby._numerics.matrices import inverse, spectrum
+from standby._numerics.newton import Peaks
+from standby.generated.kernels.stable import Real
+
+_SINGULAR = 1e-8
+#: A standard error this large, in the log of a parameter, leaves it unknown.
+_VAGUE = 30.0
+
+
+def failures(
+    problem: Problem, group: Group, top: Peaks, theta: Real, chart: Chart
+) -> dict[int, str]:
+    """The reason for each row whose search found no single peak."""
+    curvature = top.curvature.copy()
+    for _, share, _ in chart.pairs:
+        # Totals may say next to nothing about the share, and that is an ordinary result.
+        curvature[:, share, share] = np.abs(curvature[:, share, share]) + 1
+    variances = np.diagonal(inverse(curvature, _SINGULAR), axis1=1, axis2=2)
+    drifting = np.abs(top.drift * chart.capped).max(axis=1) >= 0.1
+    flat = ~((variances * chart.capped).max(axis=1) < _VAGUE**2)
+    # A peak as narrow as the rounding of a parameter is where an endless climb had to stop.
+    drifting |= (variances < np.square(1e-13 * np.where(chart.capped, 1, top.point))).any(axis=1)
+    # Censored values that are all certain under the fit are fitted as well by many others.
+    observed = sum(problem.samples[role].size("exact") for role in group.roles)
+    flat |= (observed == 0) & (top.value > -1e-6)
+    failed = ~top.converged | drifting | flat | ~np.isfinite(theta).all(axis=1)
+    names = np.array([problem.layout.names[index] for index in group.indices])
+    errors = {}
+    for row in np.flatnonzero(failed):
+        if reason := _fault_in_data(problem.take([row]), group):
+            errors[int(row)] = reason
+        elif not np.isfinite(top.value[row]):
+            errors[int(row)] = (
+                f"No values of {', '.join(names)} were found under which the data are possible. "
+                "Check the data's unit and the model's known parameters."
+            )
+        else:
+            flattest = spectrum(curvature[[row]])[2][0, :, 0]
+            direction = (
+                top.drift[row] * chart.capped
+                if top.drift[row].any() and not flat[row]
+                else flattest
+            )
+            involved = np.abs(direction) >= 0.2 * np.abs(direction).max()
+            errors[int(row)] = _no_single_peak(
+                names, involved, theta[row], flat[row] and not drifting[row]
+            )
+    return errors
+
+
+def _no_single_peak(names: Real, involved: Real, theta: Real, flat: bool) -> str:
+    listed = " and ".join(names[involved])
+    reached = ", ".join(f"{name} = {value:.3g}" for name, value in zip(names, theta, strict=True))
+    if flat:
+        fault = "the information matrix is singular, so other values fit equally well"
+    else:
+        fault = "the likelihood has no peak, and keeps rising or stays level towards an edge"
+    return (
+        f"The data cannot identify {listed}: {fault} (the search ended at {reached}). The model "
+        "has collapsed to a simpler one, or has more parts than these data can separate. Use the "
+        "simpler model, give a parameter a value, or add data on the parts."
+    )
+
+
+def _fault_in_data(problem: Problem, group: Group) -> str | None:
+    """The plain reason, if a sample is too poor for any model with this many parameters."""
+    for role in group.roles:
+        sample, block = problem.samples[role], problem.layout.roles[role]
+        names = " and ".join(problem.layout.names[i] for i in problem.layout.indices(block))
+        size, cure = int(sample.size()[0]), "or give a parameter a value in the model."
+        for side in ("right", "left"):
+            if sample.size(side)[0] == size:
+                return (
+                    f"Every value of {role} is {side}-censored, so the likelihood has no maximum "
+                    f"in {names}. At least one observed failure is needed."
+                )
+        exact = [
+            p.values if p.counts is None else p.values[p.counts > 0]
+            for p in sample.parts
+            if p.kind == "exact"
+        ]
+        if sample.size("exact")[0] and np.ptp(exact[0]) == 0:
+            value = exact[0].flat[0]
+            if value == 0 or len(single_member(block)._unknowns) > 1:
+                what = (
+                    "has only one observed value"
+                    if exact[0].size == 1
+                    else "has values that are all equal"
+                )
+                return (
+                    f"{role} {what} ({value:g}), which shows no spread and cannot identify "
+                    f"{names}. Add distinct values, {cure}"
+                )
+    return None
