@@ -1,9 +1,12 @@
 """A model as one of a row of designs that differ in one count."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from standby._blocks.families import Exponential
 from standby._blocks.node import Node
 from standby._blocks.parameters import MOST_UNITS
 from standby._blocks.structures import (
@@ -20,6 +23,8 @@ from standby._models import Model, StandbyChain
 
 #: Each spare or stage is a member of its own, so these are searched less far than n.
 MOST_LISTED = 1000
+#: About the chance that a spare which is meant never to fail does fail.
+_TINY = 1e-14
 
 
 @dataclass(frozen=True)
@@ -41,26 +46,51 @@ class Designs:
 
     def at(self, count: int) -> Any:
         """The model with this count."""
-        return self._rebuilt(self.model, count)
+        return self._rebuilt(self.model, lambda node: _resized(node, count))
 
-    def _rebuilt(self, node: Any, count: int) -> Any:
-        if not any(node is chosen for chosen in self.nodes):
-            made = {id(child): child for child in node._children}
-            made = {key: self._rebuilt(child, count) for key, child in made.items()}
-            return node._replaced(children=[made[id(child)] for child in node._children])
-        if isinstance(node, Ranked):
-            return node._replaced(counts=node._counts | {"n": count})
-        if isinstance(node, ColdStandby) and not count:
-            return node.active
-        length = count + isinstance(node, ColdStandby)
-        extra = [node._children[-1]] * (length - len(node._children))
-        return node._replaced(children=[*node._children[:length], *extra])
+    @property
+    def has_ceiling(self) -> bool:
+        """Whether the spares that vary lie behind a switch that can fail."""
+        return any(isinstance(node, ColdStandby) and not node._is_perfect for node in self.nodes)
+
+    def ceiling(self, count: int, known: Model) -> Any:
+        """A model that no design with `count` spares or more can beat: its last spare never fails.
+
+        `known` is any of the designs, with values for its unknowns.
+        """
+        reach = [stage._children[1].ppf([_TINY, 1 - _TINY]) for stage in _stages(known)]
+        lasting = Exponential(_TINY / float(np.abs(reach).max()))
+
+        def capped(node: Node) -> Node:
+            return node._replaced(children=[*_resized(node, count)._children[:-1], lasting])
+
+        return self._rebuilt(self.model, capped)
+
+    def _rebuilt(self, node: Any, change: Callable[[Any], Any]) -> Any:
+        if any(node is chosen for chosen in self.nodes):
+            return change(node)
+        made = {id(child): child for child in node._children}
+        made = {key: self._rebuilt(child, change) for key, child in made.items()}
+        return node._replaced(children=[made[id(child)] for child in node._children])
+
+
+def _resized(node: Any, count: int) -> Any:
+    if isinstance(node, Ranked):
+        return node._replaced(counts=node._counts | {"n": count})
+    if isinstance(node, ColdStandby) and not count:
+        return node.active
+    length = count + isinstance(node, ColdStandby)
+    extra = [node._children[-1]] * (length - len(node._children))
+    return node._replaced(children=[*node._children[:length], *extra])
+
+
+def _stages(model: Model) -> Sequence[Model]:
+    return model.stages if isinstance(model, StandbyChain) else (model,)
 
 
 def designs(model: Model, vary: str | None) -> Designs:
     """Choose what varies: "n", "spares", a block by its name, or by default the first that can."""
-    stages = model.stages if isinstance(model, StandbyChain) else (model,)
-    strengths = [stage._children[0] for stage in stages]
+    strengths = [stage._children[0] for stage in _stages(model)]
     names = [node._name for side in strengths for node in side._walk() if node._name]
     if vary is not None:
         choice("vary", vary, dict.fromkeys(["n", "spares", "stages", *names]))

@@ -3,6 +3,7 @@
 import copy
 import dataclasses
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,19 +12,20 @@ from scipy import special
 from standby._blocks.parameters import MOST_UNITS
 from standby._checks import Seed, confidence, finite_number, whole_number
 from standby._designs import Designs, designs
-from standby._errors import EstimationError, InputError, warn
+from standby._errors import EstimationError, InputError, collecting_warnings, warn
 from standby._inference.estimate import Estimate, figure
 from standby._inference.fit import Fit
 from standby._inference.mle import Maximum
 from standby._inference.solution import Solution
 from standby._models import Model
-from standby._presentation.analysis import collecting
 from standby._text import parse_model
 
 #: The first counts are all tried, since an approximate bound need not rise steadily with them.
 _ONE_BY_ONE = 4
 #: R = 9/10 reaches a target of 0.9, whichever way its last digits were rounded.
 _SLACK = 1e-10
+#: That of numerical integration. A ceiling must miss the target by more, to end the search.
+_ACCURACY = 1e-9
 #: Gains, as shares of the gap in log odds: too small if they are fading, and too small anyway.
 _FADING, _NEGLIGIBLE = 1e-2, 1e-5
 
@@ -32,8 +34,8 @@ _FADING, _NEGLIGIBLE = 1e-2, 1e-5
 class Sizing:
     """The answer of `size`. It is false if no design reaches the target, and prints as a sentence.
 
-    If none does, `n` is None, and `model`, `reliability` and `lower_bound` describe the design
-    that came closest.
+    If none does, `n` is None, and `model`, `reliability` and `lower_bound` describe the best
+    design that was tried.
     """
 
     #: The smallest count that reaches the target: of units, spares or stages, as `vary` says.
@@ -109,42 +111,53 @@ def size(
         raise InputError(f"limit is {most:,}, which is past the limit of {MOST_UNITS:,} units.")
     tried: dict[int, float] = {}
     doubts: dict[int, list[str]] = {}
-    bounds: dict[int, Estimate] = {}
+    bounds: dict[int, Estimate | None] = {}
+    ceilings: list[float] = []
 
-    def known(count: int) -> Any:
-        design = row.at(count)
+    def known(design: Model) -> Any:
         return fit._solution.layout.known(design, fit._solution.theta[0]) if fit else design
 
+    def measure(design: Model) -> tuple[float, Estimate | None]:
+        if not (fit and level):
+            return known(design).reliability(), None
+        bound = _for_design(fit, design).reliability(interval, level, "lower", rng=rng)
+        return bound.low, bound
+
     def reaches(count: int) -> bool:
-        with collecting(doubts.setdefault(count, [])):
-            if fit and level:
-                candidate = _for_design(fit, row.at(count))
-                bounds[count] = candidate.reliability(interval, level, "lower", rng=rng)
-            tried[count] = bounds[count].low if bounds else known(count).reliability()
+        with collecting_warnings() as doubts[count]:
+            tried[count], bounds[count] = measure(row.at(count))
         return _reaches(tried[count], target)
 
-    def is_level() -> bool:
+    def is_hopeless() -> bool:
+        count = max(tried)
+        if row.has_ceiling and count.bit_count() == 1:
+            with collecting_warnings() as doubtful, suppress(EstimationError):
+                ceiling, _ = measure(row.ceiling(count, known(row.model)))
+                if not doubtful and ceiling + _ACCURACY < target:
+                    ceilings.append(ceiling)
+                    return True
         return limit is None and row.kind != "n" and _has_levelled_off(tried, target)
 
-    n, largest = _search(reaches, row.least, most, row.rising, is_level)
+    n, largest = _search(reaches, row.least, most, row.rising, is_hopeless)
     shown = max(tried, key=lambda count: (tried[count], -count)) if n is None else n
     # Only a doubt about the designs on either side of the answer bears on it.
     deciding = (shown - 1, shown, *(() if largest is None else (largest, largest + 1)))
     for message in dict.fromkeys(each for count in deciding for each in doubts.get(count, ())):
         warn(message)
-    bound = bounds.get(shown)
+    bound = bounds[shown]
     found = Sizing(
         n,
         row.kind,
         target,
-        known(shown),
+        known(row.at(shown)),
         bound.value if bound else tried[shown],
         bound.low if bound else None,
         largest,
         dict(sorted(tried.items())),
         "",
     )
-    return dataclasses.replace(found, _words=_sentence(found, row, shown, most, bound))
+    words = _sentence(found, row, shown, most, bound, min(ceilings, default=None))
+    return dataclasses.replace(found, _words=words)
 
 
 def _known(model: Any) -> Model:
@@ -202,11 +215,11 @@ def _search(
     least: int,
     most: int,
     rising: bool,
-    is_level: Callable[[], bool],
+    is_hopeless: Callable[[], bool],
 ) -> tuple[int | None, int | None]:
     """The smallest count that reaches the target and, where R falls, the largest."""
     if rising:
-        return _first(reaches, least, most, is_level), None
+        return _first(reaches, least, most, is_hopeless), None
     beyond = _first(lambda count: not reaches(count), least, most)
     return (None, None) if beyond == least else (least, most if beyond is None else beyond - 1)
 
@@ -249,7 +262,14 @@ def _reaches(value: float, target: float) -> bool:
     return value >= target - _SLACK * min(target, 1 - target)
 
 
-def _sentence(found: Sizing, row: Designs, shown: int, most: int, bound: Estimate | None) -> str:
+def _sentence(
+    found: Sizing,
+    row: Designs,
+    shown: int,
+    most: int,
+    bound: Estimate | None,
+    ceiling: float | None,
+) -> str:
     def counted(count: int) -> str:
         noun = row.kind.removesuffix("s") if count == 1 else row.kind
         return f"n = {count:,}" if row.kind == "n" else f"{count:,} {noun}"
@@ -259,6 +279,13 @@ def _sentence(found: Sizing, row: Designs, shown: int, most: int, bound: Estimat
         goal += f" with {100 * (bound.confidence_level or 0):.10g}% confidence"
         low = beside_target(bound.low, found.target)
         state = f"the lower bound ({bound.interval}) is {low} and the estimate is {state}"
+    if ceiling is not None:
+        return (
+            f"No number of spares reaches {goal}. Because the switch can fail, "
+            f"{'R' if bound is None else 'the lower bound'} cannot pass "
+            f"{beside_target(ceiling, found.target)}, and may level off below that. The best "
+            f"design tried has {counted(shown)}, where {state}."
+        )
     if found.n is None:
         last = max(found.tried)
         reach = f" up to {counted(last)}" if row.rising else ""

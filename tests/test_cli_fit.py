@@ -173,9 +173,34 @@ def test_a_role_that_the_model_lacks_is_pointed_out():
     assert "'active', 'spare'" in refusal("fit fluid_parts.csv --model plain-series -n 2")
 
 
-def test_an_impossible_value_is_counted_from_one():
-    Path("bad.csv").write_text("unit,stress\n6,1\n9,-0.5\n")
-    assert "Value 2 of stress is -0.5" in refusal(f"fit bad.csv {PAIR}")
+@pytest.mark.parametrize(
+    ("text", "place"),
+    [
+        ("unit,stress\n6,1\n9,-0.5\n", "row 3, column 'stress': the value is -0.5, which is neg"),
+        (
+            "Rig 4\n\nunit,stress\n6,1\n,2\n\n0,3\n0,4\n",
+            "row 7, column 'unit': the value is 0.0",
+        ),
+        ("unit1,unit2,stress\n6,7,1\n,8,2\n9,-999,3\n", "row 4, column 'unit2': the value is -999"),
+        ("role,x\nunit,5\nstress,1\nunit,6\nstress,-2\nunit,7\n", "row 5, column 'x'"),
+        ("unit,unit_censored,stress\n0,1,1\n5,0,2\n0,0,3\n", "row 4, column 'unit'"),
+        (
+            "unit,unit_censored,stress\n4,0,1\n-1,1,2\n",
+            "row 3, column 'unit': the value is right-censored at -1",
+        ),
+    ],
+)
+def test_an_impossible_value_is_reported_with_its_cell(text, place):
+    Path("bad.csv").write_text(text)
+    model = "--model 'Weibull() > Weibull()'"
+    assert f"bad.csv, {place}" in refusal(f"fit bad.csv {model}")
+    assert f"bad.csv, {place}" in refusal(f"size bad.csv {model} --target 0.9")
+
+
+def test_a_value_above_the_support_is_reported_with_its_cell():
+    Path("bad.csv").write_text("unit,stress\n6,0.2\n9,1.5\n7,0.4\n")
+    model = "--model 'Weibull() > scipy.stats.uniform(0, 1)'"
+    assert "row 3, column 'stress': the value is 1.5" in refusal(f"fit bad.csv {model}")
 
 
 @pytest.mark.parametrize(

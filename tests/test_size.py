@@ -65,6 +65,27 @@ def test_a_search_ends_where_r_levels_off_but_not_where_it_gains_slowly():
     assert slow.n == math.ceil(math.log(10) / math.log(1.005)) - 1
 
 
+@pytest.mark.parametrize(("target", "spares", "ceiling"), [(0.99, 1, 0.95), (0.93, 2, 0.9275)])
+def test_an_imperfect_switch_ends_the_search_at_its_ceiling(target, spares, ceiling):
+    # Each part stops the stress with chance 1/2, and each switch-over fails with chance 1/10.
+    found = sb.size(
+        "ColdStandby(Exponential(1), Exponential(1), switch=0.9) > Exponential(1)", target
+    )
+    assert (found.n, max(found.tried)) == (None, spares)
+    assert f"R cannot pass {ceiling}" in str(found)
+
+
+def test_a_target_under_the_ceiling_is_still_reached():
+    model = sb.StressStrength(sb.ColdStandby(E(1e-9), E(1e-9), switch=0.9), E(1e-9))
+    assert sb.size(model, 0.87).n == math.ceil(math.log(1 - 0.87 * 1.1) / math.log(0.45)) - 1
+
+
+def test_a_lower_bound_has_a_ceiling_too():
+    model = sb.StressStrength(sb.ColdStandby(E(), E(), switch=0.5), E())
+    found = sb.size(model.fit(**sb.datasets.insulating_fluid("parts")), 0.9, interval="logit")
+    assert max(found.tried) == 1 and "the lower bound cannot pass" in str(found)
+
+
 def test_a_chain_gains_stages():
     found = sb.size("StandbyChain(Exponential(1) > Exponential(3), Lindley(1) > Lindley(1))", 0.99)
     assert (found.vary, found.n) == ("stages", 6)

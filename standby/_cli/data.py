@@ -12,10 +12,14 @@ from standby._blocks.structures import ColdStandby, Ranked
 from standby._cli.options import pair
 from standby._errors import EstimationError, InputError, UnidentifiedError, warn
 from standby._files import Data, read
+from standby._files.data import Cell
 from standby._files.names import ROLES, Request
 from standby._inference.fit import Fit
 from standby._inference.goodness import quick_tests
+from standby._inference.samples import Part, Sample
+from standby._inference.support import check_support
 from standby._models import Model
+from standby._numerics.accuracy import computing
 
 _PASSED_ON = {
     "group": ("COLUMN", "in a long table, the column that says which sample a row belongs to"),
@@ -28,7 +32,6 @@ _PASSED_ON = {
 }
 #: Two columns are the same measurements if they differ by less than this share of their range.
 _ROUNDING = 0.01
-_POSITION = re.compile(r"^(.+?)\[(\d+)(?:, (\d+))?\](?= is )")
 
 
 def add_file_flags(parser: argparse.ArgumentParser) -> None:
@@ -68,6 +71,8 @@ def read_samples(path: str, model: Model, args: argparse.Namespace) -> Data:
         columns.setdefault(role, []).append(name)
     options = {name: getattr(args, name) for name in _PASSED_ON}
     data = read(path, columns=columns, censored=args.censored, roles=model.roles, **options)
+    for cell in data._extremes:
+        _require_possible(model, cell)
     _warn_of_foreign_roles(data, model)
     samples, sources = dict(data), list(data.sources)
     blocks = model._layout.roles
@@ -86,13 +91,12 @@ def read_samples(path: str, model: Model, args: argparse.Namespace) -> Data:
 
 
 def fitted(model: Model, data: Data) -> Fit:
-    """Fit the model. A sample that is missing or bad is explained by what was read."""
+    """Fit the model. A sample that is missing or unusable is explained by what was read."""
     try:
         return model.fit(**data)
     except InputError as error:
         cure = " Name a column with --column ROLE=NAME." if _is_incomplete(error, data) else ""
-        message = _POSITION.sub(lambda found: _counted_from_one(found, data), str(error))
-        raise InputError(f"{message} Read {'; '.join(data.sources)}.{cure}") from None
+        raise InputError(f"{error} Read {'; '.join(data.sources)}.{cure}") from None
 
 
 def warn_if_rejected(fit: Fit, seed: int) -> None:
@@ -106,14 +110,17 @@ def warn_if_rejected(fit: Fit, seed: int) -> None:
             warn(checks.verdict)
 
 
-def _counted_from_one(position: re.Match[str], data: Data) -> str:
-    """Reword "unit[3]" for someone who is looking at a file, not at an array."""
-    role, first, second = position.groups()
-    if not isinstance(data.get(role), np.ndarray):
-        return f"A value of {role}"
-    if second is None:
-        return f"Value {int(first) + 1:,} of {role}"
-    return f"Value {int(second) + 1:,} of system {int(first) + 1:,} in {role}"
+def _require_possible(model: Model, cell: Cell) -> None:
+    """Refuse a value that the model cannot take, by its place in the file and not in an array."""
+    alone = Sample([Part("right" if cell.is_censored else "exact", np.array([[cell.value]]))])
+    try:
+        with computing(quiet=True):
+            check_support(model._layout, cell.role, alone, batched=False)
+    except InputError as error:
+        reason = str(error).removeprefix(cell.role).removeprefix("[0]")
+        raise InputError(
+            f"{cell.place}: the value{reason} If it stands for no reading, empty the cell."
+        ) from None
 
 
 def _is_incomplete(error: InputError, data: Data) -> bool:

@@ -8,9 +8,8 @@ import numpy as np
 
 from standby._cli import options
 from standby._cli.output import print_json, show_warnings
-from standby._errors import EstimationError, InputError, warn
+from standby._errors import EstimationError, InputError, collecting_warnings, warn
 from standby._models import Model, StandbyChain, StressStrength
-from standby._presentation.analysis import collecting
 from standby._presentation.document import Literal, Section, Table, as_text
 from standby._text import parse_model
 
@@ -63,11 +62,10 @@ def run(args: argparse.Namespace) -> None:
     options.require_known(model, "To estimate them from data, use `standby fit`.")
     if (rows := np.prod(model._shape, dtype=float)) > _MOST_ROWS:
         raise InputError(f"The sweep has {rows:,.0f} rows, past the limit of {_MOST_ROWS:,}.")
-    warnings: list[str] = []
-    with collecting(warnings):
+    with collecting_warnings() as heard:
         results = _results(model, args.quantile, args.cdf)
     sweep = _swept(model)
-    show_warnings("eval", warnings)
+    warnings = show_warnings("eval", heard)
     if args.json:
         print_json({"model": repr(model), **results, "sweep": sweep, "warnings": warnings})
     else:

@@ -8,10 +8,10 @@ import sys
 from standby._cli import data, options
 from standby._cli.output import complain, print_json, show_warnings
 from standby._cli.priors import joined, parse_priors
-from standby._errors import InputError
+from standby._errors import InputError, collecting_warnings
 from standby._files.output import check_writable, write_atomically
 from standby._inference.intervals import INTERVALS
-from standby._presentation.analysis import CREDIBLE, METHODS, Analysis, Settings, collecting
+from standby._presentation.analysis import CREDIBLE, METHODS, Analysis, Settings
 from standby._presentation.document import as_text
 from standby._presentation.summary import sections
 from standby._text import parse_model
@@ -92,8 +92,7 @@ def run(args: argparse.Namespace) -> None:
     priors = parse_priors(args.prior)
     if args.report is not None:
         _check_report(args)
-    warnings: list[str] = []
-    with collecting(warnings):
+    with collecting_warnings() as warnings:
         samples = data.read_samples(args.file, model, args)
         fit = data.fitted(model, samples)
     settings = Settings(

@@ -21,10 +21,12 @@ def show_warning(command: str, message: str) -> None:
     complain(command, f"warning: {message}")
 
 
-def show_warnings(command: str, messages: Iterable[str]) -> None:
-    """Print the warnings that a command has collected."""
-    for message in messages:
+def show_warnings(command: str, messages: Iterable[str]) -> list[str]:
+    """Print each warning that a command has collected once, and return those that were printed."""
+    distinct = list(dict.fromkeys(messages))
+    for message in distinct:
         show_warning(f"standby {command}", message)
+    return distinct
 
 
 def print_json(record: Mapping[str, Any]) -> None:

@@ -5,12 +5,11 @@ import argparse
 from standby._cli import data, options
 from standby._cli.output import print_json, show_warnings
 from standby._designs import designs
-from standby._errors import InputError
+from standby._errors import InputError, collecting_warnings
 from standby._inference.estimate import figure
 from standby._inference.fit import Fit
 from standby._inference.intervals import INTERVALS
 from standby._models import Model
-from standby._presentation.analysis import collecting
 from standby._presentation.document import Literal, Section, Table, as_text
 from standby._sizing import Sizing, beside_target, size
 from standby._text import is_preset, parse_model, preset_counts
@@ -79,9 +78,8 @@ def run(args: argparse.Namespace) -> None:
     model = options.with_values(
         parse_model(text, **counts | ({"n": 1} if free_n else {})), args.set
     )
-    warnings: list[str] = []
     sources: tuple[str, ...] = ()
-    with collecting(warnings):
+    with collecting_warnings() as heard:
         subject: Model | Fit = model
         if path is None:
             _check_without_data(model, args)
@@ -93,7 +91,7 @@ def run(args: argparse.Namespace) -> None:
         found = _size(subject, args)
         if isinstance(subject, Fit):
             data.warn_if_rejected(subject, args.seed)
-    show_warnings("size", warnings)
+    warnings = show_warnings("size", heard)
     if args.json:
         print_json(found.to_dict() | {"sources": sources, "warnings": warnings})
     else:

@@ -1,7 +1,16 @@
 """The samples that were read, with a record of where they came from."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
+
+
+class Cell(NamedTuple):
+    """One value of a sample, and where it stands in the file."""
+
+    role: str
+    value: float
+    is_censored: bool
+    place: str
 
 
 class Data(Mapping[str, Any]):
@@ -15,9 +24,13 @@ class Data(Mapping[str, Any]):
             and column, then one for each file whose other columns or groups were ignored.
     """
 
-    def __init__(self, samples: Mapping[str, Any], sources: Iterable[str]) -> None:
+    def __init__(
+        self, samples: Mapping[str, Any], sources: Iterable[str], extremes: Iterable[Cell] = ()
+    ) -> None:
         self._samples = dict(samples)
         self.sources = tuple(sources)
+        # If a model cannot take some value, it cannot take one of these, so no other row is kept.
+        self._extremes = tuple(extremes)
 
     def __getitem__(self, role: str) -> Any:
         return self._samples[role]

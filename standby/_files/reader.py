@@ -99,6 +99,7 @@ def read(
     return Data(
         {role: sample for role, (sample, _) in results.items()},
         [*(line for _, line in results.values()), *ignored],
+        [cell for sample in samples for cell in sample.extremes],
     )
 
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from standby._errors import InputError, warn
 from standby._files.censoring import Flag, censored_mask
+from standby._files.data import Cell
 from standby._files.labels import Labels
 from standby._files.layout import Layout
 from standby._files.names import Request, counted, key, listed, quoted, split_measure
@@ -31,6 +32,8 @@ class Sample:
     def __init__(self, table: Table, role: str, columns: list[int], flag: Flag | None) -> None:
         self.role = role
         self.groups: list[str] = []
+        #: The smallest and largest values, censored and not, once the sample is finished.
+        self.extremes: list[Cell] = []
         self._table = table
         self._columns = columns
         self._flag = flag
@@ -77,10 +80,12 @@ class Sample:
         sample: Any = values[used] if is_matrix else values[present]
         details = [f"{counted(len(sample), 'row')} of {len(self._columns)}"] if is_matrix else []
         count = counted(sample.size, "value")
+        censored = np.zeros_like(present)
 
         if self._flag and self._labels:
             codes = _drain(self._codes)[used]
             mask = censored_mask(self._table, self._flag, self._labels, codes, rows[used])
+            censored[used, 0] = mask
             flag_name = quoted(self._table.title(self._flag.column))
             details.append(f"{mask.sum():,} censored by column {flag_name}")
             if mask.any() and self._flag.is_presumed:
@@ -93,11 +98,24 @@ class Sample:
                 from scipy.stats import CensoredData
 
                 sample = CensoredData.right_censored(sample, mask)
+        self._note_extremes(values, rows, present & ~censored, is_censored=False)
+        self._note_extremes(values, rows, censored, is_censored=True)
         if gaps.any():
             details.append(f"{gaps.sum():,} missing")
             self._warn_of_gaps(int(gaps.sum()), rows[:end][gaps.any(axis=1)], is_matrix)
         detail = f" ({', '.join(details)})" if details else ""
         return sample, f"{self.role}: {count}{detail} from {self._origin()}"
+
+    def _note_extremes(
+        self, values: Floats, rows: NDArray[np.int32], among: NDArray[np.bool_], is_censored: bool
+    ) -> None:
+        if not among.any():
+            return
+        ends = values.min(where=among, initial=np.inf), values.max(where=among, initial=-np.inf)
+        for value in ends:
+            row, column = divmod(int(np.argmax(among & (values == value))), len(self._columns))
+            place = self._table.place(int(rows[row]), self._columns[column])
+            self.extremes.append(Cell(self.role, float(value), is_censored, place))
 
     def _warn_of_gaps(self, count: int, rows: NDArray[np.int32], is_matrix: bool) -> None:
         where = ", ".join(map(str, rows[:5].tolist())) + (" and more" if len(rows) > 5 else "")

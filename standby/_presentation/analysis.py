@@ -1,13 +1,12 @@
 """Everything that is reported about one fit, computed once for text, JSON and HTML."""
 
-import contextlib
-import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
 from standby._checks import Seed, choice
-from standby._errors import EstimationError, InputError, StandbyWarning, warn
+from standby._errors import EstimationError, InputError, collecting_warnings, warn
 from standby._inference.estimate import Estimate, Request
 from standby._inference.fit import Fit
 from standby._inference.goodness import GoodnessOfFit, quick_tests
@@ -52,23 +51,6 @@ class Column:
     reasons: dict[Quantity, str] = field(default_factory=dict)
 
 
-@contextlib.contextmanager
-def collecting(messages: list[str]) -> Iterator[None]:
-    """Add each new `StandbyWarning` to a list instead of showing it."""
-    with warnings.catch_warnings():
-        show = warnings.showwarning
-
-        def keep(message: Warning | str, category: type[Warning], *more: Any) -> None:
-            if not issubclass(category, StandbyWarning):
-                show(message, category, *more)
-            elif str(message) not in messages:
-                messages.append(str(message))
-
-        warnings.simplefilter("always", StandbyWarning)
-        warnings.showwarning = keep  # type: ignore[assignment]
-        yield
-
-
 class Analysis:
     """The estimates of several methods, a lower bound for R, the fit checks and the warnings."""
 
@@ -79,7 +61,7 @@ class Analysis:
         sources: Sequence[str] = (),
         earlier_warnings: Sequence[str] = (),
     ) -> None:
-        self.fit, self.settings, self.warnings = fit, settings, list(earlier_warnings)
+        self.fit, self.settings = fit, settings
         self.sources = sources or [_counted(fit, role) for role in fit.sizes]
         Request.checked(settings.level, settings.bound)
         methods = [choice("method", each, METHODS) for each in settings.methods or _USUAL]
@@ -87,12 +69,13 @@ class Analysis:
         self.quantities = [RELIABILITY, FAILURE]
         if not isinstance(fit.model, StandbyChain):
             self.quantities.append(REMAINING)
-        with collecting(self.warnings):
+        with collecting_warnings() as heard:
             self.prior = self._describe_prior(methods)
             self.standard_errors, self.why_no_errors = _attempt(lambda: fit.standard_errors)
             self.columns = [self._column(method) for method in dict.fromkeys(methods)]
             self.lower_bound, self.why_no_bound = _attempt(self._lower_bound)
             found = _attempt(lambda: quick_tests(fit._solution, settings.rng))
+        self.warnings = list(dict.fromkeys([*earlier_warnings, *heard]))
         self.checks: GoodnessOfFit | None = found[0]
         self.why_no_checks = found[1]
 
@@ -124,7 +107,7 @@ class Analysis:
                     column.estimator = self._estimator(method)
                 # Whatever is doubtful about 1 - R has just been said of R.
                 repeats = quantity is FAILURE and column.estimates[RELIABILITY].doubtful
-                with collecting([] if repeats else self.warnings):
+                with collecting_warnings() if repeats else nullcontext():
                     column.estimates[quantity] = self._estimate(column, quantity)
             except EstimationError as error:
                 unusable_interval = method in self._intervals or method != "mle"
