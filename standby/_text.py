@@ -98,8 +98,10 @@ def _preset_maker(name: str) -> Callable[..., Model]:
     presets = {key.replace("_", "-"): maker for key, maker in _MODELS.items()}
     word = name.strip().lower().replace("_", "-")
     if word not in presets:
+        begun = [each for each in presets if each.startswith(word)]
+        close = suggestion(begun[0] if begun else word[:60], presets)
         raise InputError(
-            f"{_short(name)} is not a preset.{suggestion(word[:60], presets)} The presets are "
+            f"{_short(name)} is not a preset.{close} The presets are "
             f"{', '.join(presets)}. Any other model is written out, as in {_EXAMPLE}."
         )
     return presets[word]

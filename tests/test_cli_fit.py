@@ -197,6 +197,29 @@ def test_an_impossible_value_is_reported_with_its_cell(text, place):
     assert f"bad.csv, {place}" in refusal(f"size bad.csv {model} --target 0.9")
 
 
+def test_the_example_files_are_found_from_any_folder():
+    expected = run(f"{FLUID} --method mle --json").json
+    Path("fluid_totals.csv").unlink()
+    found = run(f"{FLUID} --method mle --json")
+    assert found.json["reliability"] == expected["reliability"]
+    assert "the example file" in found.err and not expected["warnings"]
+    assert "Cannot read" in refusal(FLUID.replace("fluid_totals", "data/fluid_totals"))
+
+
+def test_a_unit_that_is_the_whole_system_is_pointed_out():
+    line = "fit steel_units_n4.csv --model series-system-standby -n 4 --method mle"
+    assert "whole system" in run(line).err
+    assert "whole system" not in run(line.replace("units", "systems")).err
+
+
+def test_a_report_is_not_passed_off_as_another_kind_of_file():
+    assert ".html" in refusal(f"{FLUID} --report fluid.pdf")
+
+
+def test_half_a_preset_is_completed():
+    assert "mean 'parallel-standby'" in refusal(FLUID.replace("-standby", ""))
+
+
 def test_a_value_above_the_support_is_reported_with_its_cell():
     Path("bad.csv").write_text("unit,stress\n6,0.2\n9,1.5\n7,0.4\n")
     model = "--model 'Weibull() > scipy.stats.uniform(0, 1)'"

@@ -1,12 +1,15 @@
 """The flags that read a data file, and the fit of a model to what they read."""
 
 import argparse
+import contextlib
+import os
 import re
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from standby import datasets
 from standby._blocks.base import Block
 from standby._blocks.structures import ColdStandby, Ranked
 from standby._cli.options import pair
@@ -70,10 +73,12 @@ def read_samples(path: str, model: Model, args: argparse.Namespace) -> Data:
     for role, name in (pair("--column ROLE=NAME", each) for each in args.column):
         columns.setdefault(role, []).append(name)
     options = {name: getattr(args, name) for name in _PASSED_ON}
+    path = _or_bundled(path)
     data = read(path, columns=columns, censored=args.censored, roles=model.roles, **options)
     for cell in data._extremes:
         _require_possible(model, cell)
     _warn_of_foreign_roles(data, model)
+    _warn_if_unit_is_the_system(data, model)
     samples, sources = dict(data), list(data.sources)
     blocks = model._layout.roles
     # Wholes come before their parts, so that the finest data are the ones that are kept.
@@ -110,6 +115,16 @@ def warn_if_rejected(fit: Fit, seed: int) -> None:
             warn(checks.verdict)
 
 
+def _or_bundled(path: str) -> str:
+    """Let the manual's examples run from any folder."""
+    if path.endswith(".csv") and not os.path.lexists(path):
+        with contextlib.suppress(InputError):
+            bundled = str(datasets.path(path))
+            warn(f"There is no {path} in this folder, so the example file of that name was read.")
+            return bundled
+    return path
+
+
 def _require_possible(model: Model, cell: Cell) -> None:
     """Refuse a value that the model cannot take, by its place in the file and not in an array."""
     alone = Sample([Part("right" if cell.is_censored else "exact", np.array([[cell.value]]))])
@@ -139,6 +154,18 @@ def _warn_of_foreign_roles(data: Data, model: Model) -> None:
         warn(
             f"The file has data for {' and '.join(foreign)}, which were ignored because the "
             f"model's roles are {', '.join(model.roles)}. Check that this is the right model."
+        )
+
+
+def _warn_if_unit_is_the_system(data: Data, model: Model) -> None:
+    """With standby at system level, a unit is not what its name suggests."""
+    blocks = model._layout.roles
+    if "unit" not in data or blocks["unit"] is not blocks.get("system"):
+        return
+    if any(isinstance(node, Ranked) and node.n > 1 for node in blocks["unit"]._walk()):
+        warn(
+            "In this model a unit is the whole system, so each value of unit was taken as a "
+            "system's strength. If that is right, name the data system. If not, give the parts."
         )
 
 

@@ -127,4 +127,9 @@ def _check_report(args: argparse.Namespace) -> None:
             source, args.report
         ):
             raise InputError(f"--report {args.report} is the data file. Choose another name.")
+    if os.path.splitext(args.report)[1].lower() in (".pdf", ".doc", ".docx", ".xlsx", ".csv"):
+        raise InputError(
+            f"--report writes a web page, so {args.report} would not open. End the name in .html. "
+            "A browser can print the page to PDF."
+        )
     check_writable(args.report, overwrite=args.force)

@@ -16,16 +16,17 @@ _YES, _NO = key("1"), key("0")
 _BINARY = dict.fromkeys((_YES, "true", "t", "yes", "y", "x", "wahr", "vrai"), _YES) | dict.fromkeys(
     (_NO, "false", "no", "n", "falsch", "faux"), _NO
 )
-_CENSORED_WORDS = {
+CENSORED_WORDS = {
     *("censored", "right censored", "right-censored", "suspended", "suspension"),
     *("survived", "running", "runout", "run-out", "run out", "alive", "unfailed", "intact"),
+    *("unbroken", "did not fail", "not failed", "no failure", "did not break", "no break"),
 }
 _FAILED_WORDS = {
-    *("failed", "failure", "fail", "broken", "dead", "died"),
+    *("failed", "failure", "fail", "broken", "broke", "fractured", "ruptured", "dead", "died"),
     *("event", "observed", "uncensored", "exact", "complete"),
 }
 # These say what they mean whatever the column is called. True is censored.
-_WORDS = dict.fromkeys((*_CENSORED_WORDS, "c", "s", "+"), True) | dict.fromkeys(
+_WORDS = dict.fromkeys((*CENSORED_WORDS, "c", "s", "+"), True) | dict.fromkeys(
     (*_FAILED_WORDS, "f"), False
 )
 
@@ -97,7 +98,7 @@ def _looks_like_flag(words: str, cells: set[str]) -> bool:
     has_words = not cells.isdisjoint(_WORDS)
     if _SAYS_EVENT.search(words) and "mode" not in words.split():
         return has_words or cells <= {*_BINARY, key("2")}
-    return cells == {"f", "s"} or (cells <= _WORDS.keys() and bool(cells & _CENSORED_WORDS))
+    return cells == {"f", "s"} or (cells <= _WORDS.keys() and bool(cells & CENSORED_WORDS))
 
 
 def censored_mask(

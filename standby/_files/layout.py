@@ -69,9 +69,10 @@ def _long(table: Table, request: Request, group: int) -> Layout:
     flags = find_flags(table, request.censored, [group, *named])
     values = named or _numeric_columns(table, [group, *(flag.column for flag in flags)])
     if len(values) != 1:
+        turn = "" if table.has_header else " If each sample runs along a row, make it a column."
         raise InputError(
             f"{table.name}: say which column holds the measurements with {_VALUE_FLAG}. "
-            f"{table.contents()}"
+            f"{table.contents()}{turn}"
         )
     layout = Layout(dict.fromkeys(request.roles, values), group=group)
     if flags:
@@ -109,6 +110,12 @@ def _asked_columns(table: Table, role: str, name: str) -> list[int]:
     if not table.find(name):
         if matrix := [at for at, each in enumerate(table.names) if stem(each) == key(name)]:
             return matrix
+        for column in range(len(table.names)) if table.has_header else ():
+            if list(map(key, table.cells(column))).count(key(name)) > 1:
+                raise InputError(
+                    f"{table.name} has no column {quoted(name)} for {flag}, but that is a label "
+                    f"in column {quoted(table.title(column))}. Name that column with {_GROUP_FLAG}."
+                )
         if "," in name:
             return [table.find_one(part, flag) for part in name.split(",")]
     return [table.find_one(name, flag)]

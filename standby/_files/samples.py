@@ -16,14 +16,14 @@ from standby._files.data import Cell
 from standby._files.labels import Labels
 from standby._files.layout import Layout
 from standby._files.names import Request, counted, key, listed, quoted, split_measure
-from standby._files.numbers import Floats, NumberReader, is_missing, is_number
+from standby._files.numbers import Floats, NumberReader, is_missing
+from standby._files.oversights import (
+    FOOTER_ROWS,
+    refuse_labelled_summary,
+    unlabelled_summary,
+    warn_of_telling_columns,
+)
 from standby._files.table import Row, Table
-
-_SUMMARIES = {
-    *("total", "totals", "grand total", "sum", "mean", "average", "avg", "median"),
-    *("sd", "std", "stdev", "std dev", "min", "max", "count"),
-}
-_FOOTER_ROWS = 12
 
 
 class Sample:
@@ -80,6 +80,8 @@ class Sample:
         sample: Any = values[used] if is_matrix else values[present]
         details = [f"{counted(len(sample), 'row')} of {len(self._columns)}"] if is_matrix else []
         count = counted(sample.size, "value")
+        if not (self.groups or gaps.any()):
+            self._warn_of_summary(values[:end, 0], rows)
         censored = np.zeros_like(present)
 
         if self._flag and self._labels:
@@ -116,6 +118,15 @@ class Sample:
             row, column = divmod(int(np.argmax(among & (values == value))), len(self._columns))
             place = self._table.place(int(rows[row]), self._columns[column])
             self.extremes.append(Cell(self.role, float(value), is_censored, place))
+
+    def _warn_of_summary(self, values: Floats, rows: NDArray[np.int32]) -> None:
+        if found := unlabelled_summary(values, rows):
+            index, statistic = found
+            warn(
+                f"{self._table.place(int(rows[index]), self._columns[0])}: {values[index]:g} is "
+                f"the {statistic} of the values above it, but was read as a measurement. If the "
+                "row is a summary, delete it."
+            )
 
     def _warn_of_gaps(self, count: int, rows: NDArray[np.int32], is_matrix: bool) -> None:
         where = ", ".join(map(str, rows[:5].tolist())) + (" and more" if len(rows) > 5 else "")
@@ -154,12 +165,14 @@ def collect(
     used = {layout.group, *(flag.column for flag in layout.flags.values())}
     used.update(*layout.columns.values())
     others = [
-        table.title(column)
+        column
         for column, name in enumerate(table.names)
         if column not in used and ((name and table.has_header) or table.cells(column))
     ]
     if others:
-        ignored.append(f"{'column' if len(others) == 1 else 'columns'} {listed(others)}")
+        noun = "column" if len(others) == 1 else "columns"
+        ignored.append(f"{noun} {listed(map(table.title, others))}")
+        warn_of_telling_columns(table, request, others)
     lines = [f"ignored in {table.name}: {'; '.join(ignored)}"] if ignored else []
     return list(samples.values()), lines
 
@@ -171,16 +184,9 @@ def _collect_wide(
     for numbers, rows in table.chunks():
         for sample in samples.values():
             sample.add(numbers, rows, reader)
-        last = zip(numbers[-_FOOTER_ROWS:].tolist(), rows[-_FOOTER_ROWS:], strict=True)
-        footer = [*footer, *last][-_FOOTER_ROWS:]
-    columns = [column for own in layout.columns.values() for column in own]
-    for number, row in footer:
-        labels = [cell for cell in row[: min(columns)] if key(cell).rstrip(":") in _SUMMARIES]
-        if labels and any(is_number(row[column]) for column in columns):
-            raise InputError(
-                f"{table.name}, row {number} is labelled {quoted(labels[0])}, so it looks like a "
-                "summary, not a measurement. Delete the row, or change its label."
-            )
+        last = zip(numbers[-FOOTER_ROWS:].tolist(), rows[-FOOTER_ROWS:], strict=True)
+        footer = [*footer, *last][-FOOTER_ROWS:]
+    refuse_labelled_summary(table, footer, [at for own in layout.columns.values() for at in own])
 
 
 class _Groups:

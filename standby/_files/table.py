@@ -73,7 +73,20 @@ def find_header(head: Sequence[Row], request: Request) -> Header:
             rank = (matches, index not in numeric, names, following in numeric, -index)
             ranked.append((rank, Header(index, matches, role_column)))
     best = max(ranked, key=lambda pair: pair[0])[1] if ranked else Header(-1, 0, role_column)
-    return best if best.matches else _numeric_header(rows, request) or best
+    numbers = None if best.matches else _numeric_header(rows, request)
+    if numbers is None or _is_data(rows, numbers.index, rows.get(best.index, []), request):
+        return best
+    return numbers
+
+
+def _is_data(rows: dict[int, Row], index: int, words: Row, request: Request) -> bool:
+    """Whether a row's supposed names are labels: they recur, and `words` names every column."""
+    if len(set(filter(None, words))) < len(list(filter(None, rows[index]))):
+        return False
+    wanted = set(map(key, request.names))
+    named = {(at, key(cell)) for at, cell in enumerate(rows[index]) if key(cell) in wanted}
+    others = (row for other, row in rows.items() if other != index)
+    return any((at, key(cell)) in named for row in others for at, cell in enumerate(row))
 
 
 def _numeric_header(rows: dict[int, Row], request: Request) -> Header | None:

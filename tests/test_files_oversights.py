@@ -1,0 +1,72 @@
+"""Summary rows, counts and notes, which must not change an answer in silence."""
+
+import io
+
+import numpy as np
+import pytest
+
+import standby as sb
+
+VALUES = [4.42, 37.82, 61.51, 5.07, 17.23, 119.56]
+
+
+def read(header, row, footer="", **options):
+    rows = [row.format(i=i, x=x) for i, x in enumerate(VALUES, start=1)]
+    return sb.read(io.StringIO("\n".join([header, *rows, footer])), **options)
+
+
+@pytest.mark.parametrize("label", ["Mean value", "Std. Dev.", "Standard deviation", "AVERAGE:"])
+def test_a_labelled_summary_is_refused_on_either_side(label):
+    with pytest.raises(sb.InputError, match="row 8 is labelled"):
+        read("id,unit", "{i},{x}", f"{label},12")
+    with pytest.raises(sb.InputError, match="row 8 is labelled"):
+        read("unit,", "{x},", f"12,{label}")
+
+
+@pytest.mark.parametrize(
+    ("row", "footer"),
+    [("{x},min,", "12,min,"), ("{x},,", "12,Mean,40.9"), ("{x},,", "12,max load reached,")],
+)
+def test_a_unit_a_side_table_or_a_note_is_no_label(row, footer):
+    assert read("unit,a,b", row, footer)["unit"].tolist() == [*VALUES, 12]
+
+
+@pytest.mark.parametrize(
+    ("footer", "message"),
+    [
+        ("\n40.9\n43.7", "row 9, column 'unit': 40.9 is the mean"),
+        ("245.61", "row 8, column 'unit': 245.61 is the sum"),
+        (f"7\n{(sum(VALUES) + 7) / 7:.8f}", "row 9, column 'unit': 36.0871 is the mean"),
+    ],
+)
+def test_an_unlabelled_summary_draws_a_warning(footer, message):
+    with pytest.warns(sb.StandbyWarning, match=message):
+        read("unit", "{x}", footer)
+
+
+@pytest.mark.parametrize("digits", [0, 1, 2, 4, 12])
+def test_ordinary_samples_are_not_taken_for_summaries(digits):
+    rng = np.random.default_rng(digits)
+    for size in rng.integers(3, 40, 100):
+        sample = (rng.choice([0, 1e4]) + 20 * rng.weibull(rng.uniform(1, 8), size)).round(digits)
+        text = "unit\n" + "\n".join(map(repr, sample.tolist()))
+        assert sb.read(io.StringIO(text))["unit"].tolist() == sample.tolist()
+
+
+def test_a_column_of_counts_is_pointed_out():
+    with pytest.warns(sb.StandbyWarning, match="each row counts once"):
+        read("unit,Number in State", "{x},{i}")
+    assert len(read("unit,Qty", "{x},1")["unit"]) == len(VALUES)
+
+
+def test_notes_of_survival_are_read_or_pointed_out():
+    assert read("unit,Result", "{x},Broke", "200,Run-out")["unit"].num_censored() == 1
+    with pytest.warns(sb.StandbyWarning, match="holds 'runout at grip'"):
+        read("unit,Notes", "{x},ok", "200,Runout at grip")
+    assert len(read("unit,Notes", "{x},ok", "200,Runout at grip", censored=False)["unit"]) == 7
+
+
+def test_a_label_given_as_a_column_asks_for_the_group():
+    with pytest.raises(sb.InputError, match=r"label in column 'mm'.*--group"):
+        read("mm,gpa\n10,1.5", "2{i},{x}", "10,2.5", columns={"unit": 10})
+    assert read("Gauge,Gauge\n10,20", "{x},{i}", "10,7", columns={"unit": 10})["unit"].size == 7
