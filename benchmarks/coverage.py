@@ -95,7 +95,7 @@ def main() -> None:
     """Print each cell as it finishes, then the ranges for each table as Markdown."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=int, default=4000)
-    parser.add_argument("--intervals", default="wald,logit,default", help="comma-separated")
+    parser.add_argument("--intervals", default="wald,logit,profile,default", help="comma-separated")
     parser.add_argument("--only", default="", help="keep cells whose line holds this text")
     parser.add_argument("--workers", type=int, default=2)
     args = parser.parse_args()

@@ -278,3 +278,45 @@ def test_fitting_a_preset_imports_nothing_heavy():
     )
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert done.stdout.strip() == "[]", done.stderr
+
+
+def test_totals_that_fit_best_with_no_spare_still_give_r():
+    systems = [
+        0.734,
+        0.852,
+        2.3,
+        1.696,
+        2.902,
+        1.885,
+        1.523,
+        0.354,
+        3.339,
+        1.316,
+        0.895,
+        1.273,
+        3.027,
+        1.702,
+        7.864,
+    ]
+    with pytest.warns(sb.StandbyWarning, match="one part adds nothing"):
+        fit = alone(sb.Parallel(ColdStandby(E(), E()), n=3)).fit(system=systems)
+    simpler = alone(sb.Parallel(E(), n=3)).fit(system=systems)
+    found, expected = fit.reliability(), simpler.reliability("profile")
+    assert fit.log_likelihood == pytest.approx(simpler.log_likelihood)
+    assert [found.value, found.se] == pytest.approx([expected.value, expected.se], rel=1e-4)
+    assert found.low <= expected.low + 1e-4
+    assert found.high > expected.high
+    assert found.low < fit.posterior().reliability().value < found.high
+
+
+def test_a_regular_peak_is_preferred_to_an_endless_spike():
+    systems = Series(Weibull(4, 2), Weibull(1, 3)).rvs((40, 40), rng=1)[20]
+    with pytest.warns(sb.StandbyWarning, match="no upper bound"):
+        fit = alone(Series(Weibull(), E())).fit(system=systems)
+    assert list(fit.params.values()) == pytest.approx([3.374, 1.875, 0.350], abs=1e-3)
+
+
+def test_the_parameter_that_runs_away_is_named():
+    totals = ColdStandby(Weibull(3, 3), E(1)).rvs(40, rng=0)
+    with pytest.raises(sb.EstimationError, match=r"cannot identify spare\.rate:"):
+        alone(ColdStandby(Weibull(), E())).fit(unit=totals)

@@ -151,3 +151,25 @@ def test_the_default_interval_covers(label):
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(sb.InputError, match=message):
         PAIR.reliability(**arguments)
+
+
+@pytest.mark.parametrize(
+    ("truth", "unknown"),
+    [
+        (sb.ExponentialMixture(0.5, 1, 4), sb.ExponentialMixture()),
+        (sb.Parallel(E(1), E(3)), sb.Parallel(E(), E())),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::standby.StandbyWarning")
+def test_an_irregular_peak_gets_the_plain_profile(truth, unknown):
+    fit = StressStrength(unknown, E(3)).fit_many(system=truth.rvs((60, 40), rng=19))
+    found = fit.reliability()
+    assert found.interval == "profile"
+    assert np.all(((found.low < found.value) & (found.value < found.high))[fit.ok])
+    with pytest.raises(sb.EstimationError, match="blends"):
+        fit.reliability("modified-profile")
+
+
+def test_a_few_censored_values_get_the_plain_profile():
+    data = stats.CensoredData([1.5], left=[1], right=[3], interval=[[2, 4]])
+    assert StressStrength(sb.Lognormal(), E(1)).fit(unit=data).reliability().interval == "profile"

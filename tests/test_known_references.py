@@ -103,6 +103,7 @@ HARD_CASES = {
         Normal(0, 1),
         special.ndtr(-(4.5**0.5)),
     ),
+    "a pole at the median": (stats.dweibull(0.9), stats.dweibull(0.9), 0.5),
     "tiny shapes": (Weibull(0.05, 1e9), Weibull(0.05, 1), 1 / (1 + 1e9**0.05)),
     "huge shapes": (Weibull(500, 1.1), Weibull(500, 1), 1 / (1 + 1.1**500)),
     "a narrow peak": (sb.Lognormal(5, 1e-6), sb.Lognormal(0, 1), special.ndtr(-5)),
@@ -164,6 +165,11 @@ def test_remaining_strength_is_a_truncated_difference():
     assert ours.cdf(1e-13) == close(1e-13 * theirs.pdf(0), 1e-9)
     assert ours.mean() == close(theirs.mean(), 1e-10)
     assert stats.kstest(ours.rvs(2000, rng=1), theirs.cdf).pvalue > 0.01
+
+
+def test_the_strength_that_remains_after_a_rare_survival_can_be_sampled():
+    draws = sb.StressStrength(Normal(0, 1), Normal(12, 1)).remaining_strength().rvs(5000, rng=1)
+    assert stats.kstest(draws, stats.truncnorm(72**0.5, np.inf, -12, 2**0.5).cdf).pvalue > 0.01
 
 
 def test_an_exponential_strength_forgets_the_stress():

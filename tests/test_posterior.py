@@ -142,3 +142,24 @@ def test_the_moment_prior_is_the_papers_and_carries_its_caveat():
 def test_bad_priors_are_named(call, message):
     with pytest.raises(sb.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("size", [3, 4, 5])
+def test_tiny_normal_samples(size):
+    samples = np.array([[2.1, 3.4, 2.8, 4.0, 1.5], [0.3, -0.8, 1.1, 0.5, -0.2]])[:, :size]
+    posterior = (
+        StressStrength(sb.Normal(), sb.Normal()).fit(unit=samples[0], stress=samples[1]).posterior()
+    )
+    rng = np.random.default_rng(1)
+    sds = np.sqrt(size * samples.var(axis=1) / rng.chisquare(size - 1, (2_000_000, 2)))
+    means = rng.normal(samples.mean(axis=1), sds / np.sqrt(size))
+    spread = np.hypot(*sds.T)
+    z = (means[:, 0] - means[:, 1]) / spread
+    found = posterior.reliability()
+    assert found.value == pytest.approx(special.ndtr(z).mean(), abs=4e-4)
+    assert limits(found) == pytest.approx(special.ndtr(np.quantile(z, [0.025, 0.975])), abs=0.003)
+    if size == 5:
+        remaining = spread * (z + stats.norm.pdf(z) / special.ndtr(z))
+        assert posterior.mean_remaining_strength().value == pytest.approx(
+            remaining.mean(), rel=2e-3
+        )

@@ -7,6 +7,7 @@ import numpy as np
 from standby._blocks.families import Exponential
 from standby._errors import EstimationError
 from standby._inference.chart import Chart
+from standby._inference.diagnosis import NEGLIGIBLE_SHARE
 from standby._inference.layout import variables
 from standby._inference.priors import JointPrior
 from standby._inference.problem import Group
@@ -68,7 +69,7 @@ class Density:
             return self._bulk_without_derivatives()
         start = self.peaks.copy()
         for _, share, _ in self.chart.pairs:
-            start[:, share] = np.clip(start[:, share], 2 * self._cut, None)
+            start[:, share] = np.clip(start[:, share], 2 * self._cut, NEGLIGIBLE_SHARE / 2)
         found = maximise(lambda v, _: self(v, 2), start, self.chart.capped, 0.4, 60)
         ranking = np.argsort(-found.value)
         # No coordinate with bounds is given a spread above 2, however flat its peak.

@@ -9,6 +9,8 @@ from standby._numerics.matrices import inverse, spectrum
 from standby._numerics.newton import Peaks
 from standby.generated.kernels.stable import Real
 
+#: Beyond these log odds, one part of a total is negligible and the likelihood may be level.
+NEGLIGIBLE_SHARE = 15.0
 _SINGULAR = 1e-8
 #: A standard error this large, in the log of a parameter, leaves it unknown.
 _VAGUE = 30.0
@@ -22,6 +24,7 @@ def failures(
     for _, share, _ in chart.pairs:
         # Totals may say next to nothing about the share, and that is an ordinary result.
         curvature[:, share, share] = np.abs(curvature[:, share, share]) + 1
+        top.drift[top.point[:, share] > NEGLIGIBLE_SHARE, share] = 0
     variances = np.diagonal(inverse(curvature, _SINGULAR), axis1=1, axis2=2)
     drifting = np.abs(top.drift * chart.capped).max(axis=1) >= 0.1
     flat = ~((variances * chart.capped).max(axis=1) < _VAGUE**2)
@@ -42,13 +45,12 @@ def failures(
                 "Check the data's unit and the model's known parameters."
             )
         else:
-            flattest = spectrum(curvature[[row]])[2][0, :, 0]
-            direction = (
-                top.drift[row] * chart.capped
-                if top.drift[row].any() and not flat[row]
-                else flattest
-            )
-            involved = np.abs(direction) >= 0.2 * np.abs(direction).max()
+            involved = np.abs(top.drift[row] * chart.capped) >= 0.1
+            if not involved.any():
+                involved = variances[row] * chart.capped > _VAGUE**2
+            if not involved.any():
+                flattest = np.abs(spectrum(curvature[[row]])[2][0, :, 0])
+                involved = flattest >= 0.2 * flattest.max()
             errors[int(row)] = _no_single_peak(
                 names, involved, theta[row], flat[row] and not drifting[row]
             )

@@ -32,6 +32,8 @@ class Fit:
 
     def __init__(self, model: Model, solution: Solution) -> None:
         self._model, self._solution = model, solution
+        for message, marks in solution.doubts.items():
+            solution.doubt(marks, message)
 
     @property
     def model(self) -> Model:

@@ -1,13 +1,23 @@
 """Deterministic integration over the posterior of one data set."""
 
 from functools import reduce
+from math import prod
 
 import numpy as np
 
 from standby._inference.chart import unbounded
 from standby._inference.cloud import Cloud
 from standby._inference.density import Density
-from standby._inference.nodes import BULK, TAILS, Nodes, Reach, grid, scatter, sobol_points
+from standby._inference.nodes import (
+    BULK,
+    TAILS,
+    Nodes,
+    Reach,
+    drawn_from,
+    grid,
+    scatter,
+    sobol_points,
+)
 from standby._inference.priors import JointPrior
 from standby._inference.solution import Solution
 from standby._inference.surrogate import approximate
@@ -20,9 +30,9 @@ _MOST_GRID_AXES = 4
 #: Kernel evaluations that one group's density may take, and nodes that a quantity may.
 _MOST_WORK = 1e8
 _MOST_NODES = 600_000
-#: Errors of a polynomial stand-in, as a share of the quantity's posterior deviation.
-_PRECISE_FIT, _USABLE_FIT = 3e-3, 4e-2
-_SCATTERED = 2**15
+#: The error of a polynomial stand-in, as a share of the quantity's posterior deviation.
+_USABLE_FIT = 2e-2
+_SCATTERED = 2**16
 _FEWEST_SCATTERED = 2**11
 
 
@@ -45,37 +55,43 @@ class Integrator:
         return _MOST_WORK / (density.values * self.solution.cost)
 
     def nodes(self, reach: Reach) -> list[Nodes]:
-        """A grid for each group, or else scattered points for each, to be joined row by row."""
+        """A grid for each group, or else one row of scattered points for them all."""
         if reach not in self._nodes:
             with computing(ROUGH, quiet=True):
-                self._nodes[reach] = self._grids(reach) or self._scattered()
+                self._nodes[reach] = self._choose_nodes(reach)
             self.coarse |= any(nodes.coarse for nodes in self._nodes[reach])
         return self._nodes[reach]
 
-    def _grids(self, reach: Reach) -> list[Nodes]:
-        found = []
+    def _choose_nodes(self, reach: Reach) -> list[Nodes]:
+        few, grids = self.solution.size <= _MOST_GRID_AXES, []
         for density, mode in zip(self.densities, self.modes, strict=True):
             most = min(max(self._affordable(density), 3000), _MOST_NODES)
-            if self.solution.size > _MOST_GRID_AXES or not (
-                nodes := grid(density, *mode, reach, most)
-            ):
-                return []
-            found.append(nodes)
-        return found if np.prod([n.weights.size for n in found]) <= _MOST_NODES else []
+            # Points that are drawn from a grid are not refined later, so it must start finer.
+            fineness = 1 if few else {1: 7, 2: 3}.get(density.size, 1)
+            small = density.size <= _MOST_GRID_AXES
+            grids.append(grid(density, *mode, reach, most, fineness) if small else None)
+        whole = [nodes for nodes in grids if nodes]
+        if few and len(whole) == len(grids) and prod(n.weights.size for n in whole) <= _MOST_NODES:
+            return whole
+        return [self._joined(grids)]
 
-    def _scattered(self) -> list[Nodes]:
-        count = np.clip(
-            min(map(self._affordable, self.densities)) / 10, _FEWEST_SCATTERED, _SCATTERED
-        )
-        uniform = sobol_points(self.solution.size, count)
-        found = [
-            scatter(density, *mode, uniform[:, density.group.indices])
-            for density, mode in zip(self.densities, self.modes, strict=True)
+    def _joined(self, grids: list[Nodes | None]) -> Nodes:
+        """Sobol points for all the parameters, drawn from each group's grid if it has one."""
+        lacking = [
+            density for density, nodes in zip(self.densities, grids, strict=True) if not nodes
         ]
+        count = min([_SCATTERED, *(self._affordable(density) / 10 for density in lacking)])
+        uniform = sobol_points(self.solution.size, max(count, _FEWEST_SCATTERED))
+        found = []
+        for density, mode, nodes in zip(self.densities, self.modes, grids, strict=True):
+            own = uniform[:, density.group.indices]
+            found.append(drawn_from(nodes, own) if nodes else scatter(density, *mode, own))
         weights = reduce(np.multiply, (nodes.weights * len(uniform) for nodes in found))
+        # A density that defeats a large grid has tails that Student's t does not reach either.
+        wild = any(d.size < 3 and self._affordable(d) > _MOST_NODES for d in lacking)
+        coarse = wild or weights.sum() ** 2 < 400 * np.sum(weights**2)
         theta = np.hstack([nodes.theta for nodes in found])
-        coarse = weights.sum() ** 2 < 400 * np.sum(weights**2)
-        return [Nodes(theta[None], weights[None] / weights.sum(), bool(coarse))]
+        return Nodes(theta[None], weights[None] / weights.sum(), bool(coarse))
 
     def _linked(self, quantity: Quantity, columns: Real) -> Real:
         """The quantity at parameters that are listed group by group."""
@@ -87,24 +103,20 @@ class Integrator:
         )
         return found[:, 0]
 
-    def _at_nodes(self, quantity: Quantity, columns: Real, weights: Real, reach: Reach) -> Real:
-        """`_linked`, through a polynomial where that is precise or where nothing else would do."""
+    def _at_nodes(self, quantity: Quantity, columns: Real, weights: Real) -> Real:
+        """`_linked`, through polynomials if the nodes are many or each is very costly."""
         layout = self.solution.layout
-        direct = len(columns) < 8000 or reach is TAILS
-        if not (nested := self.solution.model_cost > 100) and direct:
+        nested = self.solution.model_cost > 100
+        if len(columns) < 8000 and not nested:
             return self._linked(quantity, columns)
         domains = [layout.domains[index] for group in self.groups for index in group.indices]
         points = np.column_stack(
             [unbounded(*pair) for pair in zip(domains, columns.T, strict=True)]
         )
+        effort = (90, 300) if nested else (220, len(columns))
         found, error = approximate(
-            lambda rows: self._linked(quantity, columns[rows]),
-            points,
-            weights,
-            130 if nested else 340,
+            lambda rows: self._linked(quantity, columns[rows]), points, weights, *effort
         )
-        if error > _PRECISE_FIT and not nested:
-            return self._linked(quantity, columns)
         self.coarse |= error > _USABLE_FIT
         return found
 
@@ -122,8 +134,8 @@ class Integrator:
         grids = self.nodes(reach)
         if grids[0].weights.shape[0] == 1:
             weights = grids[0].weights[0]
-            used = weights > reach.cutoff / len(weights)
-            linked = self._at_nodes(quantity, grids[0].theta[0, used], weights[used], reach)
+            used = weights > 1e-3 * reach.cutoff / len(weights)
+            linked = self._at_nodes(quantity, grids[0].theta[0, used], weights[used])
             linked, weights = _defined(linked, weights[used])
             return Cloud.of_points(linked, weights), linked, weights
         axis = self._steepest_axis(quantity, grids)
@@ -135,7 +147,7 @@ class Integrator:
         ]
         places.insert(axis, np.arange(joint.shape[-1])[None])
         columns = _at(grids, [place.ravel() for place in np.broadcast_arrays(*places)])
-        linked = self._at_nodes(quantity, columns, lines[kept].ravel(), reach)
+        linked = self._at_nodes(quantity, columns, lines[kept].ravel())
         linked, weights = _defined(linked.reshape(len(kept), -1), lines[kept])
         return Cloud.along_lines(linked, weights), linked, weights
 
@@ -150,24 +162,27 @@ class Integrator:
         return self._cached(quantity, BULK)[0]
 
     def _fringe_share(self, quantity: Quantity, reach: Reach) -> float:
-        """How much of the mean comes from the outermost nodes, beyond their share of the weight."""
+        """How much of the mean comes from the lightest nodes, which hold next to no weight."""
         _, linked, weights = self._cached(quantity, reach)
-        shares = weights * quantity.unlink(np.clip(linked, -700, 700) * (quantity.sign or 1))
-        fringe = weights < 300 * reach.cutoff * weights.max()
-        return float(shares[fringe].sum() / (shares.sum() + 1e-250) - 10 * weights[fringe].sum())
+        ranking = np.argsort(weights, axis=None)
+        linked, weights = np.clip(linked.ravel()[ranking], -700, 700), weights.ravel()[ranking]
+        shares = weights * quantity.unlink(linked * (quantity.sign or 1))
+        fringe = np.cumsum(weights) < 300 * reach.cutoff * weights.sum()
+        return float(shares[fringe].sum() / (shares.sum() + 1e-250))
 
     def moments(self, quantity: Quantity) -> tuple[float, float, bool]:
         """The mean and the deviation, or the median and True if the mean is beyond reach."""
-        bulk, share = self.cloud(quantity), self._fringe_share(quantity, BULK)
+        bulk = self.cloud(quantity)
         mean, sd = bulk.moments(quantity)
-        if not share > 1e-3:
+        if (quantity.sign and mean > 1e-2) or not (
+            share := self._fringe_share(quantity, BULK)
+        ) > 1e-3:
             return mean, sd, False
         # A probability is bounded, so its mean exists however far out it lies.
         if quantity.sign or share < 0.05:
             deep = self._cached(quantity, TAILS)[0].moments(quantity)
-            if self._fringe_share(quantity, TAILS) < 1e-3 and (
-                quantity.sign or deep[0] < 1.1 * mean
-            ):
+            settled = self._fringe_share(quantity, TAILS) < 1e-3
+            if settled and (quantity.sign or deep[0] < 1.05 * mean):
                 return *deep, False
         return float(bulk.quantiles(quantity, np.array(0.5))), sd if quantity.sign else np.inf, True
 
@@ -185,4 +200,4 @@ def _defined(linked: Real, weights: Real) -> tuple[Real, Real]:
     lost = np.isnan(linked)
     if not lost.any() or weights[lost].sum() > 1e-5:
         return linked, weights
-    return np.where(lost, np.inf, linked), np.where(lost, 0.0, weights)
+    return np.where(lost, np.min(linked[~lost]), linked), np.where(lost, 0.0, weights)

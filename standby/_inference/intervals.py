@@ -62,10 +62,7 @@ def _defaults(solution: Solution) -> list[str]:
         return ["posterior"]
     if solution.cost > 5000:
         return ["logit"]
-    if solution.problem.totals:
-        # The correction needs a regular peak, and totals often have theirs at equal rates.
-        return ["profile", "posterior", "logit"]
-    return ["exact", "modified-profile", "posterior", "logit"]
+    return ["exact", "modified-profile", "profile", "posterior", "logit"]
 
 
 def _first_that_exists(

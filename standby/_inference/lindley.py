@@ -21,6 +21,8 @@ from standby.generated.kernels.stable import Real
 #: A correction is trusted up to one standard error, or up to half of one if it also moves the
 #: parameters by this many.
 _FAR_SHIFT = 3.0
+#: Beyond this the peak is too flat for any correction to be trusted.
+_WILD_SHIFT = 100.0
 
 
 class Lindley(PointEstimates):
@@ -110,6 +112,7 @@ class Lindley(PointEstimates):
             correction += np.einsum("bij,bij->b", u.dense(2, *shape), self._sigma) / 2
             se = np.sqrt(np.einsum("bi,bij,bj->b", slope, self._sigma, slope))
         value = u.value[:, 0] + correction
+        trusted = np.select([self._distance < _FAR_SHIFT, self._distance < _WILD_SHIFT], [1, 0.5])
         shown = "" if solution.batched else f", {figure(value[0], quantity.name)},"
         outside = solution.doubt(
             (value < 0) | (value > quantity.largest),
@@ -117,7 +120,7 @@ class Lindley(PointEstimates):
             "It is returned unclipped. Use `posterior` for the exact mean.",
         )
         large = solution.doubt(
-            ~outside & (np.abs(correction) > se * np.where(self._distance > _FAR_SHIFT, 0.5, 1)),
+            ~outside & (np.abs(correction) > se * trusted),
             f"Lindley's approximation to {quantity.label}{shown} rests on a correction that is too "
             "large to trust. Use `posterior` for the exact mean.",
         )

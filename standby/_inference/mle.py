@@ -1,12 +1,12 @@
 """The global maximum of the likelihood, or the reason why there is none."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from standby._blocks.families import FamilyBlock
 from standby._inference.chart import Chart
-from standby._inference.diagnosis import failures
+from standby._inference.diagnosis import NEGLIGIBLE_SHARE, failures
 from standby._inference.problem import Group, Problem
 from standby._inference.scan import scan_totals
 from standby._inference.starts import starting_points
@@ -18,6 +18,14 @@ from standby.generated.kernels.stable import Real
 
 #: A lesser peak further than this below the highest has no bearing on any interval.
 _RIVAL_DEPTH = 12.0
+_SPIKE = (
+    "The likelihood has no upper bound, since one part can close in on a single value. The "
+    "estimate is its highest regular peak."
+)
+_NO_SPARE = (
+    "The totals fit best if one part adds nothing, so its rate is only known to be very large. R "
+    "and its default interval hold, but that rate and its standard error mean nothing."
+)
 
 
 @dataclass(frozen=True)
@@ -28,22 +36,26 @@ class Maximum:
     #: Equal to theta where the likelihood has only one peak that matters.
     rival: Real
     errors: dict[int, str]
+    #: Reasons to doubt an estimate, each with a mark for every row that it concerns.
+    doubts: dict[str, Real] = field(default_factory=dict)
 
 
 def maximise_likelihood(problem: Problem) -> Maximum:
     """Fit every row of a problem, one group of parameters at a time."""
     theta = np.empty((problem.rows, len(problem.layout.names)))
     rival, errors = theta.copy(), dict[int, str]()
+    doubts: dict[str, Real] = {}
     with computing(quiet=True):
         for group in problem.groups:
             found = _maximise_group(problem, group)
             theta[:, group.indices], rival[:, group.indices] = found.theta, found.rival
             errors = found.errors | errors
+            doubts |= {why: marks | doubts.get(why, False) for why, marks in found.doubts.items()}
         theta[list(errors)] = rival[list(errors)] = 0.5
         for totals in problem.totals:
             if totals.exchangeable and not totals.pair:
                 theta = totals.strongest_first(problem.layout, theta)
-    return Maximum(theta, rival, errors)
+    return Maximum(theta, rival, errors, doubts)
 
 
 def _starts(problem: Problem, group: Group, chart: Chart) -> tuple[Real, Real, float]:
@@ -82,16 +94,25 @@ def _maximise_group(problem: Problem, group: Group) -> Maximum:
     top, second = (
         (peaks, peaks.point) if len(rows) == problem.rows else _two_best(rows, peaks, chart)
     )
-    for point in (top.point, second):
-        for _, share, _ in chart.pairs:
+    highest = (
+        peaks.value[_best_of_each(rows, peaks.value)] if len(rows) > problem.rows else top.value
+    )
+    doubts = {_SPIKE: highest > top.value + 1e-3}
+    for _, share, _ in chart.pairs:
+        for point in (top.point, second):
             # The slower part is reported as the active one, and equal rates as exactly equal.
             point[:, share] = np.where(np.abs(point[:, share]) < 1e-5, 0, np.abs(point[:, share]))
+        doubts[_NO_SPARE] = level = top.point[:, share] > NEGLIGIBLE_SHARE
+        if level.any():
+            # Nothing leads back from where the likelihood is level, so intervals need a start.
+            second = second.copy()
+            second[level, share] = 2.0
     theta = chart.theta(top.point)
     rival = theta if second is top.point else chart.theta(second)
     if set(problem.thresholds) & set(group.indices):
         top = settle_thresholds(problem, group, chart, top, theta)
         rival = theta
-    return Maximum(theta, rival, failures(problem, group, top, theta, chart))
+    return Maximum(theta, rival, failures(problem, group, top, theta, chart), doubts)
 
 
 def _is_costly(problem: Problem, group: Group, chart: Chart, v: Real) -> bool:
@@ -105,8 +126,11 @@ def _two_best(rows: Real, peaks: Peaks, chart: Chart) -> tuple[Peaks, Real]:
     """Each data set's highest peak, and the place of its best other one, or else the same."""
     # Between peaks of one height, prefer one that is well defined.
     sound = peaks.converged & (np.abs(peaks.drift * chart.capped).max(axis=1) < 0.1)
-    best = _best_of_each(rows, peaks.value + 1e-7 * sound)
-    top = Peaks(*(field[best] for field in peaks))
+    # A climb that never ends is on a spike, where one part has closed in on a single value.
+    spike = ~peaks.converged & (np.abs(peaks.drift * chart.capped).max(axis=1) >= 0.1)
+    spike &= np.bincount(rows, sound)[rows] > 0
+    best = _best_of_each(rows, np.where(spike, -np.inf, peaks.value + 1e-7 * sound))
+    top = Peaks(*(each[best] for each in peaks))
     apart = np.abs((peaks.point - top.point[rows]) * chart.capped).max(axis=1) > 0.3
     rivals = sound & apart & (peaks.value > top.value[rows] - _RIVAL_DEPTH)
     second = _best_of_each(rows, np.where(rivals, peaks.value, -np.inf))

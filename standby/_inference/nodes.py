@@ -13,6 +13,7 @@ _STEP = 0.7
 #: The trapezoid rule's error is about the square of its gap from the rule with twice the step.
 _GAP = 8e-3
 _STUDENT = 5.0
+_TEMPER = 0.6
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,9 @@ class Nodes:
     coarse: bool
 
 
-def grid(density: Density, modes: Real, root: Real, reach: Reach, most: float) -> Nodes | None:
+def grid(
+    density: Density, modes: Real, root: Real, reach: Reach, most: float, fineness: int
+) -> Nodes | None:
     """A trapezoid rule on whitened, sinh-stretched axes, or None if it needs over `most` nodes.
 
     Each axis is extended until its ends hold no weight, and refined until it has converged.
@@ -55,7 +58,7 @@ def grid(density: Density, modes: Real, root: Real, reach: Reach, most: float) -
     )
     # A share of a total has a long tail, towards a spare that adds nothing.
     ends[density.folded, 1] += 3 * _STEP
-    steps = np.full(size, _STEP)
+    steps = np.full(size, _STEP / fineness)
     while True:
         axes = [
             np.arange(np.floor(a / h + 1e-9), np.ceil(b / h - 1e-9) + 1) * h
@@ -87,6 +90,20 @@ def grid(density: Density, modes: Real, root: Real, reach: Reach, most: float) -
         if settled:
             theta = density.chart.theta(v).reshape(u.shape)
             return Nodes(theta[*kept], weights[*kept], coarse=False)
+
+
+def drawn_from(nodes: Nodes, uniform: Real) -> Nodes:
+    """Nodes of a grid, picked an axis at a time. Tails get extra points, of less weight."""
+    chances = nodes.weights**_TEMPER
+    cell = np.zeros(len(uniform), int)
+    for axis, length in enumerate(chances.shape):
+        margins = chances.sum(axis=tuple(range(axis + 1, chances.ndim))).reshape(-1, length)
+        below = np.cumsum(margins + 1e-300, axis=1)
+        # With its own number added to each line, one search serves them all.
+        ladder = (below / below[:, -1:] + np.arange(len(below))[:, None]).ravel()
+        cell = np.searchsorted(ladder, cell + uniform[:, axis])
+    weights = nodes.weights.ravel()[cell] ** (1 - _TEMPER)
+    return Nodes(nodes.theta.reshape(-1, chances.ndim)[cell], weights / weights.sum(), coarse=False)
 
 
 def scatter(density: Density, modes: Real, root: Real, uniform: Real) -> Nodes:

@@ -4,8 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from standby._blocks.families import ExponentialMixture
+from standby._errors import EstimationError
 from standby._inference.chart import Chart
 from standby._inference.information import typical_data
+from standby._inference.layout import single_member
 from standby._inference.solution import Solution
 from standby._numerics import jets
 from standby._numerics.accuracy import ROUGH, computing
@@ -18,10 +21,15 @@ from standby.generated.kernels.stable import Real
 
 _MOST_ROUNDS = 40
 _MISS = 2e-4
+_NEAR = 0.02
 #: A log odds beyond this is 0 or 1 in float64.
 _FARTHEST = 600.0
 #: With this many values in every sample the correction is far below the method's own error.
 _LARGE_SAMPLE = 5000
+#: The correction is an expansion about a well-defined peak. It is not trusted beyond this size,
+#: or where the log of a parameter has a standard error above this.
+_LARGEST_CORRECTION, _VAGUE = 1.6, 1.0
+_FEWEST_CENSORED = 10
 
 
 @dataclass
@@ -106,6 +114,13 @@ class _Correction:
             np.linalg.slogdet(profile.information)[1] / 2 - np.linalg.slogdet(expected)[1]
         )
 
+        variances = np.diagonal(inverse(profile.information), axis1=1, axis2=2)
+        self.applies = (variances * profile.chart.capped).max(axis=1) < _VAGUE**2
+        for sample in solution.problem.samples.values():
+            self.applies &= (sample.size("exact") == sample.size()) | (
+                sample.size() >= _FEWEST_CENSORED
+            )
+
     def _terms(self, v: Real, rows: Real) -> tuple[Real, Real, Real]:
         """Each value's log-likelihood and score, and how much it counts."""
         layout = self.typical.layout
@@ -129,7 +144,7 @@ class _Correction:
         sign, log_top = _bordered(cross, gap, slope)
         log_bottom = _bordered(points.curvature[searches], slope, slope)[1]
         log_ratio = log_top - log_bottom / 2 + self.log_scale[rows] - np.log(np.abs(root))
-        usable = (sign == np.sign(root)) & (np.abs(root) > 0.02) & np.isfinite(log_ratio)
+        usable = (sign == np.sign(root)) & (np.abs(root) > _NEAR) & np.isfinite(log_ratio)
         return np.where(usable, log_ratio / root, np.nan)
 
 
@@ -187,10 +202,17 @@ def _solve(profile: _Profile, goals: Real, start: Real, correction: _Correction 
             adjustment[searches] = np.where(np.isnan(found), adjustment[searches], found)
             if not attempt:
                 brackets.last[1] += adjustment
+            # Next to the estimate the correction is 0/0, and the last one serves.
+            sound = (np.abs(found) < _LARGEST_CORRECTION) | (np.abs(root) <= _NEAR)
         miss = np.where(arrived, root + adjustment[searches] - goals[searches], np.nan)
         bisect = np.bool_(attempt > 8 and attempt % 3 == 0)
         linked = profile.points.linked[searches]
         limits[searches], going = brackets.advance(searches, miss, linked, bisect)
+        if correction is not None:
+            applies = correction.applies[profile.rows[searches]]
+            solved = sound & ((np.abs(miss) < _MISS) | np.isinf(limits[searches]))
+            limits[searches[~(applies & solved)]] = np.nan
+            going &= applies
         reached[searches[arrived]] = profile.points.v[searches[arrived]]
         if not len(searches := searches[going]):
             break
@@ -198,9 +220,21 @@ def _solve(profile: _Profile, goals: Real, start: Real, correction: _Correction 
     return limits
 
 
+def _require_separate_parts(solution: Solution) -> None:
+    for role in solution.problem.samples:
+        block = single_member(solution.layout.roles[role])
+        if len(block._unknowns) > 1 and (block._children or isinstance(block, ExponentialMixture)):
+            raise EstimationError(
+                f"The modified profile needs a regular peak, but each value of {role} blends "
+                'several unknown parts, which often gives none. Use "profile".'
+            )
+
+
 def profile_limits(solution: Solution, quantity: Quantity, scores: Real, corrected: bool) -> Real:
     """Limits on the link scale at two normal scores, as (rows, 2)."""
     solution.require_regular("The profile likelihood interval")
+    if corrected:
+        _require_separate_parts(solution)
     limits = np.tile(scores, (solution.rows, 1))
     # An estimate that has rounded to an end of its range has no slope to follow.
     saturated = ~(np.abs(solution.linked(quantity, 2).value) < _FARTHEST)

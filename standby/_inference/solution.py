@@ -30,6 +30,9 @@ class Solution:
         kept = np.flatnonzero(self.ok) if self.ok.any() else np.zeros(1, int)
         self.problem = problem if self.ok.all() else problem.take(kept)
         self.theta, self.rival = maximum.theta[kept], maximum.rival[kept]
+        self.doubts = {
+            why: marks[kept] for why, marks in maximum.doubts.items() if marks[kept].any()
+        }
         self.layout = problem.layout
         self.rows, self.size = self.theta.shape
         self._cache: dict[Any, tuple[int, Jet]] = {}

@@ -1,4 +1,4 @@
-"""A polynomial stand-in for a smooth function that is too costly to evaluate at every node."""
+"""Polynomial stand-ins for a smooth function that is too costly to evaluate at every node."""
 
 from collections.abc import Callable
 from itertools import combinations_with_replacement
@@ -9,31 +9,51 @@ import numpy as np
 from standby._numerics.rows import chunks
 from standby.generated.kernels.stable import Real
 
-_POINTS_A_TERM = 3
+_POINTS_A_TERM = 4
+#: How far two fits may differ at the heaviest point, in standard deviations of the function.
+_AGREEMENT = 2e-3
 
 
 def approximate(
-    function: Callable[[Real], Real], points: Real, weights: Real, most_terms: int
+    function: Callable[[Real], Real], points: Real, weights: Real, most_terms: int, most_extra: int
 ) -> tuple[Real, float]:
     """A function of row numbers at all the weighted points, from a few hundred of them.
 
-    Also returns the error of the fit, as a share of the function's standard deviation.
+    Two polynomials are fitted to separate points. Where they disagree the function itself is
+    evaluated, up to `most_extra` times. Also returns the error that is left, as a share of the
+    function's standard deviation.
     """
     size = points.shape[1]
     degree = max(d for d in range(1, 9) if d == 1 or comb(size + d, d) <= most_terms)
     terms = [t for d in range(degree + 1) for t in combinations_with_replacement(range(size), d)]
-    chosen = _spread_choice(weights, _POINTS_A_TERM * len(terms) + 50)
-    if len(points) <= 2 * len(chosen) or len(chosen) < 1.5 * len(terms):
+    chosen = _spread_choice(weights, _POINTS_A_TERM * len(terms) + 60)
+    if len(points) <= 2 * len(chosen) or len(chosen) < 2.5 * len(terms):
         return function(np.arange(len(points))), 0.0
     values = function(chosen)
-    if not np.isfinite(values).all():
+    if (finite := np.isfinite(values)).mean() < 0.9:
         return function(np.arange(len(points))), 0.0
+    chosen, values = chosen[finite], values[finite]
+    first, second = _two_fits(points, weights, chosen, values, terms)
+    found, gap = (first + second) / 2, np.abs(first - second) / 2
+    spread = np.sqrt(np.cov(values, aweights=weights[chosen] ** 0.6, ddof=0)) + 1e-10
+    found[chosen], gap[chosen] = values, 0
+    allowed = np.minimum(_AGREEMENT * spread * np.cbrt(weights.max() / weights), 0.2)
+    # Far from the points that they were fitted to, both may be wild and agree by chance.
+    inside = np.clip(found, values.min(), values.max())
+    found, gap = inside, np.minimum(gap + np.abs(found - inside), np.ptp(values))
+    doubtful = np.flatnonzero((gap > allowed) & (weights > 1e-30 * weights.max()))
+    worst = doubtful[np.argsort(-weights[doubtful] * gap[doubtful])[:most_extra]]
+    if len(worst):
+        found[worst], gap[worst] = function(worst), 0
+    return found, float(np.average(gap, weights=weights) / spread)
+
+
+def _two_fits(
+    points: Real, weights: Real, chosen: Real, values: Real, terms: list[tuple[int, ...]]
+) -> Real:
     centred = points - np.average(points, axis=0, weights=weights)
     root = np.linalg.cholesky(np.atleast_2d(np.cov(centred.T, aweights=weights, ddof=0)))
-    z = 8 * np.arcsinh(np.linalg.solve(root, centred.T) / 8)
-    # Beyond the points that were evaluated, a polynomial cannot be trusted to go on.
-    radius = np.linalg.norm(z, axis=0)
-    z *= np.minimum(1, radius[chosen].max() / np.maximum(radius, 1e-300)) / 3
+    z = 2.5 * np.arcsinh(np.linalg.solve(root, centred.T) / 8)
 
     def design(rows: Real) -> Real:
         here = z[:, rows]
@@ -43,10 +63,9 @@ def approximate(
         return np.array(list(powers.values())).T
 
     emphasis = weights[chosen] ** 0.25
-    fitted = np.linalg.lstsq(design(chosen) * emphasis[:, None], values * emphasis)[0]
-    found = np.concatenate([design(part) @ fitted for part in chunks(len(points), 4096)])
-    missed, spread = (np.cov(x, aweights=emphasis**2) for x in (found[chosen] - values, values))
-    return found, float(np.sqrt(1.5 * missed / (spread + 1e-20)))
+    table, goals = design(chosen) * emphasis[:, None], values * emphasis
+    fits = np.column_stack([np.linalg.lstsq(table[i::2], goals[i::2])[0] for i in (0, 1)])
+    return np.concatenate([design(part) @ fits for part in chunks(len(points), 4096)]).T
 
 
 def _spread_choice(weights: Real, count: int) -> Real:
@@ -54,4 +73,4 @@ def _spread_choice(weights: Real, count: int) -> Real:
     shuffled = np.random.default_rng(0).permutation(len(weights))
     ladder = np.cumsum(weights[shuffled] ** 0.4)
     rungs = (np.arange(count) + 0.5) / count * ladder[-1]
-    return np.unique(shuffled[np.searchsorted(ladder, rungs)])
+    return shuffled[np.unique(np.searchsorted(ladder, rungs))]

@@ -64,8 +64,20 @@ class Margin(Law):
 
     def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> Real:
         if np.min(self.log_reliability.value) < np.log(1e-3):
-            return super().sample(shape, rng)
+            return self._sample_by_interpolation(rng.logistic(size=shape))
         out = self.difference.sample(shape, rng)
         while len((failed := np.nonzero(out <= 0))[0]):
             out[failed] = self.difference.take(failed[0]).sample((len(failed[0]), 1), rng)[:, 0]
         return out
+
+    def _sample_by_interpolation(self, log_odds: Real) -> Real:
+        """Each quantile takes several integrals, so many are read from a spline through a few."""
+        from scipy.interpolate import CubicSpline
+
+        reach = np.arcsinh(np.abs(log_odds).max() / 4)
+        levels = 4 * np.sinh(np.linspace(-reach, reach, 161))
+        if log_odds.shape[1] <= len(levels):
+            return self.quantile(log_odds)
+        known = np.broadcast_to(np.log(self.quantile(levels[None])), (len(log_odds), len(levels)))
+        pairs = zip(known, log_odds, strict=True)
+        return np.exp([CubicSpline(levels, logs)(odds) for logs, odds in pairs])

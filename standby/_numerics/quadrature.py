@@ -60,8 +60,9 @@ def _rule(size: int) -> tuple[Real, Real]:
 
 
 def _values(integrand: Integrand, u: Real, rows: Real) -> Real:
-    # NaN is inf - inf, from a tail so deep that it holds nothing.
-    return np.fmax(integrand(u, rows, 0).value, _LOG_FLOOR)
+    # NaN is inf - inf, from a tail so deep that it holds nothing. A pole is a point of no width.
+    logs = integrand(u, rows, 0).value
+    return np.where(np.abs(logs) < -_LOG_FLOOR, logs, _LOG_FLOOR)
 
 
 def _measure(integrand: Integrand, panels: _Panels) -> Real:
