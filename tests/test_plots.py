@@ -8,6 +8,7 @@ from scipy import stats
 
 import standby as sb
 from standby import datasets, plots
+from standby._errors import collecting_warnings
 
 matplotlib = pytest.importorskip("matplotlib")
 Figure = pytest.importorskip("matplotlib.figure").Figure
@@ -143,6 +144,25 @@ def test_a_posterior_close_to_one_stays_readable(ax, gap, label, scale):
     plots.posterior(PAIR.fit(unit=gap * np.array([1, 2, 3]), stress=[1, 2, 4]), ax=ax)
     assert (ax.get_xlabel(), ax.get_xscale()) == (label, scale)
     assert np.isfinite(ax.lines[0].get_xydata()).all()
+
+
+@pytest.mark.parametrize("prior", [None, "moment", "noninformative", sb.GammaPrior(5, 2)])
+def test_a_posterior_is_drawn_as_its_fit_and_prior_are(ax, prior):
+    fit = PAIR.fit(unit=[2, 3, 5, 8, 4, 9, 6], stress=[1, 2, 4, 1.5, 3, 2.5])
+    with collecting_warnings():  # Lindley's value may be doubtful, which is beside the point.
+        expected = legend(plots.posterior(fit, prior, ax=ax))
+        ax.clear()
+        assert legend(plots.posterior(fit.posterior(prior), ax=ax)) == expected
+        with pytest.raises(sb.InputError, match="prior already"):
+            plots.posterior(fit.posterior(prior), "moment")
+
+
+def test_a_method_keeps_its_colour_across_measures(ax):
+    model = sb.StressStrength(sb.Exponential(1), sb.Exponential(3))
+    found = sb.simulate(model, {"unit": 9, "stress": 9}, ["umvue", "mle"], replications=20)
+    plots.study(found, "coverage", ax=plots.study(found, "bias", ax=ax))
+    umvue, mle, mle_again = (each[0].get_color() for each in ax.containers)
+    assert umvue != mle == mle_again
 
 
 def test_a_posterior_with_no_lindley_value_is_still_drawn(ax):

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from standby._checks import choice
-from standby._errors import EstimationError
+from standby._errors import EstimationError, InputError
 from standby._inference.estimate import figure
 from standby._inference.fit import Fit
+from standby._inference.posterior import Posterior
 from standby._inference.priors import PriorLike
 from standby._quantities import FAILURE, RELIABILITY, Quantity, quantity_named
 from standby.generated.kernels.stable import Real
@@ -22,7 +23,7 @@ _CLOSEST = 1e-11
 
 
 def posterior(
-    fit: Fit,
+    fit: Fit | Posterior,
     prior: PriorLike = None,
     *,
     quantity: str = "reliability",
@@ -33,11 +34,15 @@ def posterior(
 ) -> "Axes":
     """The posterior density of R or another quantity, its interval, its mean and Lindley's value.
 
+    Give a fit and a prior, or the result of the fit's `posterior`.
+
     `scale` is "linear", "log", or "auto" for a log axis where the density piles up at an end. For
     a probability that axis is the log odds. An R too close to one to draw is shown as 1 - R.
     """
     chosen = quantity_named(quantity)
     choice("scale", scale, SCALES)
+    if isinstance(fit, Posterior):
+        fit, prior = _origin(fit, prior)
     found = single_fit(fit).posterior(prior)
     if chosen.sign and 1 - getattr(found, quantity)(confidence_level=0.998).high < _CLOSEST:
         other = FAILURE if chosen is RELIABILITY else RELIABILITY
@@ -79,6 +84,15 @@ def posterior(
     ax.set_ylim(0, 1.35 * density.max())
     of = "" if not log else " of the log odds" if chosen.sign else " of the log"
     return finish(ax, LABELS[chosen.name], f"Posterior density{of}")
+
+
+def _origin(found: Posterior, prior: PriorLike) -> tuple[Fit, PriorLike]:
+    """The fit and the prior behind a posterior, which Lindley's value needs."""
+    if prior is not None:
+        raise InputError("A posterior has its prior already. Leave prior out, or give the fit.")
+    layout, joint = found._solution.layout, found._prior
+    named = {layout.names[index]: each for index, each in joint.given.items()}
+    return Fit(layout.model, found._solution), "moment" if joint.is_moment else named or None
 
 
 def _lindley(fit: Fit, prior: PriorLike, quantity: Quantity) -> float | None:

@@ -47,17 +47,22 @@ def study(
     label = LABELS[choice("quantity", quantity, LABELS)]
     figures = _figures(cells, measure, quantity)
     name, points, ticks = _positions(cells, x)
+    # A method keeps its style from one measure to the next, though some lack an interval.
+    methods = dict.fromkeys(each.method for cell in cells for each in cell.performances)
+    style = dict(zip(methods, styles(), strict=False))
     ax = axes(ax)
     if isinstance(results, Study):
         name, ticks = "Method", list(figures)
-        for place, (found, style) in enumerate(zip(figures.values(), styles(), strict=False)):
-            ax.errorbar(place, found[0, 0], _ERRORS * found[0, 1], capsize=3, **style)
+        for place, (method, found) in enumerate(figures.items()):
+            ax.errorbar(place, found[0, 0], _ERRORS * found[0, 1], capsize=3, **style[method])
         ax.set_xlim(-0.5, len(figures) - 0.5)
     else:
         ranking = np.argsort(points)
-        for (method, found), style in zip(figures.items(), styles(), strict=False):
+        for method, found in figures.items():
             value, error = found[ranking].T
-            ax.errorbar(points[ranking], value, _ERRORS * error, capsize=3, label=method, **style)
+            ax.errorbar(
+                points[ranking], value, _ERRORS * error, capsize=3, label=method, **style[method]
+            )
     if ticks:
         crowded = len(ticks) * max(map(len, ticks)) > 55
         ax.set_xticks(range(len(ticks)), map(literal, ticks), rotation=90 if crowded else 0)
