@@ -1,5 +1,6 @@
 """The errors and the warning that users meet."""
 
+import contextlib
 import os
 import sys
 import warnings
@@ -47,9 +48,9 @@ def warn(message: str) -> None:
     if (collected := _COLLECTED.get(None)) is not None:
         collected.append(message)
         return
-    package = os.path.dirname(__file__) + os.sep
+    ours = (os.path.dirname(__file__) + os.sep, contextlib.__file__)
     frame: FrameType | None = sys._getframe()
     level = 1
-    while frame is not None and frame.f_code.co_filename.startswith(package):
+    while frame is not None and frame.f_code.co_filename.startswith(ours):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, StandbyWarning, stacklevel=level)

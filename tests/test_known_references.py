@@ -88,6 +88,16 @@ HARD_CASES = {
         E(2),
         geometric_spares(4, 0.9, 3**-0.3),
     ),
+    "exponential spares and a switch": (
+        ColdStandby(E(1), *[E(2)] * 9, switch=0.9),
+        E(0.5),
+        (0.1 + 0.9 * geometric_spares(9, 0.9, 0.8)) / 1.5,
+    ),
+    "a huge spare and a switch": (
+        ColdStandby(Normal(1, 1), E(1e-14), switch=0.5),
+        Normal(0, 1),
+        special.ndtr(-(0.5**0.5)) / 2,
+    ),
     "normal spares": (ColdStandby(*[Normal(10, 1)] * 4), Normal(15, 1), special.ndtr(-25 / 5**0.5)),
     "shifted spares": (
         ColdStandby(SHIFTED(1, 1), SHIFTED(2, 0.5), SHIFTED(3, 2)),

@@ -74,7 +74,8 @@ def test_what_would_be_slow_is_skipped_and_said(monkeypatch):
     values = np.random.default_rng(1).exponential(size=210_000)
     many = fitted("Exponential() > Exponential(2)", unit=values)
     assert "Skipped, because it is slow for so many values" in words(many.summary())
-    costly = fitted("ColdStandby(Weibull(2), Gamma(2, 1), Gamma(3, 1)) > Exponential(1)", active=values[:9])
+    three_parts = "ColdStandby(Weibull(2), Gamma(2, 1), Gamma(3, 1)) > Exponential(1)"
+    costly = fitted(three_parts, active=values[:9])
     assert "Skipped, because it is slow for this model" in words(costly.summary())
 
 

@@ -79,6 +79,11 @@ def as_block(label: str, value: BlockLike) -> Block:
             raise InputError(f"{label} is a discrete distribution. Give a continuous one.")
         if "_ProbabilityDistribution" in kinds:
             return Frozen(value, {})
+    if isinstance(value, int | float):
+        raise InputError(
+            f"{label} is {value!r}, but must be a distribution. For a fixed value, use a narrow "
+            f"one, as in Normal({value!r}, {1e-6 * abs(value) or 1e-6:.0e})."
+        )
     raise InputError(
         f"{label} is {repr(value)[:60]}, but must be a block such as Exponential(2), or a frozen "
         "continuous scipy.stats distribution."

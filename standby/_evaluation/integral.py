@@ -1,10 +1,12 @@
 """R and the mean remaining strength of any two laws, by numerical integration."""
 
+from contextlib import nullcontext
+
 import numpy as np
 
 from standby._laws.base import Law
 from standby._numerics import jets
-from standby._numerics.accuracy import ledger
+from standby._numerics.accuracy import ROUGH, computing, ledger
 from standby._numerics.jets import Jet
 from standby._numerics.quadrature import edges_within, integrate
 from standby._numerics.rows import side_by_side, take
@@ -32,8 +34,11 @@ def log_odds(strength: Law, stress: Law, order: int) -> Jet:
     apart = span.width <= 0
     edges = np.where(apart, 0.0, edges_within(span.coordinate(marks), np.minimum(low, 690), high))
     x = np.where(apart, upper, side_by_side(span.lower, span.point(edges), upper))
-    weak, strong = (tail.value for tail in strength.tails(x, 0))
-    mild, harsh = (tail.value for tail in stress.tails(x, 0))
+    # These only steer the integral, so a costly law gives them roughly, and its errors are moot.
+    rough = strength.cost > 100
+    with computing(ROUGH, quiet=True) if rough else nullcontext():
+        weak, strong = (tail.value for tail in strength.tails(x, 0))
+        mild, harsh = (tail.value for tail in stress.tails(x, 0))
     fails = (weak + harsh).max(1, keepdims=True) < (strong + mild).max(1, keepdims=True)
     fails = (strength_low >= stress_high) | (fails & (stress_low < strength_high))
 
@@ -47,7 +52,7 @@ def log_odds(strength: Law, stress: Law, order: int) -> Jet:
     ends = [0, 1, -2, -1]
     tails = [jets.constant(tail[:, ends]) for tail in (weak, strong, mild, harsh)]
     beyond = _beyond_edges(tails, fails, 0)
-    if order and (beyond.value > found.log_value.value - 40).any():
+    if (order or rough) and (beyond.value > found.log_value.value - 40).any():
         tails = [*strength.tails(x[:, ends], order), *stress.tails(x[:, ends], order)]
         beyond = _beyond_edges(tails, fails, order)
     smaller = jets.log_add(found.log_value, beyond, order)

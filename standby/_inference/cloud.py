@@ -108,7 +108,7 @@ class Cloud:
     def quantiles(self, quantity: Quantity, probabilities: Real) -> Real:
         """The values with these probabilities below them. At 0 and 1 the range itself ends."""
         linked, below = self.table(quantity)
-        inner = np.interp(probabilities, below, linked)
+        inner: Real = np.interp(probabilities, below, linked)
         inner = np.where(np.abs(inner) > _FARTHEST - 10, np.copysign(np.inf, inner), inner)
         return quantity.unlink(
             np.where(probabilities <= 0, -np.inf, np.where(probabilities >= 1, np.inf, inner))

@@ -124,7 +124,7 @@ def scatter(density: Density, modes: Real, root: Real, uniform: Real) -> Nodes:
     return Nodes(density.chart.theta(v), weights, coarse=bool(np.sum(weights**2) > 1 / 400))
 
 
-def sobol_points(size: int, count: int) -> Real:
+def sobol_points(size: int, count: float) -> Real:
     """The same evenly spread points in the open unit cube on every run."""
     from scipy.stats import qmc
 

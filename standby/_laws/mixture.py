@@ -39,7 +39,9 @@ class Mixture(Law):
         return found + np.zeros_like(self.log_weights[0].value + self.log_weights[-1].value)
 
     def features(self) -> list[Real]:
-        return [part.landmarks for part in self.parts]
+        # Many parts arise only as a ladder of gammas, whose neighbours overlap.
+        step = 1 + (len(self.parts) - 1) // 3
+        return [part.landmarks for part in (*self.parts[:-1:step], self.parts[-1])]
 
     def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> Real:
         left, out = rng.random(shape), self.parts[0].sample(shape, rng)

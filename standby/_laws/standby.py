@@ -8,7 +8,7 @@ from standby._laws.base import Law, Tails
 from standby._laws.convolution import Convolution, mass_between
 from standby._laws.family import ExponentialTotal, FamilyLaw, as_exponential, exponential_law
 from standby._laws.mixture import Mixture
-from standby._laws.table import affordable
+from standby._laws.table import Table, affordable
 from standby._numerics import jets
 from standby._numerics.jets import LOG_ONE, Jet
 from standby.generated.kernels import gamma
@@ -16,6 +16,7 @@ from standby.generated.kernels.stable import Real
 
 #: Laws are built before anyone asks for an order, so their weights carry every derivative.
 _ORDER = 3
+_MOST_ERLANGS = 1000
 
 _Run = tuple[Law, ...]
 
@@ -97,12 +98,19 @@ def cold_standby(parts: Sequence[Law], switch: Jet) -> Law:
     sums, switches = _Sums(log_switch), len(run) - 1
     if log_switch is None:
         return sums.whole(run)
-    return Mixture(
-        [
-            (sums.log_breaks(switches), sums.broken(run[:-1])),
-            (log_switch * switches, sums.whole(run)),
-        ]
-    )
+    if 1 < switches <= _MOST_ERLANGS and len(set(run[1:])) == 1 and as_exponential(run[1]):
+        # However many like exponential spares are used, their total is gamma: one table serves.
+        weights = [log_switch * used + sums.log_breaks(1) for used in range(switches - 1)]
+        weights.append(log_switch * (switches - 1))
+        spares = Mixture([(w, sums.whole(run[1 : used + 2])) for used, w in enumerate(weights)])
+        return Mixture(
+            [
+                (sums.log_breaks(1), run[0]),
+                (log_switch, sums.add(run[0], Table(spares, smooth=True))),
+            ]
+        )
+    early = sums.log_breaks(switches), sums.broken(run[:-1])
+    return Mixture([early, (log_switch * switches, sums.whole(run))])
 
 
 class _Thinned(Law):

@@ -125,16 +125,21 @@ class _Pieces:
 
 
 class Table(Law):
-    """An interpolated copy of a law, precise for probabilities down to about 1e-125."""
+    """An interpolated copy of a law, precise for probabilities down to about 1e-125.
+
+    A `smooth` law has no feature that its quantiles do not show.
+    """
 
     cost = 8.0
 
-    def __init__(self, law: Law) -> None:
+    def __init__(self, law: Law, smooth: bool = False) -> None:
         self.lower, self.upper = law.lower, law.upper
         self.span = Span.around(law.lower, law.upper, law.landmarks)
         self.pieces = _Pieces(law, self.span)
         self.rows = np.arange(len(law.landmarks))[:, None]
-        points = np.sort(side_by_side(*law.features(), law.landmarks[:, :1]), axis=1)
+        points = np.sort(
+            side_by_side(*(() if smooth else law.features()), law.landmarks[:, :1]), axis=1
+        )
         self.points = points[:, :: 1 + points.shape[1] // 24]
         ledger().note_step(np.float64(10 - _DEPTH), np.float64(1))
 

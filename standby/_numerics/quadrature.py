@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from standby._numerics import jets
-from standby._numerics.accuracy import ledger
+from standby._numerics.accuracy import computing, ledger
 from standby._numerics.jets import Jet
 from standby._numerics.rows import chunks
 from standby.generated.kernels.stable import Real
@@ -123,7 +123,9 @@ def _derivatives(integrand: Integrand, panels: _Panels, log_totals: Real, order:
 
 def _integrate_rows(integrand: Integrand, edges: Real, first_row: int, order: int) -> Integral:
     count, tolerance = len(edges), ledger().accuracy.tolerance
-    panels, probes = _first_panels(integrand, edges, first_row)
+    # An error at an edge reaches the result only through the panels that are kept.
+    with computing(ledger().accuracy, quiet=True):
+        panels, probes = _first_panels(integrand, edges, first_row)
     found = _measure(integrand, panels)
     for rounds_left in reversed(range(_MOST_ROUNDS)):
         rows = panels.rows - first_row
