@@ -45,7 +45,7 @@ def _wall_clock(workers: int) -> float:
 def run() -> None:
     """Print the time for one replicate, with the floor that drawing its numbers sets."""
     for n, m, target in SIZES:
-        ours, floor = (seconds(partial(work, n, m)) / REPLICATES for work in (_study, _draws))
+        ours, floor = (seconds(partial(work, n, m), 4) / REPLICATES for work in (_study, _draws))
         line = (
             f"n = {n}, m = {m}: standby {1e6 * ours:.0f} µs (random numbers {1e6 * floor:.1f} µs)"
         )

@@ -13,7 +13,7 @@ class PeerMissing(Exception):
     """A peer is not installed. The message says how to get it."""
 
 
-def seconds(work: Callable[[], object], budget: float = 1.0) -> float:
+def seconds(work: Callable[[], object], budget: float = 2.0) -> float:
     """The shortest processor time of one call, over at least three after a warm-up."""
     work()
     times: list[float] = []

@@ -39,6 +39,8 @@ class _Printer(SciPyPrinter):  # type: ignore[misc]
     def _print(self, expr: Expr, **settings: object) -> str:
         if isinstance(expr, count):
             return f"{self._print(expr.args[0])}.shape[-1]"
+        if isinstance(expr, total) and isinstance(expr.args[0], sp.log):
+            return self._call("stable.total_of_log", *expr.args[0].args)
         if isinstance(expr, total) and expr.args[0].is_Mul:
             return self._call("stable.total_of_product", *expr.args[0].as_two_terms())
         if isinstance(expr, Primitive):

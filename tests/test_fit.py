@@ -14,6 +14,7 @@ from scipy.stats import CensoredData
 import standby as sb
 from standby import ColdStandby, Series, StressStrength, Weibull
 from standby.generated import estimators
+from standby.generated.kernels import exponential_total
 
 E = sb.Exponential
 LIVES, STRESS = Weibull(2, 3).rvs(30, rng=1), E(1).rvs(20, rng=2)
@@ -93,6 +94,25 @@ def test_totals_reach_the_higher_of_their_peaks():
     assert np.all(fit.log_likelihood >= profile.max(axis=0) - 1e-9)
     assert np.all(fit.params["active.rate"] <= fit.params["spare.rate"])
     assert np.mean(fit.params["active.rate"] == fit.params["spare.rate"]) > 0.2
+
+
+@pytest.mark.parametrize(("spare", "size"), [(1, 5), (1.5, 40), (4, 125), (30, 600)])
+def test_the_score_of_totals_vanishes_at_the_estimate(spare, size):
+    totals = ColdStandby(E(1), E(spare)).rvs((500, size), rng=6)
+    rates = alone(ColdStandby(E(), E())).fit_many(unit=totals).params
+    slow, fast = (rate[:, None] for rate in rates.values())
+    with np.errstate(all="ignore"):
+        found = exponential_total.log_likelihood(totals, slow, fast, order=2)
+    score = np.stack([found[0,] * slow, found[1,] * fast], axis=1)
+    cross = found[0, 1] * slow * fast
+    hessian = np.block(
+        [
+            [(found[0, 0] * slow**2)[..., None], cross[..., None]],
+            [cross[..., None], (found[1, 1] * fast**2)[..., None]],
+        ]
+    )
+    assert np.abs(np.linalg.solve(hessian, score)).max() < 1e-7
+    assert np.linalg.eigvalsh(hessian).max() < 0
 
 
 def test_a_mixture_reaches_the_highest_of_its_peaks():

@@ -228,7 +228,7 @@ def log_likelihood(x: Real, slow: Real, fast: Real, *, order: int = 0) -> Partia
     t0 = stable.total(x)
     t1 = x.shape[-1]
     t2 = stable.log_mean_decay(x * (fast - slow), order)
-    t6 = stable.total(np.log(x))
+    t6 = stable.total_of_log(x)
     t7 = stable.total(t2[0])
     out[()] = -slow * t0 + t1 * np.log(fast) + t1 * np.log(slow) + t6 + t7
     if order < 1:

@@ -101,7 +101,7 @@ def log_likelihood(x: Real, shape: Real, scale: Real, *, order: int = 0) -> Part
     out[()] = -t0 * np.log(scale) + t10
     if order < 1:
         return out
-    out[(0,)] = -t0 * special.polygamma(0, shape) + stable.total(np.log(t2))
+    out[(0,)] = -t0 * special.polygamma(0, shape) + stable.total_of_log(t2)
     t3 = t0 * t1
     t4 = stable.total(x)
     t5 = 1 / np.square(scale)

@@ -53,6 +53,16 @@ def total_of_product(first: Real, second: Real) -> Real:
     return np.vecdot(first, second)[..., None]
 
 
+def total_of_log(x: Real) -> Real:
+    """`total(log(x))`. Where it is safe, four values are multiplied to share one logarithm."""
+    quarter = x.shape[-1] // 4
+    if x.size < 2000 or not (x.min() > 1e-70 and x.max() < 1e70):
+        return total(np.log(x))
+    pairs = x[..., : 2 * quarter] * x[..., 2 * quarter : 4 * quarter]
+    fours = pairs[..., :quarter] * pairs[..., quarter:]
+    return total(np.log(fours)) + total(np.log(x[..., 4 * quarter :]))
+
+
 def integer_power(base: Real, power: int) -> Real:
     """Raise by multiplying, which is many times faster than `np.power`."""
     out = base

@@ -105,7 +105,7 @@ def log_likelihood(x: Real, shape: Real, scale: Real, *, order: int = 0) -> Part
     t4 = stable.total(t3)
     t5 = np.power(t2, shape)
     t6 = stable.total(t5)
-    out[()] = shape * t4 + t0 * np.log(shape) - t6 - stable.total(np.log(x))
+    out[()] = shape * t4 + t0 * np.log(shape) - t6 - stable.total_of_log(x)
     if order < 1:
         return out
     t7 = stable.total_of_product(t3, t5)

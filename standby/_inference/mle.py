@@ -1,6 +1,7 @@
 """The global maximum of the likelihood, or the reason why there is none."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -11,13 +12,15 @@ from standby._inference.problem import Group, Problem
 from standby._inference.scan import scan_totals
 from standby._inference.starts import starting_points
 from standby._inference.thresholds import settle_thresholds
-from standby._numerics.accuracy import PRECISE, ROUGH, computing
+from standby._numerics.accuracy import ROUGH, computing
 from standby._numerics.jets import Jet
 from standby._numerics.newton import Peaks, maximise
 from standby.generated.kernels.stable import Real
 
 #: A lesser peak further than this below the highest has no bearing on any interval.
 _RIVAL_DEPTH = 12.0
+#: A Newton step this short leaves an error of about its square.
+_LAST_STEP = 1e-4
 _SPIKE = (
     "The likelihood has no upper bound, since one part can close in on a single value. The "
     "estimate is its highest regular peak."
@@ -58,39 +61,41 @@ def maximise_likelihood(problem: Problem) -> Maximum:
     return Maximum(theta, rival, errors, doubts)
 
 
-def _starts(problem: Problem, group: Group, chart: Chart) -> tuple[Real, Real, float]:
-    """The data set of each start, its coordinates, and a step short enough to be the last."""
+def _climb(
+    problem: Problem, group: Group, chart: Chart, rows: Real, start: Real, **stopping: Any
+) -> Peaks:
+    def objective(v: Real, active: Real) -> Jet:
+        theta = chart.take(rows[active]).parameters(v, 2)
+        return problem.log_likelihood(group, theta, 2, rows[active])
+
+    return maximise(objective, start, chart.capped, **{"tolerance": 1e-11} | stopping)
+
+
+def _peaks(problem: Problem, group: Group, chart: Chart) -> tuple[Real, Peaks]:
+    """Where each search ended, and the data set that each belongs to."""
     role = group.roles[0]
     values = problem.samples[role].complete
     is_total = any(t.pair and t.standby == problem.layout.roles[role] for t in problem.totals)
     if is_total and len(group.roles) == 1 and values is not None:
-        # The scan ends beside a peak, where one step squares the error.
-        return *scan_totals(values), 1e-4
+        rows, start = scan_totals(values)
+        return rows, _climb(problem, group, chart, rows, start, short=_LAST_STEP)
     points = starting_points(problem, group)
     rows = np.repeat(np.arange(problem.rows), points.shape[1])
-    return rows, chart.take(rows).coordinates(points.reshape(len(rows), -1)), 0.0
+    start = chart.take(rows).coordinates(points.reshape(len(rows), -1))
+    if _is_costly(problem, group, chart.take(rows[:1]), start[:1]):
+        # Numerical convolution is costly, so only the best of the starts is finished precisely.
+        with computing(ROUGH, quiet=True):
+            rough = _climb(problem, group, chart, rows, start, tolerance=1e-3, rounds=30)
+        best = _best_of_each(rows, rough.value)
+        return rows[best], _climb(problem, group, chart, rows[best], rough.point[best], rounds=15)
+    # A model with several starts may have a ridge, which shows only at a very small gradient.
+    short = _LAST_STEP if points.shape[1] == 1 and chart.capped.all() else 0.0
+    return rows, _climb(problem, group, chart, rows, start, short=short)
 
 
 def _maximise_group(problem: Problem, group: Group) -> Maximum:
     chart = Chart(problem, group)
-    rows, start, short = _starts(problem, group, chart)
-
-    def climb(rows: Real, start: Real, tolerance: float, rounds: int) -> Peaks:
-        def objective(v: Real, active: Real) -> Jet:
-            theta = chart.take(rows[active]).parameters(v, 2)
-            return problem.log_likelihood(group, theta, 2, rows[active])
-
-        return maximise(objective, start, chart.capped, tolerance, rounds, short)
-
-    rounds = 200
-    if _is_costly(problem, group, chart.take(rows[:1]), start[:1]):
-        # Numerical convolution is costly, so only the best of the starts is finished precisely.
-        with computing(ROUGH, quiet=True):
-            rough = climb(rows, start, 1e-3, 30)
-        best = _best_of_each(rows, rough.value)
-        rows, start, rounds = rows[best], rough.point[best], 15
-    with computing(PRECISE, quiet=True):
-        peaks = climb(rows, start, 1e-11, rounds)
+    rows, peaks = _peaks(problem, group, chart)
     top, second = (
         (peaks, peaks.point) if len(rows) == problem.rows else _two_best(rows, peaks, chart)
     )

@@ -33,15 +33,16 @@ def _table() -> Real:
     return np.linalg.solve(np.vander(nodes, increasing=True), logs - logs[..., :1])
 
 
-def _profile(totals: Real, log_means: Real) -> Real:
+def _profile(totals: Real, means: Real) -> Real:
     profile = np.zeros((len(totals), _SHARES))
     for some in chunks(len(totals), min(24_000 // totals.shape[1], 256)):
         for columns in chunks(totals.shape[1], 24_000):
-            place = np.log(totals[some, columns])
-            place -= log_means[some] + _BIN * _FIRST_BIN
-            place = np.clip(place / _BIN, 0, _LAST_BIN - _FIRST_BIN, out=place)
+            # Single precision places a value in its bin well enough, at a fraction of the cost.
+            place = np.log((totals[some, columns] / means[some]).astype(np.float32))
+            place = np.clip(place * (1 / _BIN) - _FIRST_BIN, 0, _LAST_BIN - _FIRST_BIN)
             bins = place.astype(np.intp)
-            offset, first, width = (place - bins).ravel(), bins.min(), np.ptp(bins) + 1
+            offset, first = (place - bins).ravel(), bins.min()
+            width = bins.max() - first + 1
             bins += (np.arange(len(bins)) * width - first)[:, None]
             for power, weights in enumerate((None, offset, offset * offset)):
                 moments = np.bincount(bins.ravel(), weights, len(bins) * width).astype(float)
@@ -51,8 +52,8 @@ def _profile(totals: Real, log_means: Real) -> Real:
 
 def scan_totals(totals: Real) -> tuple[Real, Real]:
     """The peaks that might be highest, as (row of each, its chart coordinates)."""
-    log_means = np.log(totals.mean(axis=1, keepdims=True))
-    profile = _profile(totals, log_means)
+    means = totals.mean(axis=1, keepdims=True)
+    profile = _profile(totals, means)
     # The profile is even in the log odds.
     padded = np.hstack([profile[:, [2, 1]], profile, profile[:, [-1, -1]] - 1])
     rivals = profile > profile.max(axis=1, keepdims=True) - 6 - 1e-4 * totals.shape[1]
@@ -62,4 +63,4 @@ def scan_totals(totals: Real) -> tuple[Real, Real]:
     for _ in range(3):
         shift = np.clip(-b / (2 * c + shift * (3 * d + 4 * e * shift)), -1, 1)
     odds = _log_odds(np.where(places > 0, places + np.nan_to_num(shift), 0))
-    return rows, np.column_stack([log_means[rows, 0], odds])
+    return rows, np.column_stack([np.log(means[rows, 0]), odds])
