@@ -49,15 +49,12 @@ def grid(
     """
     size, stretch = density.size, reach.stretch
     others = stretch * np.arcsinh(np.linalg.solve(root, (modes - modes[0]).T) / stretch)
-    ends = np.column_stack([others.min(axis=1), others.max(axis=1)])
-    ends = np.column_stack(
-        [
-            np.minimum(ends[:, 0] - 1, -reach.first_steps * _STEP),
-            np.maximum(ends[:, 1] + 1, reach.first_steps * _STEP),
-        ]
-    )
+    # Tails are long in small samples. A range that proves too short costs a second pass.
+    half = (reach.first_steps - 2 * (density.values >= 40 * size)) * _STEP
+    low, high = others.min(axis=1) - 1, others.max(axis=1) + 1
+    ends = np.column_stack([np.minimum(low, -half), np.maximum(high, half)])
     # A share of a total has a long tail, towards a spare that adds nothing.
-    ends[density.folded, 1] += 3 * _STEP
+    ends[density.folded, 1] = np.maximum(ends[density.folded, 1], (reach.first_steps + 3) * _STEP)
     steps = np.full(size, _STEP / fineness)
     while True:
         axes = [
