@@ -146,6 +146,12 @@ def test_hard_cases(name):
     assert sb.StressStrength(stress, strength).reliability() == close(float(expected), 1e-10)
 
 
+@pytest.mark.parametrize(("rank", "n"), [(15_000, 20_000), (50_000, 100_000)])
+def test_huge_order_statistics_on_both_sides(rank, n):
+    side = sb.OrderStatistic(E(1), rank=rank, n=n)
+    assert failure(side, side) == close(0.5, 1e-11)
+
+
 def test_an_unreachable_tolerance_is_reported():
     with pytest.warns(sb.StandbyWarning, match="could not meet its tolerance"):
         found = failure(Gamma(0.01, 1), Gamma(0.01, 2))

@@ -1,7 +1,9 @@
 # Generated from templates/stable.py.j2. Do not edit: run `make generate`.
 """The types that kernels share, and the routines of the functions that they treat as units."""
 
+import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
@@ -40,7 +42,6 @@ class Level(NamedTuple):
 logaddexp = np.logaddexp
 log_ndtr = special.log_ndtr
 inverse_log_ndtr = special.ndtri_exp
-log_beta = special.betaln
 
 
 def total(terms: Real) -> Real:
@@ -61,6 +62,18 @@ def total_of_log(x: Real) -> Real:
     pairs = x[..., : 2 * quarter] * x[..., 2 * quarter : 4 * quarter]
     fours = pairs[..., :quarter] * pairs[..., quarter:]
     return total(np.log(fours)) + total(np.log(x[..., 4 * quarter :]))
+
+
+@lru_cache(maxsize=64)
+def _exact_log_beta(a: int, b: int) -> float:
+    return -math.log((a + b - 1) * math.comb(a + b - 2, a - 1))
+
+
+def log_beta(a: Real, b: Real) -> Real:
+    """The log of the beta function. SciPy's loses a digit for each tenfold rise in two counts."""
+    if isinstance(a, int) and isinstance(b, int) and min(a, b) > 500:
+        return _exact_log_beta(a, b)
+    return special.betaln(a, b)
 
 
 def integer_power(base: Real, power: int) -> Real:

@@ -49,12 +49,12 @@ def grid(
     """
     size, stretch = density.size, reach.stretch
     others = stretch * np.arcsinh(np.linalg.solve(root, (modes - modes[0]).T) / stretch)
-    # Tails are long in small samples. A range that proves too short costs a second pass.
-    half = (reach.first_steps - 2 * (density.values >= 40 * size)) * _STEP
+    # Tails are long in small samples, and for a share of a total, towards a spare that adds
+    # nothing. A range that proves too short costs a second pass.
+    counts = np.full((size, 2), reach.first_steps - 2 * (density.values >= 40 * size))
+    counts[density.folded] = reach.first_steps + np.array([0, 3])
     low, high = others.min(axis=1) - 1, others.max(axis=1) + 1
-    ends = np.column_stack([np.minimum(low, -half), np.maximum(high, half)])
-    # A share of a total has a long tail, towards a spare that adds nothing.
-    ends[density.folded, 1] = np.maximum(ends[density.folded, 1], (reach.first_steps + 3) * _STEP)
+    ends = np.maximum(np.column_stack([-low, high]), counts * _STEP) * np.array([-1, 1])
     steps = np.full(size, _STEP / fineness)
     while True:
         axes = [
