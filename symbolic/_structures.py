@@ -20,7 +20,6 @@ def algebra_kernels() -> list[Kernel]:
     return [
         kernel("exp", "The exponential.", sp.exp(_a), [_a]),
         kernel("log", "The logarithm.", sp.log(_x), [_x]),
-        kernel("product", "The product.", _a * _b, [_a, _b]),
         kernel("complement", "log(1 - p), from log p.", log1mexp(_log_p), [_log_p]),
         kernel(
             "log_add", "log(p + q), from the logs.", logaddexp(_log_p, _log_q), [_log_p, _log_q]

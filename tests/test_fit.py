@@ -264,6 +264,8 @@ def test_zero_is_allowed_where_it_is_possible():
         (Weibull(), CensoredData(right=[3, 4]), "Every value"),
         (sb.Normal(sd=1), CensoredData(left=[3, 4]), "Every value of system is left-censored"),
         (Weibull(), CensoredData(interval=[[1, 2], [1, 2]]), "cannot identify"),
+        (Weibull(), CensoredData(left=[3] * 5, right=[3] * 10), "cannot identify"),
+        (sb.Lognormal(), CensoredData(left=[3] * 500, right=[3] * 100), "cannot identify"),
         (sb.ExponentialMixture(), LIVES, "cannot identify.*collapsed"),
         (Series(E(), E()), LIVES, "unit1.rate and unit2.rate.*singular"),
         (Series(E(), E()), E(1).rvs(20_000, 1), "unit1.rate and unit2.rate.*singular"),

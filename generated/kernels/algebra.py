@@ -44,20 +44,6 @@ def log(x: Real, *, order: int = 0) -> Partials:
     return out
 
 
-def product(a: Real, b: Real, *, order: int = 0) -> Partials:
-    """The product."""
-    out: Partials = {}
-    out[()] = a * b
-    if order < 1:
-        return out
-    out[(0,)] = b
-    out[(1,)] = a
-    if order < 2:
-        return out
-    out[(0, 1)] = 1
-    return out
-
-
 def complement(log_p: Real, *, order: int = 0) -> Partials:
     """log(1 - p), from log p."""
     out: Partials = {}

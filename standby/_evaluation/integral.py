@@ -4,7 +4,7 @@ from contextlib import nullcontext
 
 import numpy as np
 
-from standby._laws.base import Law
+from standby._laws.base import INTEGRAL_COST, Law
 from standby._numerics import jets
 from standby._numerics.accuracy import ROUGH, computing, ledger
 from standby._numerics.jets import Jet
@@ -35,7 +35,7 @@ def log_odds(strength: Law, stress: Law, order: int) -> Jet:
     edges = np.where(apart, 0.0, edges_within(span.coordinate(marks), np.minimum(low, 690), high))
     x = np.where(apart, upper, side_by_side(span.lower, span.point(edges), upper))
     # These only steer the integral, so a costly law gives them roughly, and its errors are moot.
-    rough = strength.cost > 100
+    rough = strength.cost > INTEGRAL_COST
     with computing(ROUGH, quiet=True) if rough else nullcontext():
         weak, strong = (tail.value for tail in strength.tails(x, 0))
         mild, harsh = (tail.value for tail in stress.tails(x, 0))

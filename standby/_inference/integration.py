@@ -21,6 +21,7 @@ from standby._inference.nodes import (
 from standby._inference.priors import JointPrior
 from standby._inference.solution import Solution
 from standby._inference.surrogate import approximate
+from standby._laws.base import INTEGRAL_COST
 from standby._numerics.accuracy import ROUGH, computing
 from standby._numerics.rows import chunks
 from standby._quantities import RELIABILITY, Quantity
@@ -106,7 +107,7 @@ class Integrator:
     def _at_nodes(self, quantity: Quantity, columns: Real, weights: Real) -> Real:
         """`_linked`, through polynomials if the nodes are many or each is very costly."""
         layout = self.solution.layout
-        nested = self.solution.model_cost > 100
+        nested = self.solution.model_cost > INTEGRAL_COST
         if len(columns) < 8000 and not nested:
             return self._linked(quantity, columns)
         domains = [layout.domains[index] for group in self.groups for index in group.indices]

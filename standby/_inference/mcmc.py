@@ -18,6 +18,7 @@ from standby._inference.results import IntervalEstimates
 from standby._inference.sampler import Chains
 from standby._inference.solution import Solution
 from standby._inference.target import Target, find_modes
+from standby._laws.base import INTEGRAL_COST
 from standby._numerics.accuracy import ROUGH, computing
 from standby._numerics.rows import chunks
 from standby._quantities import RELIABILITY, Quantity, quantity_named
@@ -70,7 +71,9 @@ def _needs_convolution(solution: Solution) -> bool:
     """Whether R is a double integral, which takes milliseconds for every draw."""
     with computing(ROUGH, quiet=True):
         binder = solution.layout.binder(variables(solution.theta[:1], 0))
-        return any(binder.law(block).cost > 100 for block in solution.layout.roles.values())
+        return any(
+            binder.law(block).cost > INTEGRAL_COST for block in solution.layout.roles.values()
+        )
 
 
 class MCMC(IntervalEstimates):

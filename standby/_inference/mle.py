@@ -12,6 +12,7 @@ from standby._inference.problem import Group, Problem
 from standby._inference.scan import scan_totals
 from standby._inference.starts import starting_points
 from standby._inference.thresholds import settle_thresholds
+from standby._laws.base import INTEGRAL_COST
 from standby._numerics.accuracy import ROUGH, computing
 from standby._numerics.jets import Jet
 from standby._numerics.newton import Peaks, maximise
@@ -68,7 +69,8 @@ def _climb(
         theta = chart.take(rows[active]).parameters(v, 2)
         return problem.log_likelihood(group, theta, 2, rows[active])
 
-    return maximise(objective, start, chart.capped, **{"tolerance": 1e-11} | stopping)
+    stopping.setdefault("tolerance", 1e-11)
+    return maximise(objective, start, chart.capped, **stopping)
 
 
 def _peaks(problem: Problem, group: Group, chart: Chart) -> tuple[Real, Peaks]:
@@ -88,8 +90,9 @@ def _peaks(problem: Problem, group: Group, chart: Chart) -> tuple[Real, Peaks]:
             rough = _climb(problem, group, chart, rows, start, tolerance=1e-3, rounds=30)
         best = _best_of_each(rows, rough.value)
         return rows[best], _climb(problem, group, chart, rows[best], rough.point[best], rounds=15)
-    # A model with several starts may have a ridge, which shows only at a very small gradient.
-    short = _LAST_STEP if points.shape[1] == 1 and chart.capped.all() else 0.0
+    # Censoring or several parts may leave a ridge, which shows only at a very small gradient.
+    plain = points.shape[1] == 1 and len(group.roles) == 1 and values is not None
+    short = _LAST_STEP if plain and chart.capped.all() else 0.0
     return rows, _climb(problem, group, chart, rows, start, short=short)
 
 
@@ -124,7 +127,7 @@ def _is_costly(problem: Problem, group: Group, chart: Chart, v: Real) -> bool:
     if all(isinstance(problem.layout.roles[role], FamilyBlock) for role in group.roles):
         return False
     binder = problem.layout.binder(chart.parameters(v, 0), group.indices)
-    return max(binder.law(problem.layout.roles[role]).cost for role in group.roles) > 100
+    return max(binder.law(problem.layout.roles[role]).cost for role in group.roles) > INTEGRAL_COST
 
 
 def _two_best(rows: Real, peaks: Peaks, chart: Chart) -> tuple[Peaks, Real]:

@@ -12,6 +12,7 @@ from standby._inference.estimate import Estimate, Request
 from standby._inference.layout import variables
 from standby._inference.mle import Maximum, maximise_likelihood
 from standby._inference.problem import Problem
+from standby._laws.base import INTEGRAL_COST
 from standby._numerics.accuracy import PRECISE, ROUGH, Accuracy, computing
 from standby._numerics.jets import Jet
 from standby._numerics.matrices import inverse
@@ -65,7 +66,7 @@ class Solution:
         """The log-likelihood at the estimate, with derivatives to at least this order."""
         if self._cache.get(None, (-1,))[0] < order:
             # The third order is nearly free with the second, and saves Lindley a pass.
-            order = 3 if order == 2 and self.cost < 100 else order
+            order = 3 if order == 2 and self.cost < INTEGRAL_COST else order
             with computing():
                 theta = variables(self.theta, order)
                 self._cache[None] = (

@@ -15,6 +15,8 @@ from standby.generated.kernels.stable import Real
 #: The log of the distribution function and of the survival function.
 Tails = tuple[Jet, Jet]
 
+#: A law that costs more than this takes an integral for each point.
+INTEGRAL_COST = 100
 _MOST_STEPS = 200
 _GRID = np.linspace(-16, 16, 257)[None]
 

@@ -12,6 +12,7 @@ from standby._inference.fit import Fit
 from standby._inference.goodness import GoodnessOfFit, quick_tests
 from standby._inference.intervals import INTERVALS
 from standby._inference.priors import JointPrior, PriorLike
+from standby._laws.base import INTEGRAL_COST
 from standby._models import StandbyChain
 from standby._quantities import FAILURE, RELIABILITY, REMAINING, Quantity
 
@@ -24,8 +25,8 @@ _MIRRORED = {"lower": "upper", "upper": "lower", "two-sided": "two-sided"}
 
 # Work is limited by counts and never by the clock, so that the same input gives the same report.
 _MOST_DATA_COST = 200_000
-#: The costs of one numerical convolution, and of a sum of several parts.
-_CONVOLUTION_COST, _MOST_MODEL_COST = 100, 2000
+#: Above this, a sum has three or more parts that need numerical convolution.
+_MOST_MODEL_COST = 2000
 _ASK = "Ask for it with --method posterior, or fit.posterior()."
 
 
@@ -166,7 +167,7 @@ class Analysis:
             raise EstimationError(f"Skipped, because it is slow for this model. {_ASK}")
         if sum(self.fit.sizes.values()) * solution.cost > _MOST_DATA_COST:
             raise EstimationError(f"Skipped, because it is slow for so many values. {_ASK}")
-        if quantity is REMAINING and solution.model_cost > _CONVOLUTION_COST:
+        if quantity is REMAINING and solution.model_cost > INTEGRAL_COST:
             raise EstimationError(f"Skipped, to save time. {_ASK}")
 
     def to_dict(self) -> dict[str, Any]:
