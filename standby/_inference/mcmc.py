@@ -11,7 +11,6 @@ from standby._inference.chart import Chart
 from standby._inference.density import Density
 from standby._inference.diagnostics import LEAST_ESS, MOST_RHAT, Diagnostics, diagnose, is_poor
 from standby._inference.estimate import Estimate, Request
-from standby._inference.layout import variables
 from standby._inference.priors import JointPrior, PriorLike
 from standby._inference.problem import Group
 from standby._inference.results import IntervalEstimates
@@ -48,7 +47,8 @@ def _plan(solution: Solution, chains: int | None, draws: int | None, warmup: int
     """The run that was asked for, with what was left out set by the cost of the likelihood."""
     values = sum(sample.size().max() for sample in solution.problem.samples.values())
     affordable = _WORK / (2 * (_DRAWS + _WARMUP) * values * solution.cost)
-    sparing = solution.batched or _needs_convolution(solution)
+    # Where R is a double integral, it takes milliseconds for every draw.
+    sparing = solution.batched or solution.model_cost > INTEGRAL_COST
     usual = _FEWEST_CHAINS if sparing else int(np.clip(affordable, _FEWEST_CHAINS, _MOST_CHAINS))
     count = whole_number("chains", usual if chains is None else chains, 1)
     retries = [effort for effort in _EFFORTS[1:] if effort * count <= _PATIENCE * affordable]
@@ -65,15 +65,6 @@ def _plan(solution: Solution, chains: int | None, draws: int | None, warmup: int
             "for fewer draws, warmup or chains, or fit fewer data sets at a time."
         )
     return plan
-
-
-def _needs_convolution(solution: Solution) -> bool:
-    """Whether R is a double integral, which takes milliseconds for every draw."""
-    with computing(ROUGH, quiet=True):
-        binder = solution.layout.binder(variables(solution.theta[:1], 0))
-        return any(
-            binder.law(block).cost > INTEGRAL_COST for block in solution.layout.roles.values()
-        )
 
 
 class MCMC(IntervalEstimates):
