@@ -43,5 +43,5 @@ study <- function() {
   estimates
 }
 
-times <- sapply(1:5, function(run) sum(system.time(estimates <<- study())[1:2]))
+times <- sapply(1:2, function(run) sum(system.time(estimates <<- study())[1:2]))
 cat(min(times), median(estimates, na.rm = TRUE))

@@ -10,6 +10,7 @@ import standby as sb
 from benchmarks.timing import PeerMissing, run_r, seconds, verdict
 
 REPLICATES = 2500
+_TURNS = 5
 #: n, m and the target.
 SIZES = [(5, 25, 6), (16, 10, 6), (15, 100, 3)]
 
@@ -42,16 +43,22 @@ def _wall_clock(workers: int) -> float:
         return time.perf_counter() - start
 
 
+def _compare(n: int, m: int, target: int) -> str:
+    ours, theirs = [], []
+    # Taking turns gives both the same chance of a quiet spell on a shared machine.
+    for _ in range(_TURNS):
+        ours.append(seconds(partial(_study, n, m)) / REPLICATES)
+        try:
+            theirs.append(run_r("nleqslv.R", "nleqslv", n, m, REPLICATES)[0] / REPLICATES)
+        except PeerMissing as cure:
+            return f"standby {1e6 * min(ours):.0f} µs, R skipped; {cure}"
+    times = f"standby {1e6 * min(ours):.0f} µs, R {1e6 * min(theirs):.0f} µs"
+    return f"{times}, {verdict(min(theirs) / min(ours), target)}"
+
+
 def run() -> None:
     """Print the time for one replicate, with the floor that drawing its numbers sets."""
     for n, m, target in SIZES:
-        ours, floor = (seconds(partial(work, n, m), 4) / REPLICATES for work in (_study, _draws))
-        line = (
-            f"n = {n}, m = {m}: standby {1e6 * ours:.0f} µs (random numbers {1e6 * floor:.1f} µs)"
-        )
-        try:
-            theirs = run_r("nleqslv.R", "nleqslv", n, m, REPLICATES)[0] / REPLICATES
-            print(f"{line}, R {1e6 * theirs:.0f} µs, {verdict(theirs / ours, target)}")
-        except PeerMissing as cure:
-            print(f"{line}; R skipped; {cure}")
+        floor = seconds(partial(_draws, n, m)) / REPLICATES
+        print(f"n = {n}, m = {m}: {_compare(n, m, target)}; random numbers {1e6 * floor:.1f} µs")
     print(f"a second worker at n = 15, m = 100: {verdict(_wall_clock(1) / _wall_clock(2))}")
