@@ -1,6 +1,6 @@
 """A model as one of a row of designs that differ in one count."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,7 +58,7 @@ class Designs:
 
         `known` is any of the designs, with values for its unknowns.
         """
-        reach = [stage._children[1].ppf([_TINY, 1 - _TINY]) for stage in _stages(known)]
+        reach = [stage._children[1].ppf([_TINY, 1 - _TINY]) for stage in known._stages]
         lasting = Exponential(_TINY / float(np.abs(reach).max()))
 
         def capped(node: Node) -> Node:
@@ -84,13 +84,9 @@ def _resized(node: Any, count: int) -> Any:
     return node._replaced(children=[*node._children[:length], *extra])
 
 
-def _stages(model: Model) -> Sequence[Model]:
-    return model.stages if isinstance(model, StandbyChain) else (model,)
-
-
 def designs(model: Model, vary: str | None) -> Designs:
     """Choose what varies: "n", "spares", a block by its name, or by default the first that can."""
-    strengths = [stage._children[0] for stage in _stages(model)]
+    strengths = [stage._children[0] for stage in model._stages]
     names = [node._name for side in strengths for node in side._walk() if node._name]
     if vary is not None:
         choice("vary", vary, dict.fromkeys(["n", "spares", "stages", *names]))

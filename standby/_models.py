@@ -27,6 +27,11 @@ if TYPE_CHECKING:
 class Model(Node):
     """What `StressStrength` and `StandbyChain` share."""
 
+    @property
+    def _stages(self) -> "tuple[StressStrength, ...]":
+        """The stages of a chain. A single strength against its stress is its own only stage."""
+        return (self,) if isinstance(self, StressStrength) else self._children
+
     def _log_odds(self, binder: Binder, order: int) -> Jet:
         raise NotImplementedError
 

@@ -65,7 +65,7 @@ class Derivation:
     @cached_property
     def _stages(self) -> list[Stage]:
         model = self._layout.model
-        models: Any = model.stages if isinstance(model, StandbyChain) else [model]
+        models: Any = model._stages
         distinct = {each: Stage(each, self._distributions) for each in models}
         return [distinct[each] for each in models]
 

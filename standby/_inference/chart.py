@@ -61,10 +61,13 @@ class Chart(Batched):
         axes = {index: _Axis(problem.layout.domains[index]) for index in group.indices}
         #: The threshold parameters whose bound is known, by their places in the group.
         self.bounds: tuple[tuple[int, Real], ...] = ()
-        for index in set(problem.thresholds).intersection(group.indices):
+        thresholds = set(problem.thresholds).intersection(group.indices)
+        for index in thresholds:
             if (found := _bounded_axis(problem, group, index)) is not None:
                 axes[index], bound = found
                 self.bounds += ((group.indices.index(index), bound),)
+        #: Whether a threshold has no known bound, as when it lies inside an integral.
+        self.hides_threshold = len(self.bounds) < len(thresholds)
         self.axes = tuple(axes.values())
         self.capped = np.array([axis.domain != "real" for axis in self.axes])
         #: (place of the first rate, place of the second, how many in series each part is).

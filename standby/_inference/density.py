@@ -65,7 +65,7 @@ class Density:
 
     def modes(self) -> tuple[Real, Real]:
         """The peaks that matter, highest first, and a root of the covariance at the first."""
-        if len(self.chart.bounds) < len(set(self.problem.thresholds) & set(self.group.indices)):
+        if self.chart.hides_threshold:
             return self._bulk_without_derivatives()
         start = self.peaks.copy()
         for _, share, _ in self.chart.pairs:

@@ -26,7 +26,7 @@ def failures(
         curvature[:, share, share] = np.abs(curvature[:, share, share]) + 1
         top.drift[top.point[:, share] > NEGLIGIBLE_SHARE, share] = 0
     variances = np.diagonal(inverse(curvature, _SINGULAR), axis1=1, axis2=2)
-    drifting = np.abs(top.drift * chart.capped).max(axis=1) >= 0.1
+    drifting = top.drifting(chart.capped).any(axis=1)
     flat = ~((variances * chart.capped).max(axis=1) < _VAGUE**2)
     # A peak as narrow as the rounding of a parameter is where an endless climb had to stop.
     drifting |= (variances < np.square(1e-13 * np.where(chart.capped, 1, top.point))).any(axis=1)
@@ -45,7 +45,7 @@ def failures(
                 "Check the data's unit and the model's known parameters."
             )
         else:
-            involved = np.abs(top.drift[row] * chart.capped) >= 0.1
+            involved = top.drifting(chart.capped)[row]
             if not involved.any():
                 involved = variances[row] * chart.capped > _VAGUE**2
             if not involved.any():

@@ -1,12 +1,10 @@
 """The exact expected value of the MLE, for models with one exponential rate a side."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from scipy import special
 
-from standby._blocks.parameters import Unknown
 from standby._checks import whole_number
 from standby._errors import InputError
 from standby._inference.layout import Layout, variables
@@ -85,13 +83,7 @@ def _at_the_truth(model: Model, sizes: Mapping[str, int]) -> Solution:
     model._require_known()
     named = Layout(model, forget=True)
     check_roles(named, list(sizes))
-    sampled = {named.names[index] for role in sizes for index in named.indices(named.roles[role])}
-
-    def value(old: Any) -> Any:
-        unsampled = isinstance(old, Unknown) and old.name not in sampled
-        return named.truth[old.name] if unsampled else old
-
-    layout = Layout(named.model._mapped(value))
+    layout = Layout(named.unknown_only_in(sizes))
     check_roles(layout, list(sizes))
     counts = {role: whole_number(f"sizes[{role!r}]", size, 1) for role, size in sizes.items()}
     samples = {

@@ -1,6 +1,6 @@
 """The names of a model's parameters, and the roles under which its blocks take data."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -65,8 +65,18 @@ class Layout:
 
         return node._mapped(value)
 
+    def unknown_only_in(self, roles: Iterable[str]) -> Model:
+        """The model with `truth` put back for each parameter on which none of these roles bears."""
+        seen = {unknown for role in roles for unknown in self.roles[role]._unknowns}
+
+        def value(old: Any) -> Any:
+            unseen = isinstance(old, Unknown) and old not in seen
+            return self.truth[old.name] if unseen else old
+
+        return self.model._mapped(value)
+
     def _rewrite(self, model: Model) -> Model:
-        stages = model.stages if isinstance(model, StandbyChain) else (model,)
+        stages = model._stages
         sides = []
         for side in (0, 1):
             blocks = [stage._children[side] for stage in stages]

@@ -78,7 +78,7 @@ class Lindley(PointEstimates):
             chart.coordinates(theta),
             chart.capped,
         )
-        missing = ~found.converged | (np.abs(found.drift * chart.capped).max(axis=1) > 0.1)
+        missing = ~found.converged | found.drifting(chart.capped).any(axis=1)
         if missing.any() and not self._solution.batched:
             raise EstimationError(
                 'The posterior has no mode inside the range of the parameters. Use about="mle", '

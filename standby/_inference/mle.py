@@ -132,10 +132,11 @@ def _is_costly(problem: Problem, group: Group, chart: Chart, v: Real) -> bool:
 
 def _two_best(rows: Real, peaks: Peaks, chart: Chart) -> tuple[Peaks, Real]:
     """Each data set's highest peak, and the place of its best other one, or else the same."""
+    drifting = peaks.drifting(chart.capped).any(axis=1)
     # Between peaks of one height, prefer one that is well defined.
-    sound = peaks.converged & (np.abs(peaks.drift * chart.capped).max(axis=1) < 0.1)
+    sound = peaks.converged & ~drifting
     # A climb that never ends is on a spike, where one part has closed in on a single value.
-    spike = ~peaks.converged & (np.abs(peaks.drift * chart.capped).max(axis=1) >= 0.1)
+    spike = ~peaks.converged & drifting
     spike &= np.bincount(rows, sound)[rows] > 0
     best = _best_of_each(rows, np.where(spike, -np.inf, peaks.value + 1e-7 * sound))
     top = Peaks(*(each[best] for each in peaks))

@@ -38,7 +38,7 @@ def one_rate_a_side(solution: Solution, method: str) -> tuple[Rate | None, Rate 
             f"data for each, but {reason}."
         )
 
-    stages = model.stages if isinstance(model, StandbyChain) else (model,)
+    stages = model._stages
     indices: list[int | None] = []
     for side, label in enumerate(("strength", "stress")):
         blocks: set[Block] = {stage._children[side] for stage in stages}

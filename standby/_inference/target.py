@@ -64,7 +64,7 @@ class Modes(NamedTuple):
 def find_modes(target: Target, solution: Solution, rows: Real, rng: np.random.Generator) -> Modes:
     """The peaks of a target that holds these rows of a solution."""
     group, chart = target.group, target.chart
-    if len(chart.bounds) < len(set(target.problem.thresholds) & set(group.indices)):
+    if chart.hides_threshold:
         # Derivatives do not show a threshold inside an integral, so each row is searched without.
         found = [
             Density(solution.one(row), group, target.prior.take([place]), fold=False).modes()

@@ -27,7 +27,7 @@ def settle_thresholds(
         theta[on_bound], top.drift[on_bound, place] = trial[on_bound], 0
         top.curvature[on_bound, place] = top.curvature[on_bound, :, place] = 0
         top.curvature[on_bound, place, place] = 1
-    if len(chart.bounds) < len(set(problem.thresholds) & set(group.indices)):
+    if chart.hides_threshold:
         top.converged[:] = False
     for row in np.flatnonzero(~top.converged & np.isfinite(top.value)):
         here, point = chart.take([row]), top.point[row]

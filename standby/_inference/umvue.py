@@ -48,7 +48,7 @@ class UMVUE(PointEstimates):
 
     @property
     def _stage(self) -> StressStrength:
-        stage, *others = _stages(self._model)
+        stage, *others = self._model._stages
         if others:
             raise EstimationError(
                 f"The UMVUE of a chain needs an unknown rate on both sides. {_CURE}"
@@ -127,15 +127,11 @@ class UMVUE(PointEstimates):
         return solution.estimate(quantity, "umvue", value, doubtful=doubtful)
 
 
-def _stages(model: Model) -> tuple[StressStrength, ...]:
-    return model.stages if isinstance(model, StandbyChain) else (model,)  # type: ignore[return-value]
-
-
 @lru_cache(maxsize=32)
 def _reliability(model: Model) -> Expansion:
     """R as partial fractions in the ratio of the strength's rate to the stress's."""
     found = Expansion([])
-    for stage in _stages(model):
+    for stage in model._stages:
         own = against(survival(stage.strength), stage.stress)
         found = found + own - found.convolved(own)
     return found

@@ -13,6 +13,7 @@ from standby.generated.kernels.stable import Real
 Objective: TypeAlias = Callable[[Real, Real], Jet]
 
 _LONGEST_STEP = 3.0
+_SHORT_STEP = 0.1
 _FLAT = 1e-10
 
 
@@ -26,6 +27,10 @@ class Peaks(NamedTuple):
     converged: Real
     #: The last full step. It stays long where the function only levels off towards infinity.
     drift: Real
+
+    def drifting(self, capped: Real) -> Real:
+        """For each search and coordinate, whether it was still on its way to infinity."""
+        return np.abs(self.drift * capped) >= _SHORT_STEP
 
 
 def expand(jet: Jet, rows: int, size: int) -> tuple[Real, Real, Real]:
@@ -81,7 +86,7 @@ def maximise(
         drift[active] = step
         longest = np.abs(step * capped).max(axis=1, initial=0)
         done = (gain < tolerance) | (longest < short)
-        finish = active[done & (longest < 0.1)]
+        finish = active[done & (longest < _SHORT_STEP)]
         point[finish] += drift[finish]
         converged[active[done]] = True
         moving = ~done & (damping[active] > 1e-9)
@@ -92,7 +97,9 @@ def maximise(
         trial = point[active] + share[:, None] * step
         found = expand(objective(trial, active), len(active), size)
         # Close to a peak the gain is lost in rounding, while the gradient still shows the way.
-        slack = np.where((gain < 1e-5) & (longest < 0.1), 1e-5, 0) + 1e-14 * np.abs(value[active])
+        slack = np.where((gain < 1e-5) & (longest < _SHORT_STEP), 1e-5, 0) + 1e-14 * np.abs(
+            value[active]
+        )
         better = _finite(*found) & (found[0] >= value[active] - slack)
         moved = active[better]
         point[moved] = trial[better]

@@ -202,7 +202,7 @@ def _known_model(model: Any) -> Model:
 
 def _model_to_fit(fit: Any, population: Population, sizes: Mapping[str, int]) -> Model:
     if fit is None:
-        fit = population.to_fit(sizes)
+        fit = population.layout.unknown_only_in(sizes)
         if not fit._unknowns:
             raise InputError(
                 "The samples are of only SciPy distributions, whose parameters stay known. Use a "

@@ -2,14 +2,13 @@
 
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import reduce
 
 import numpy as np
 
 from standby._blocks.base import Block
 from standby._blocks.node import Binder
-from standby._blocks.parameters import Unknown
 from standby._blocks.structures import Ranked, Standby, WarmStandby
 from standby._inference.layout import Layout
 from standby._models import Model
@@ -30,17 +29,6 @@ class Population:
         self._role_of = {block: role for role, block in reversed(self.layout.roles.items())}
         truth = self.layout.truth
         self._binder = Binder({name: jets.constant(np.float64(x)) for name, x in truth.items()})
-
-    def to_fit(self, roles: Iterable[str]) -> Model:
-        """The model with an unknown for each parameter on which one of these roles bears."""
-        seen = {unknown for role in roles for unknown in self.layout.roles[role]._unknowns}
-        return self.layout.model._mapped(
-            lambda value: (
-                self.layout.truth[str(value.name)]
-                if isinstance(value, Unknown) and value not in seen
-                else value
-            )
-        )
 
     def count_parts(self, role: str) -> int:
         """How many parts make up one value."""
