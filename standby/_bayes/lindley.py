@@ -158,7 +158,7 @@ class Lindley(Approximation):
     def _mode(self, log_posterior: LogPosterior) -> Floats:
         coordinates = log_posterior.coordinates
         found = climb(log_posterior, coordinates.of(self._theta))
-        missing = ~found.converged | found.drifting(coordinates.capped).any(axis=1)
+        missing = ~found.converged | found.drifting(coordinates.is_log).any(axis=1)
         if missing.any() and not self._solution.batched:
             raise EstimationError(
                 'The posterior has no mode inside the range of the parameters. Use about="mle", '

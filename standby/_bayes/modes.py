@@ -47,14 +47,14 @@ def climb(
     log_posterior: LogPosterior, starts: Floats, stopping: tuple[float, int] | tuple[()] = ()
 ) -> Peaks:
     """Newton's method from coordinates for each data set, by default to full precision."""
-    capped = log_posterior.coordinates.capped
-    return maximise(lambda v, rows: log_posterior.take(rows)(v, 2), starts, capped, *stopping)
+    is_log = log_posterior.coordinates.is_log
+    return maximise(lambda v, rows: log_posterior.take(rows)(v, 2), starts, is_log, *stopping)
 
 
 def _modes_from(log_posterior: LogPosterior, starts: Floats, stopping: tuple[float, int]) -> Modes:
     each = log_posterior.repeated(starts.shape[1])
     top = climb(each, starts.reshape(-1, each.size), stopping)
-    least = np.diag(each.coordinates.capped / _WIDEST**2)
+    least = np.diag(each.coordinates.is_log / _WIDEST**2)
     scales, values, vectors = spectrum(np.nan_to_num(top.curvature) + least)
     roots = vectors / scales[:, :, None] / np.sqrt(np.maximum(np.abs(values), _FLAT))[:, None]
     heights = np.nan_to_num(top.value).reshape(starts.shape[:2])
@@ -99,7 +99,7 @@ def modes_for_sampler(
         return modes
     # A mixture, or unlike members seen only as a system, has modes that the fit does not list.
     noise = rng.standard_normal((len(rows), _SCATTERED, log_posterior.size))
-    scattered = starts[:, :1] + _SCATTER * coordinates.capped * noise
+    scattered = starts[:, :1] + _SCATTER * coordinates.is_log * noise
     return _joined(modes, _modes_from(log_posterior, scattered, _FOR_SAMPLER))
 
 
@@ -153,7 +153,7 @@ def _bulk_without_derivatives(log_posterior: LogPosterior, theta: Floats) -> tup
     spread along each axis is the longest move that lowers the log posterior by less than 2.
     """
     centre, moves = log_posterior.coordinates.of(theta), np.logspace(-12, 0.5, 26)
-    units = np.where(log_posterior.coordinates.capped, 1.0, np.abs(theta).max())
+    units = np.where(log_posterior.coordinates.is_log, 1.0, np.abs(theta).max())
     probes = centre + np.multiply.outer(np.outer([-1, 1], moves), np.diag(units))
     inside = log_posterior.heights(probes).max(axis=0) > log_posterior.heights(centre) - 2
     root = np.diag(units * moves[np.maximum(inside.sum(axis=0) - 1, 0)])

@@ -15,7 +15,7 @@ from standby._likelihood.likelihood import Likelihood
 from standby._likelihood.prior_terms import LoggedPrior, PriorTerm
 from standby._numerics.domains import POSITIVE, REAL, UNIT, Domain
 from standby._numerics.jets import LOG_ONE, Jet
-from standby._numerics.rows import Batched
+from standby._numerics.rows import RowWise
 from standby._stored import Stored
 
 
@@ -87,7 +87,7 @@ PriorLike: TypeAlias = str | _Prior | Mapping[str, _Prior] | None
 _RECIPROCAL = GammaPrior(0, 0)
 
 
-class JointPrior(Batched):
+class JointPrior(RowWise):
     """A prior for every parameter of a likelihood."""
 
     def __init__(self, likelihood: Likelihood, prior: PriorLike) -> None:

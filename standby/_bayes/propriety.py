@@ -134,7 +134,7 @@ def _level_direction(solution: Solution, group: Group, prior: JointPrior) -> str
     directions = [
         np.bincount(chosen, signs, log_posterior.size)
         for count in (1, 2)
-        for chosen in combinations(np.flatnonzero(coordinates.capped), count)
+        for chosen in combinations(np.flatnonzero(coordinates.is_log), count)
         for signs in product((1, -1), repeat=count)
     ]
     if not directions:
@@ -148,9 +148,9 @@ def _level_direction(solution: Solution, group: Group, prior: JointPrior) -> str
     # The axis of a lower threshold runs against the parameter itself.
     ends = solution.theta[0, list(group.indices)], coordinates.theta(points[0, level[:1]])[0]
     moves = directions[level[0]] != 0
-    # A sheared coordinate may stand still while its parameter runs off.
-    sheared = [shear.place for shear in coordinates.shears]
-    moves[sheared] = np.abs(ends[1] - ends[0])[sheared] >= _NOTABLE * _FAR[0]
+    # A centred coordinate may stand still while its parameter runs off.
+    centred = [centring.place for centring in coordinates.centrings]
+    moves[centred] = np.abs(ends[1] - ends[0])[centred] >= _NOTABLE * _FAR[0]
     return _in_words(solution, group, np.where(ends[1] > ends[0], 1.0, -1.0) * moves)
 
 
@@ -170,11 +170,11 @@ def _level_ridge(solution: Solution, group: Group, prior: JointPrior) -> str | N
         return None
     best = np.where(level, reach, 0).argmax()
     ends = np.vstack([ridges.last(ridges.theta, back)[0, best] for back in (1, 0)])
-    # A sheared coordinate may stand still while its parameter runs off.
+    # A centred coordinate may stand still while its parameter runs off.
     is_logged = solution.named.is_logged[list(group.indices)]
     v = np.where(is_logged, ends, log_posterior.coordinates.of(ends))
     # Coordinates say which parameters run off, but may point the other way.
-    moves = np.abs(np.diff(np.where(log_posterior.coordinates.capped, v, np.arcsinh(v)), axis=0))[0]
+    moves = np.abs(np.diff(np.where(log_posterior.coordinates.is_log, v, np.arcsinh(v)), axis=0))[0]
     notable = moves >= _NOTABLE * moves[ridges.places[best]]
     return _in_words(solution, group, np.sign(ends[1] - ends[0]) * notable)
 

@@ -69,14 +69,14 @@ def follow_ridges(
     Otherwise they stride out, to where a peak may lean on a wall, and its width is measured.
     """
     (rows, size), count = start.shape, 2 * len(places)
-    each, capped = log_posterior.repeated(count), log_posterior.coordinates.capped
+    each, is_log = log_posterior.repeated(count), log_posterior.coordinates.is_log
     curvature = np.abs(np.einsum("bii->bi", expand(log_posterior(start, 2), rows, size)[2]))
     spread = np.repeat(np.where(curvature > 0, curvature**-0.5, 1.0), count, axis=0)
     origin, searches = np.repeat(start, count, axis=0), np.arange(rows * count)
     held = np.tile(np.repeat(places, 2), rows)[:, None] == np.arange(size)
-    signs, is_log = np.tile([-1.0, 1.0], len(held) // 2), (held & capped).any(axis=1)
-    units = np.where(capped, 1.0, spread)
-    first = np.where(is_log, np.minimum(2 * spread[held], 0.5), 0.5)
+    signs, holds_a_log = np.tile([-1.0, 1.0], len(held) // 2), (held & is_log).any(axis=1)
+    units = np.where(is_log, 1.0, spread)
+    first = np.where(holds_a_log, np.minimum(2 * spread[held], 0.5), 0.5)
 
     distances, heights = np.full((2, len(held), _MOST_TRIES), np.nan)
     points = np.full((len(held), _MOST_TRIES, size), np.nan)
@@ -85,7 +85,7 @@ def follow_ridges(
     point, heading = origin.copy(), np.zeros_like(origin)
     for _ in range(_MOST_TRIES):
         move = np.where(done > 0, step, 0.0)[going]
-        u, logged = distance[going] + move, is_log[going]
+        u, logged = distance[going] + move, holds_a_log[going]
         along = (
             origin[going] + units[going] * (signs[going] * np.where(logged, u, np.sinh(u)))[:, None]
         )
@@ -130,7 +130,7 @@ def _across(
     log_posterior: LogPosterior, guess: Floats, held: Bools, units: Floats, close: bool
 ) -> tuple[Floats, Floats]:
     """The peak in all but the held coordinate, and the log of its integral, or else NaN."""
-    size, capped = guess.shape[1], log_posterior.coordinates.capped
+    size, is_log = guess.shape[1], log_posterior.coordinates.is_log
     if size == 1:
         return guess, log_posterior.heights(guess)
 
@@ -145,13 +145,13 @@ def _across(
             terms[place, place] = terms.get((place, place), 0.0) - held[rows][:, [place]]
         return Jet(terms)
 
-    peaks = maximise(objective, guess, capped, *_STOPPING)
+    peaks = maximise(objective, guess, is_log, *_STOPPING)
     curvature = np.nan_to_num(
         peaks.curvature * units[:, None] * units[:, :, None], posinf=0, neginf=0
     )
     # The held coordinate is put first among the eigenvectors, and left out.
     diagonal = np.arange(size)
-    curvature[:, diagonal, diagonal] += capped / _WIDEST**2
+    curvature[:, diagonal, diagonal] += is_log / _WIDEST**2
     curvature[:, diagonal, diagonal] -= held * 2 * np.abs(curvature).sum(axis=(1, 2))[:, None]
     values, vectors = np.linalg.eigh(curvature)
     deviations = np.abs(values[:, 1:]) ** -0.5

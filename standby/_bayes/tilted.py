@@ -46,12 +46,12 @@ def peak_of(log_posterior: LogPosterior, start: Floats, tilt: Objective | None =
         found = log_posterior.take(rows)(v, 2)
         return found + tilt(v, rows) if tilt else found
 
-    capped = log_posterior.coordinates.capped
-    top = maximise(objective, start, capped)
+    is_log = log_posterior.coordinates.is_log
+    top = maximise(objective, start, is_log)
     # The search's own curvature is from before its last step, which a small tilt would show.
     height, _, curvature = expand(objective(top.point, np.arange(len(start))), *start.shape)
     covariance = inverse(curvature)
-    found = top.converged & ~top.drifting(capped).any(axis=1) & ~np.isnan(covariance[:, 0, 0])
+    found = top.converged & ~top.drifting(is_log).any(axis=1) & ~np.isnan(covariance[:, 0, 0])
     log_width = np.where(found, -np.linalg.slogdet(curvature).logabsdet / 2, np.nan)
     return Peak(top.point, np.where(found, height, np.nan), covariance, log_width)
 

@@ -55,7 +55,7 @@ class FamilyBlock(Block):
 
     _kernels: Any
     #: For each parameter that is best measured at the data's centre, the kernel of its offset.
-    _shears: ClassVar[Mapping[str, str]] = {}
+    _centrings: ClassVar[Mapping[str, str]] = {}
     #: Set by a family of location and scale, which then has rank regression and pivots.
     _location_scale: ClassVar[LocationScale | None] = None
 

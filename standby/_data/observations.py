@@ -14,7 +14,7 @@ from standby._distributions.base import Distribution, log_between
 from standby._distributions.family import FamilyDistribution
 from standby._numerics import jets
 from standby._numerics.jets import LOG_ONE, Jet
-from standby._numerics.rows import Batched, row_sums
+from standby._numerics.rows import RowWise, row_sums
 from standby._stored import Stored
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _Formula = TypeVar("_Formula", bound=float)
 
 
-class Observations(Batched, Stored):
+class Observations(RowWise, Stored):
     """Observations of one kind, with one data set a row.
 
     `points` holds an array for each number that describes one of them. `counts`, if given, says

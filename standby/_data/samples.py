@@ -20,7 +20,7 @@ from standby._data.plan import AfterEntry, Complete, Plan, StatedPlan
 from standby._distributions.base import Distribution
 from standby._errors import EstimationError
 from standby._numerics.jets import Jet
-from standby._numerics.rows import Batched
+from standby._numerics.rows import RowWise
 from standby._stored import Stored
 
 #: A new data set is drawn item by item up to this many, or this many for each row of the real one.
@@ -28,7 +28,7 @@ from standby._stored import Stored
 _FEW_ITEMS, _ITEMS_A_ROW = 2000, 4
 
 
-class SampleBatch(Batched, Stored):
+class SampleBatch(RowWise, Stored):
     """`width` is that of the matrix that the values came as, with one system a row."""
 
     _stored_under = "data."

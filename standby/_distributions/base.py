@@ -11,7 +11,7 @@ from standby._numerics import jets
 from standby._numerics.accuracy import ledger
 from standby._numerics.jets import Jet
 from standby._numerics.roots import find_root
-from standby._numerics.rows import Batched, side_by_side
+from standby._numerics.rows import RowWise, side_by_side
 from standby._numerics.span import Span
 
 #: The log of the distribution function and of the survival function.
@@ -37,7 +37,7 @@ _GRID = np.linspace(-16, 16, 257)[None]
 _START_ERROR = 1e-3
 
 
-class Distribution(Batched, ABC):
+class Distribution(RowWise, ABC):
     """A distribution for each row of a batch. Points are 2-D, with one row or with all of them.
 
     Methods run inside `computing`, and return derivatives in the parameters up to `order`.

@@ -11,7 +11,7 @@ from standby._arrays import Floats
 from standby._distributions.base import PRECISE_QUANTILE, Distribution, Tails, search_quantile
 from standby._numerics import jets
 from standby._numerics.jets import Jet
-from standby._numerics.rows import Batched
+from standby._numerics.rows import RowWise
 from standby.generated.kernels import coordinates
 
 #: Log odds are cut off here. That is far beyond float64's probabilities, and avoids inf - inf.
@@ -27,7 +27,7 @@ def rank(distribution: Distribution, x: Floats, order: int) -> Jet:
     return jets.where(beyond, jets.constant(np.copysign(_DEEPEST, odds.value)), odds)
 
 
-class Dependence(Batched):
+class Dependence(RowWise):
     """The kernels of a copula, with its parameter. Methods run inside `computing`."""
 
     def __init__(self, kernels: ModuleType, parameter: Jet) -> None:

@@ -17,7 +17,7 @@ from standby._arrays import Floats, Real
 from standby._distributions.base import NEAR_QUANTILE, Distribution, Tails, search_quantile
 from standby._numerics import jets
 from standby._numerics.jets import Jet
-from standby._numerics.rows import Batched
+from standby._numerics.rows import RowWise
 from standby.generated.kernels.stable import log1mexp
 
 #: SciPy's newer random variables have other names for the same methods.
@@ -45,7 +45,7 @@ def _or_nan(function: Callable[..., float], /, *points: float, **arguments: floa
         return np.nan
 
 
-class _PowerTail(Batched):
+class _PowerTail(RowWise):
     """One side of a distribution, at points x = origin + unit * exp(t)."""
 
     def __init__(

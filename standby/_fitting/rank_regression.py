@@ -12,7 +12,7 @@ from standby._data.positions import adjusted_ranks, why_unranked
 from standby._data.samples import SampleBatch
 from standby._fitting.estimator import MOST_FAILURES, FittedBy
 from standby._likelihood.likelihood import Likelihood
-from standby._likelihood.lines import Line, find_lines
+from standby._likelihood.lines import ProbabilityLine, find_lines
 from standby._mle.search import PLACEHOLDER, Maximum
 from standby._numerics.accuracy import computing
 from standby._numerics.matrices import inverse
@@ -64,7 +64,7 @@ class RankRegression(FittedBy):
 
 
 def _regression(
-    likelihood: Likelihood, role: str, line: Line
+    likelihood: Likelihood, role: str, line: ProbabilityLine
 ) -> tuple[dict[int, Floats], Floats, Floats]:
     """The column of each unknown, the values on the paper less what is known, and their counts."""
     named, paper = likelihood.named, line.paper

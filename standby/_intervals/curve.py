@@ -75,7 +75,7 @@ class Curve:
         linked = jets.chain(solution.linked(quantity, 2).terms, theta, 1)
         self._peak, _, self.information = expand(log_likelihood, *solution.theta.shape)
         self.estimate, gradient, _ = expand(linked, *solution.theta.shape)
-        covariance = inverse(self.information + np.diag(_RIDGE * self.coordinates.capped))
+        covariance = inverse(self.information + np.diag(_RIDGE * self.coordinates.is_log))
         self.se = delta_method(linked, covariance)
         #: dv/dψ at the MLE.
         self.tangent = _times(covariance, gradient) / self.se[:, None] ** 2
@@ -147,7 +147,7 @@ class Curve:
             curvature[active] = -total.dense(2, len(trial), size)
             return total
 
-        reached = maximise(objective, start, self.coordinates.capped, _GAIN, _MOST_STEPS).converged
+        reached = maximise(objective, start, self.coordinates.is_log, _GAIN, _MOST_STEPS).converged
         root = np.where(reached, self._root(rows, value, height), np.nan)
         return Points(rows, v, value, gradient, root, curvature)
 

@@ -7,13 +7,13 @@ import numpy as np
 from standby._arrays import Bools, Floats
 from standby._numerics.domains import POSITIVE, Domain
 from standby._numerics.jets import Jet
-from standby._numerics.rows import Batched
+from standby._numerics.rows import RowWise
 
 #: An estimate on its bound would be infinitely far away, so it starts this share inside.
 _INSIDE = 1e-3
 
 
-class Axes(Batched):
+class Axes(RowWise):
     """A smooth map from as many unbounded coordinates onto some parameters of a group."""
 
     #: The places of its parameters in the group, which are those of its coordinates too.

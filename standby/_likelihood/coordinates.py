@@ -8,19 +8,19 @@ import numpy as np
 from standby._arrays import Floats
 from standby._blocks.parameters import Unknown
 from standby._likelihood.axes import Axes, DomainAxis, LoggedAxis, ThresholdAxis
+from standby._likelihood.centring import find_centrings
 from standby._likelihood.likelihood import Group, Likelihood
 from standby._likelihood.naming import variables
-from standby._likelihood.shears import find_shears
 from standby._numerics.domains import POSITIVE, REAL, UNIT
 from standby._numerics.jets import Jet
-from standby._numerics.rows import Batched
+from standby._numerics.rows import RowWise
 
 
-class Coordinates(Batched):
+class Coordinates(RowWise):
     """A point v for the parameters of a group: by default, each on the link of its domain.
 
     A threshold is measured from the data that bound it, and totals may bring axes of their own,
-    unless the coordinates are to be `plain`. Last come the shears that a user's family asks for.
+    unless the coordinates are to be `plain`. Last come the centrings that a user's family asks for.
     """
 
     def __init__(self, likelihood: Likelihood, group: Group, plain: bool = False) -> None:
@@ -37,13 +37,13 @@ class Coordinates(Batched):
             if place not in taken
         ]
         self.axes: tuple[Axes, ...] = (*others, *bounded, *own)
-        self.shears = tuple(find_shears(likelihood, group)) if named.has_shears else ()
+        self.centrings = tuple(find_centrings(likelihood, group)) if named.has_centrings else ()
         #: Whether a threshold has no known bound, as when it lies inside an integral.
         self.hides_threshold = len(bounded) < len(thresholds)
         #: The coordinates that are free of the unit, so that a search can limit its steps in them.
-        self.capped = np.zeros(len(group.indices), bool)
+        self.is_log = np.zeros(len(group.indices), bool)
         for axes in self.axes:
-            self.capped[list(axes.places)] = axes.is_logarithmic
+            self.is_log[list(axes.places)] = axes.is_logarithmic
 
     @property
     def bounds(self) -> list[tuple[int, Floats]]:
@@ -66,8 +66,8 @@ class Coordinates(Batched):
             own = axes.parameters([w[place] for place in axes.places], order)
             for place, parameter in zip(axes.places, own, strict=True):
                 found[place] = parameter
-        for shear in self.shears:
-            found[shear.place] -= shear.offset(found, order)
+        for centring in self.centrings:
+            found[centring.place] -= centring.offset(found, order)
         return found
 
     def theta(self, v: Floats) -> Floats:
@@ -79,8 +79,8 @@ class Coordinates(Batched):
         v = np.empty(theta.shape)
         for axes in self.axes:
             v[:, axes.places] = axes.coordinates(theta[:, axes.places])
-        for shear in self.shears:
-            v[:, [shear.place]] += shear.offset(variables(theta, 0), 0).value
+        for centring in self.centrings:
+            v[:, [centring.place]] += centring.offset(variables(theta, 0), 0).value
         return v
 
     def starts(self, theta: Floats) -> Floats:
@@ -97,8 +97,8 @@ class Coordinates(Batched):
             axes.log_jacobian([w[place] for place in axes.places], order) for axes in self.axes
         )
         found = reduce(Jet.__add__, terms)
-        # A shear keeps volume, but the slope of exp is that at the sheared log.
-        if moved := [shear.place for shear in self.shears if self.capped[shear.place]]:
+        # A centring keeps volume, but the slope of exp is that at the centred log.
+        if moved := [centring.place for centring in self.centrings if self.is_log[centring.place]]:
             theta = self.parameters_of(w, order)
             found = reduce(Jet.__add__, (theta[place] - w[place] for place in moved), found)
         return found

@@ -13,7 +13,7 @@ from standby._likelihood.naming import NamedModel
 
 
 @dataclass(frozen=True)
-class Line:
+class ProbabilityLine:
     """A location-scale family in a model. Its parameters are columns of `natural` values."""
 
     named: NamedModel
@@ -48,7 +48,7 @@ class Line:
             values[:, index] = scale**self.paper.power
 
 
-def find_lines(likelihood: Likelihood, method: str, cure: str) -> dict[str, Line]:
+def find_lines(likelihood: Likelihood, method: str, cure: str) -> dict[str, ProbabilityLine]:
     """The line of each role that bears on a parameter, or a refusal in the name of a method.
 
     An order statistic of like members moves and stretches with them, so systems of those count.
@@ -61,7 +61,7 @@ def find_lines(likelihood: Likelihood, method: str, cure: str) -> dict[str, Line
                 f"{method} needs data from a family of location and scale, in x or in log x, such "
                 f"as Normal or Weibull, but {role} is {type(family).__name__}. {cure}"
             )
-        lines[role] = Line(named, family, family._location_scale)
+        lines[role] = ProbabilityLine(named, family, family._location_scale)
     uses: dict[int, set[object]] = {}
     for line in lines.values():
         paper, values = line.paper, line.family._values

@@ -64,7 +64,7 @@ class NamedModel:
         #: The parameters that every block which uses them takes as logs.
         self.logged = frozenset(self.names) - namer.unlogged
         self.is_logged: Bools = np.array([name in self.logged for name in self.names], bool)
-        self.has_shears = any(getattr(node, "_shears", None) for node in self.model._walk())
+        self.has_centrings = any(getattr(node, "_centrings", None) for node in self.model._walk())
 
     def natural(self, theta: Floats) -> Floats:
         """The parameters as the user knows them, from the last axis of theta."""

@@ -12,14 +12,14 @@ from standby._arrays import Real
 from standby._numerics import jets
 from standby._numerics.float64 import EXP_RANGE
 from standby._numerics.jets import Jet
-from standby._numerics.rows import Batched
+from standby._numerics.rows import RowWise
 from standby.generated.kernels import priors as kernels
 
 _Expr = TypeVar("_Expr")
 
 
 @dataclass
-class PriorTerm(Batched):
+class PriorTerm(RowWise):
     """The log prior of one parameter."""
 
     #: Its name in the symbolic module of priors, and among the kernels made from that.

@@ -42,10 +42,10 @@ def failures(
     for axes in coordinates.axes:
         axes.excuse(top.point, curvature, top.drift)
     variances = np.diagonal(inverse(curvature), axis1=1, axis2=2)
-    drifting = np.any(top.drifting(coordinates.capped), axis=1)
+    drifting = np.any(top.drifting(coordinates.is_log), axis=1)
     inflation = variances * np.diagonal(curvature, axis1=1, axis2=2)
-    flat = ~np.where(coordinates.capped, variances < _VAGUE**2, inflation < _INFLATED).all(axis=1)
-    drifting |= (variances < np.square(_NEEDLE * np.where(coordinates.capped, 1, top.point))).any(
+    flat = ~np.where(coordinates.is_log, variances < _VAGUE**2, inflation < _INFLATED).all(axis=1)
+    drifting |= (variances < np.square(_NEEDLE * np.where(coordinates.is_log, 1, top.point))).any(
         axis=1
     )
     # Censored values that are all certain under the fit are fitted as well by many others.
@@ -65,9 +65,9 @@ def failures(
         elif reason := _closes_on_data(likelihood, group, coordinates, theta, row):
             errors[row] = reason
         else:
-            involved = top.drifting(coordinates.capped)[row]
+            involved = top.drifting(coordinates.is_log)[row]
             if not involved.any():
-                involved = variances[row] * coordinates.capped > _VAGUE**2
+                involved = variances[row] * coordinates.is_log > _VAGUE**2
             if not involved.any():
                 flattest = np.abs(spectrum(curvature[[row]])[2][0, :, 0])
                 involved = flattest >= _INVOLVED * flattest.max()

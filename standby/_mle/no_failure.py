@@ -47,7 +47,7 @@ class Outcome:
     def __init__(self, likelihood: Likelihood, group: Group) -> None:
         self._likelihood, self._group = likelihood, group
         self._coordinates = Coordinates(likelihood, group)
-        self._is_log = bool(self._coordinates.capped[0])
+        self._is_log = bool(self._coordinates.is_log[0])
         self._start = self._coordinates.of(starting_points(likelihood, group)[:, 0])
         #: 1 where the chance rises with the parameter, and -1 where it falls.
         self.edge = np.sign(np.nan_to_num(self._log_chance(self._start)[1]))

@@ -108,7 +108,7 @@ class _Search:
         rows, peaks = self._peaks()
         top, second, doubts = peaks, peaks.point.copy(), {}
         if len(rows) > likelihood.rows:
-            top, second = _two_best(rows, peaks, coordinates.capped)
+            top, second = _two_best(rows, peaks, coordinates.is_log)
             doubts[_SPIKE] = peaks.value[_best_of_each(rows, peaks.value)] > top.value + _HIGHER
         for axes in coordinates.axes:
             doubts |= axes.settle(top.point, second)
@@ -139,7 +139,7 @@ class _Search:
         # Censoring or several parts may leave a ridge, which shows only at a very small gradient.
         (role, *others), has_one_start = group.roles, points.shape[1] == 1
         is_plain = has_one_start and not others and likelihood.samples[role].complete is not None
-        short = _LAST_STEP if is_plain and self.coordinates.capped.all() else 0.0
+        short = _LAST_STEP if is_plain and self.coordinates.is_log.all() else 0.0
         return rows, self._climb(rows, start, short=short)
 
     def _climb(self, rows: Ints, start: Floats, gain: float = _GAIN, **stopping: Any) -> Peaks:
@@ -147,7 +147,7 @@ class _Search:
             theta = self.coordinates.take(rows[active]).parameters(v, 2)
             return self.likelihood.log(self.group, theta, 2, rows[active])
 
-        return maximise(objective, start, self.coordinates.capped, gain, **stopping)
+        return maximise(objective, start, self.coordinates.is_log, gain, **stopping)
 
     def _is_costly(self, theta: Floats) -> bool:
         named = self.likelihood.named
@@ -158,16 +158,16 @@ class _Search:
         return max(binder.distribution(block).cost for block in blocks) > INTEGRAL_COST
 
 
-def _two_best(rows: Ints, peaks: Peaks, capped: Bools) -> tuple[Peaks, Floats]:
+def _two_best(rows: Ints, peaks: Peaks, is_log: Bools) -> tuple[Peaks, Floats]:
     """Each data set's highest peak, and the place of its best other one, or else the same."""
-    drifting = peaks.drifting(capped).any(axis=1)
+    drifting = peaks.drifting(is_log).any(axis=1)
     sound = peaks.converged & ~drifting
     # A climb that never ends is on a spike, where one part has closed in on a single value.
     spike = ~peaks.converged & drifting & (np.bincount(rows, sound)[rows] > 0)
     # Between peaks of one height, prefer one that is well defined.
     best = _best_of_each(rows, np.where(spike, -np.inf, peaks.value + _SAME_HEIGHT * sound))
     top = Peaks._make(field[best] for field in peaks)
-    apart = np.abs((peaks.point - top.point[rows]) * capped).max(axis=1) > _SAME_PEAK
+    apart = np.abs((peaks.point - top.point[rows]) * is_log).max(axis=1) > _SAME_PEAK
     rivals = sound & apart & (peaks.value > top.value[rows] - _RIVAL_DEPTH)
     second = _best_of_each(rows, np.where(rivals, peaks.value, -np.inf))
     return top, np.where(rivals[second, None], peaks.point[second], top.point)

@@ -178,11 +178,11 @@ def _family_starts(leaf: FamilyBlock, summary: _Summary) -> Any:
 
 
 def _candidates(leaf: FamilyBlock, label: str, summary: _Summary) -> list[Real]:
-    """Values to try for a parameter, as its kernels take it, and before any shear is undone."""
+    """Values to try for a parameter, as its kernels take it, and before any centring is undone."""
     value, domain = leaf._values[label], leaf._domains[label]
     if not isinstance(value, Unknown):
         return [np.log(value) if label in leaf._logged else value]
-    if label in leaf._shears:
+    if label in leaf._centrings:
         return [-3.0, -0.4, 1.0, 3.0]
     if domain == UNIT:
         return [0.1, 0.5, 0.9]
@@ -210,7 +210,7 @@ def _blind_starts(leaf: FamilyBlock, summary: _Summary) -> Any:
         picks = np.random.default_rng(0).integers(sizes, size=(_MOST_BLIND, len(axes))).T
     grid = np.stack([axis[:, pick] for axis, pick in zip(axes, picks, strict=True)], axis=-1)
     ordered = np.sort(summary.values, axis=1)
-    for label, kernel in leaf._shears.items():
+    for label, kernel in leaf._centrings.items():
         if isinstance(leaf._values[label], Unknown):
             median = np.median(ordered, axis=1, keepdims=True)
             offset = getattr(leaf._kernels, kernel)(median, *grid.transpose(2, 0, 1))[()]

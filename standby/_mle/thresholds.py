@@ -91,7 +91,7 @@ def settle_thresholds(
         )
         is_infinite = end_power(likelihood.take([row]), group, theta[[row]])[0] < 1 / VANISHING_END
         top.converged[row] = converged and not (at_bound or is_infinite)
-        top.drift[row] *= np.abs(point - top.point[row]) * coordinates.capped > _RUNAWAY
+        top.drift[row] *= np.abs(point - top.point[row]) * coordinates.is_log > _RUNAWAY
         # If the smooth peak was the top after all, its curvature still tells of any ridge.
         gain = _height(likelihood.take([row]), group, theta[[row]])[0] - top.value[row]
         if not (was_smooth[row] and gain < _ROUNDING):
@@ -115,7 +115,7 @@ def _nelder_mead(
 
     largest = np.abs(coordinates.theta(point[None])).max()
     steps = np.where(
-        coordinates.capped, _LOG_STEP, _OWN_SHARE * np.abs(point) + _LARGEST_SHARE * largest
+        coordinates.is_log, _LOG_STEP, _OWN_SHARE * np.abs(point) + _LARGEST_SHARE * largest
     )
     stopping = {
         "xatol": _ROUNDING * steps.max(),

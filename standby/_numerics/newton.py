@@ -50,9 +50,9 @@ class Peaks(NamedTuple):
     #: The last full step. It stays long where the function only levels off towards infinity.
     drift: Floats
 
-    def drifting(self, capped: Bools) -> Bools:
+    def drifting(self, is_log: Bools) -> Bools:
         """For each search and coordinate, whether it was still on its way to infinity."""
-        return np.abs(self.drift * capped) >= _SHORT_STEP
+        return np.abs(self.drift * is_log) >= _SHORT_STEP
 
 
 def expand(jet: Jet, rows: int, size: int) -> tuple[Floats, Floats, Floats]:
@@ -61,16 +61,16 @@ def expand(jet: Jet, rows: int, size: int) -> tuple[Floats, Floats, Floats]:
     return value, jet.dense(1, rows, size), -jet.dense(2, rows, size)
 
 
-def _step(gradient: Floats, curvature: Floats, capped: Bools) -> tuple[Floats, Floats]:
+def _step(gradient: Floats, curvature: Floats, is_log: Bools) -> tuple[Floats, Floats]:
     """An uphill step, and its gain."""
     step = np.einsum("bij,bj->bi", inverse(curvature, _FLAT), gradient)
     gain = np.einsum("bi,bi->b", step, gradient)
     if len(rows := np.flatnonzero(np.isnan(gain))):
-        step[rows], gain[rows] = _step_off_peak(gradient[rows], curvature[rows], capped)
+        step[rows], gain[rows] = _step_off_peak(gradient[rows], curvature[rows], is_log)
     return step, gain
 
 
-def _step_off_peak(gradient: Floats, curvature: Floats, capped: Bools) -> tuple[Floats, Floats]:
+def _step_off_peak(gradient: Floats, curvature: Floats, is_log: Bools) -> tuple[Floats, Floats]:
     """`_step` where the function does not curve down in every direction."""
     scales, values, vectors = spectrum(curvature)
     slopes = np.einsum("bij,bi->bj", vectors, gradient / scales)
@@ -79,7 +79,7 @@ def _step_off_peak(gradient: Floats, curvature: Floats, capped: Bools) -> tuple[
     saddle = (values[:, 0] < -_SADDLE_CURVATURE) & (gain < _SADDLE_GAIN)
     if saddle.any():
         # The gradient shows no way out, so follow the direction that curves upwards most.
-        length = np.abs(vectors[:, :, 0] / scales * capped).max(axis=1)
+        length = np.abs(vectors[:, :, 0] / scales * is_log).max(axis=1)
         escape = np.copysign(np.minimum(1, 1 / length), slopes[:, 0])
         moves[:, 0] = np.where(saddle, escape, moves[:, 0])
         gain = gain + np.where(saddle, -values[:, 0] * escape**2, 0.0)
@@ -89,12 +89,12 @@ def _step_off_peak(gradient: Floats, curvature: Floats, capped: Bools) -> tuple[
 def maximise(
     objective: Objective,
     start: Floats,
-    capped: Bools,
+    is_log: Bools,
     tolerance: float = 1e-10,
     rounds: int = 200,
     short: float = 0.0,
 ) -> Peaks:
-    """Climb from each row of `start`. Steps are limited in the coordinates marked `capped`.
+    """Climb from each row of `start`. Steps are limited in the coordinates marked `is_log`.
 
     A search takes one last step once its gain is below `tolerance` or its length below `short`, or
     once a small gain has stopped falling, which shows that the gradient is only rounding.
@@ -107,9 +107,9 @@ def maximise(
     active = active[_finite(value, gradient, curvature)]
     for _ in range(rounds if len(active) else 0):
         pulse()
-        step, gain = _step(gradient[active], curvature[active], capped)
+        step, gain = _step(gradient[active], curvature[active], is_log)
         drift[active] = step
-        longest = np.abs(step * capped).max(axis=1, initial=0)
+        longest = np.abs(step * is_log).max(axis=1, initial=0)
         near_peak = (gain < _NOISE) & (longest < _SHORT_STEP)
         done = (gain < tolerance) | (longest < short) | (near_peak & (gain > last_gain[active]))
         last_gain[active] = np.where(gain < _STALLED, gain, np.inf)

@@ -24,7 +24,7 @@ _Element = TypeVar("_Element", bound=np.generic)
 _Field = TypeVar("_Field")
 
 
-class Batched:
+class RowWise:
     """An object whose 2-D arrays, at any depth, all have the batch on their first axis."""
 
     def take(self, rows: Rows) -> Self:
@@ -42,7 +42,7 @@ def take(field: object, rows: Rows) -> object:
     """Select rows from anything batched. What has a single row stands for every row."""
     if isinstance(field, np.ndarray):
         return field[rows] if field.ndim == 2 and len(field) > 1 else field
-    if isinstance(field, Batched):
+    if isinstance(field, RowWise):
         return field.take(rows)
     if isinstance(field, Jet):
         return field.map(lambda term: take(term, rows))

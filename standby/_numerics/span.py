@@ -6,7 +6,7 @@ from scipy import special
 from standby._arrays import Bools, Floats, Real
 from standby._numerics.float64 import EPSILON, EXP_RANGE, HUGE, TINY
 from standby._numerics.jets import Jet
-from standby._numerics.rows import Batched
+from standby._numerics.rows import RowWise
 from standby.generated.kernels import coordinates
 
 #: The least relative distance from an end at which a point is sure not to round onto it.
@@ -18,7 +18,7 @@ def _share(u: Floats) -> Floats:
     return np.asarray(special.expit(-np.abs(u)))
 
 
-class Span(Batched):
+class Span(RowWise):
     """A coordinate u for lower < x < upper: a log distance, a log odds, or asinh with no ends."""
 
     def __init__(

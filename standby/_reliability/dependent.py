@@ -27,7 +27,7 @@ from standby._numerics.accuracy import ledger
 from standby._numerics.float64 import EXP_RANGE
 from standby._numerics.jets import Jet
 from standby._numerics.quadrature import Integral, edges_within, integrate
-from standby._numerics.rows import Batched, side_by_side, take
+from standby._numerics.rows import RowWise, side_by_side, take
 from standby._numerics.span import Span
 
 #: Above this log chance of failure it is R that is integrated, so that both keep their digits.
@@ -56,7 +56,7 @@ class _Side(NamedTuple):
     rank: Jet
 
 
-class Joint(Batched):
+class Joint(RowWise):
     """A strength, a stress and their dependence. Methods run inside `computing`."""
 
     def __init__(self, strength: Distribution, stress: Distribution, copula: Dependence) -> None:

@@ -10,14 +10,14 @@ import numpy as np
 
 from standby._arrays import Floats
 from standby._errors import EstimationError
-from standby._likelihood.lines import Line, find_lines
+from standby._likelihood.lines import ProbabilityLine, find_lines
 from standby._mle.solution import Solution
 from standby._resampling.resampler import Resampler
 
 _METHOD, _CURE = "The generalized interval", "Use the default interval."
 
 
-def _lines(solution: Solution) -> dict[str, Line]:
+def _lines(solution: Solution) -> dict[str, ProbabilityLine]:
     if solution.likelihood.pairs:
         raise EstimationError(f"{_METHOD} has no pivot for the parameter of a copula. {_CURE}")
     return find_lines(solution.likelihood, _METHOD, _CURE)

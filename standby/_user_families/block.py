@@ -159,7 +159,7 @@ def load_family(namespace: Mapping[str, Any]) -> type[UserFamily]:
             # FORMAT 1 has none of these.
             "_divisors": namespace.get("DIVISORS", ()),
             "_logged": tuple(namespace.get("LOGGED", ())),
-            "_shears": namespace.get("SHEARS", {}),
+            "_centrings": namespace.get("SHEARS", {}),
         }
         made: Any = _FamilyType(kernels.NAME, (UserFamily,), members)
         _FAMILIES[source] = made

@@ -16,10 +16,10 @@ from standby._errors import InputError, warn
 from standby._user_families.probe import ORDINARY, Probe, precisely
 from standby._user_families.statement import Statement, identifier
 from standby._user_families.validity import find_support
+from standby.symbolic._algebra.centring import find_centrings, for_centre
 from standby.symbolic._algebra.exponential_sums import sum_of, tail_of, terms_of
 from standby.symbolic._algebra.logarithm import Logarithms
 from standby.symbolic._algebra.primitives import Expr
-from standby.symbolic._algebra.shears import find_shears, for_centre
 from standby.symbolic._algebra.survival import (
     LOG_PREFIX,
     Family,
@@ -76,11 +76,13 @@ def module_source(statement: Statement, version: int) -> str:
 
 
 def _family(probe: Probe, sf: Expr | None, pdf: Expr) -> Family:
-    """The stable formulas. A positive parameter that has a shear is replaced by its log."""
+    """The stable formulas. A positive parameter that has a centring is replaced by its log."""
     statement, ends = probe.statement, sp.Tuple(*probe.support).free_symbols
     free = {each: domain for each, domain in statement.domains.items() if each not in ends}
-    shears = find_shears(pdf if sf is None else sf, statement.variable, free, probe.positive)
-    logs = {p: sp.Symbol(LOG_PREFIX + p.name, real=True) for p in shears if free[p] == "positive"}
+    centrings = find_centrings(pdf if sf is None else sf, statement.variable, free, probe.positive)
+    logs = {
+        p: sp.Symbol(LOG_PREFIX + p.name, real=True) for p in centrings if free[p] == "positive"
+    }
     in_logs = {each: sp.exp(log) for each, log in logs.items()}
 
     def positive(expression: Expr) -> bool:
@@ -99,9 +101,9 @@ def _family(probe: Probe, sf: Expr | None, pdf: Expr) -> Family:
     return replace(
         family,
         log_cdf=None if sf is None else stable.complement(family.log_sf),
-        shears=tuple(
+        centrings=tuple(
             (logs.get(p, p), for_centre(stable.value(h.xreplace(in_logs))))
-            for p, h in shears.items()
+            for p, h in centrings.items()
         ),
     )
 

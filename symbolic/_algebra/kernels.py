@@ -100,7 +100,7 @@ def family_kernels(family: Family) -> list[Kernel]:
         ("log_cdf", "The log distribution function, precise where it is small.", family.log_cdf),
         *(
             (f"offset_of_{label(each.name)}", f"What straightens {each}, for data round x.", offset)
-            for each, offset in family.shears
+            for each, offset in family.centrings
         ),
     ]
     pointwise = [

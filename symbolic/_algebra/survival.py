@@ -60,8 +60,8 @@ class Family:
     log_cdf: Expr | None = None
     #: Rough estimates from a sample's summaries. A family with none is searched blind.
     starts: tuple[tuple[Expr, ...], ...] = ()
-    #: Parameters with their offsets, as `shears.py` explains.
-    shears: tuple[tuple[Expr, Expr], ...] = ()
+    #: Parameters with their offsets, as `centring.py` explains.
+    centrings: tuple[tuple[Expr, Expr], ...] = ()
 
     @property
     def quantile(self) -> Expr | None:

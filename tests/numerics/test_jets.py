@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 
 from standby._numerics import jets
-from standby._numerics.rows import Batched, row_sums, side_by_side, take
+from standby._numerics.rows import RowWise, row_sums, side_by_side, take
 
 SYMBOLS = X, Y, Z = sp.symbols("x y z")
 KEYS = [key for rank in range(4) for key in combinations_with_replacement(range(3), rank)]
@@ -73,7 +73,7 @@ def test_absent_derivatives_are_zero_when_jets_are_combined():
 
 
 def test_take_reaches_every_depth_and_leaves_single_rows():
-    inner, outer = Batched(), Batched()
+    inner, outer = RowWise(), RowWise()
     inner.jet, outer.parts = variables()[0], (inner, np.ones((1, 3)), 2.5)
     taken, single, number = outer.take([2, 0]).parts
     assert taken.jet.value.tolist() == POINTS[0][[2, 0]].tolist()

@@ -3,7 +3,7 @@
 In exp(-k*x**c) the data fix k*x**c at their centre well, and k alone hardly at all: in a large
 unit, log k follows c along a thin, curved valley that is hundreds long. The coordinate
 log k + c*log(centre) straightens it, and is the same in every unit. Such a change of coordinate is
-a shear, so it changes no volume.
+a translation of one coordinate by a function of the others, so it changes no volume.
 """
 
 from collections.abc import Iterator, Mapping
@@ -14,14 +14,14 @@ from standby.symbolic._algebra.logarithm import Judge, Logarithms, in_primitives
 from standby.symbolic._algebra.primitives import Expr, log_failure, log_hazard
 
 
-def find_shears(
+def find_centrings(
     formula: Expr, variable: Expr, domains: Mapping[Expr, str], positive: Judge
 ) -> dict[Expr, Expr]:
     """What to add to a real parameter, or to the log of a positive one, for those in `domains`.
 
     Each offset is free of its own parameter and of the later ones, so they can be undone in order.
     """
-    shears: dict[Expr, Expr] = {}
+    centrings: dict[Expr, Expr] = {}
     settled: set[Expr] = set()
     for part in sp.postorder_traversal(formula):
         # A factor of the whole formula only normalises it.
@@ -33,8 +33,8 @@ def find_shears(
                 settled |= {parameter, *offset.free_symbols}
                 # A plain scale or location needs none.
                 if offset.diff(variable).free_symbols - {variable}:
-                    shears[parameter] = offset
-    return shears
+                    centrings[parameter] = offset
+    return centrings
 
 
 def for_centre(offset: Expr) -> Expr:

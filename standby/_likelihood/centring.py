@@ -1,7 +1,7 @@
 """Coordinates that measure a parameter at the centre of the data, as its family's `SHEARS` ask.
 
 For sf = exp(-k*x**c), log(k * centre**c) stands in for log k. A search, a profile and a posterior
-then meet the same round peak in every unit. `symbolic/_algebra/shears.py` finds the offsets.
+then meet the same round peak in every unit. `symbolic/_algebra/centring.py` finds the offsets.
 """
 
 from collections.abc import Iterator, Sequence
@@ -17,17 +17,17 @@ from standby._likelihood.likelihood import Group, Likelihood
 from standby._likelihood.naming import NamedModel
 from standby._numerics import jets
 from standby._numerics.jets import Jet
-from standby._numerics.rows import Batched
+from standby._numerics.rows import RowWise
 
 
-class Shear(Batched):
+class Centring(RowWise):
     """The offset of one parameter of a group, which depends on others."""
 
     def __init__(
         self, named: NamedModel, group: Group, block: FamilyBlock, label: str, centre: Floats
     ) -> None:
         self._named, self._group, self._block, self._centre = named, group, block, centre
-        self._kernel = getattr(block._kernels, block._shears[label])
+        self._kernel = getattr(block._kernels, block._centrings[label])
         self.place = group.indices.index(named.names.index(block._values[label].name))
 
     def offset(self, theta: Sequence[Jet], order: int) -> Jet:
@@ -37,24 +37,24 @@ class Shear(Batched):
             return jets.apply(self._kernel, arguments, order, self._centre)
 
 
-def find_shears(likelihood: Likelihood, group: Group) -> Iterator[Shear]:
-    """The shears of a group, in an order in which none changes what an earlier one uses."""
+def find_centrings(likelihood: Likelihood, group: Group) -> Iterator[Centring]:
+    """The centrings of a group, in an order in which none changes what an earlier one uses."""
     named = likelihood.named
     used = {Unknown(named.names[index]) for index in likelihood.thresholds}
     for role in sorted(group.roles, key=lambda role: len(list(named.roles[role]._walk()))):
         for block in dict.fromkeys(named.roles[role]._walk()):
-            if not (isinstance(block, FamilyBlock) and block._shears):
+            if not (isinstance(block, FamilyBlock) and block._centrings):
                 continue
             centre, (lower, upper) = centre_of(likelihood.samples[role]), block._reach()
             # The centre of a whole system's values may be outside a part's support.
             fixed = not any(block._kernels.THRESHOLDS)
             inside = fixed and ((lower < centre) & (centre < upper)).all()
             values = list(block._values.values())
-            for label in block._shears if inside or block == named.roles[role] else ():
+            for label in block._centrings if inside or block == named.roles[role] else ():
                 value = block._values[label]
                 is_free = isinstance(value, Unknown) and value not in used
                 if is_free and values.count(value) == 1 and named.is_unbounded(value):
-                    yield Shear(named, group, block, label, centre)
+                    yield Centring(named, group, block, label, centre)
             used.update(block._unknowns)
 
 
