@@ -59,6 +59,11 @@ def group(source):
     return values
 
 
+def column(name, place):
+    """A column of a data set by its place, from 0."""
+    return np.array([float(list(row.values())[place]) for row in table(name)])
+
+
 def data_of(case):
     data = case["data"]
     if isinstance(data, str):

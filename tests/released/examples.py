@@ -1,6 +1,6 @@
 """One of every kind of thing that can be pickled, and what each says.
 
-It uses only public names, so any release can run it: `python examples.py FOLDER` writes that
+It uses only public names, so a release can run it: `python examples.py FOLDER` writes that
 release's pickles, each with its answers, to FOLDER/examples.pickle.xz.
 """
 
@@ -45,6 +45,14 @@ def models():
         "apart": sb.StressStrength(sb.Series(sb.Weibull(), sb.Weibull(), e()), e()),
         "named unknown": sb.StressStrength(sb.Weibull(shape), sb.Weibull(shape, 2, name="load")),
         "unknown user family": sb.StressStrength(burr(k=1), e()),
+        "changed": sb.StressStrength(
+            sb.Truncated(sb.Shifted(sb.Frechet(3, 4), 1), high=30), sb.Scaled(sb.GumbelMin(2, 1), 2)
+        ),
+        "network": sb.StressStrength(
+            sb.Network({"a": sb.Loglogistic(3, 9), "b": sb.LoadSharing(e(1), n=3)}, [["a"], ["b"]]),
+            sb.Repeated(sb.GumbelMax(2, 0.5), mean=4),
+        ),
+        "copula": sb.StressStrength(sb.Weibull(3, 9), e(1), copula=sb.ClaytonCopula(2)),
     }
 
 
@@ -63,6 +71,14 @@ def fits():
         "none ok": weibull.fit_many(unit=[[5] * 10] * 2, stress=[STRESS] * 2),
         "user family": models()["unknown user family"].fit(unit=TOTALS, stress=STRESS),
         "chain": sb.StandbyChain(plain, plain).fit(unit=UNIT, stress=STRESS),
+        "auto": sb.StressStrength(sb.Auto(), 3).fit(unit=UNIT),
+        "pairs": sb.StressStrength(sb.Weibull(), e(), copula=sb.FrankCopula()).fit(
+            unit=UNIT[:8], stress=STRESS
+        ),
+        "counts": sb.fit(sb.Weibull(), sb.Sample([1, 2, 4], [2, 4, np.inf], counts=[3, 5, 2])),
+        "late entry": sb.fit(sb.Weibull(), sb.Sample(UNIT, entry=3)),
+        "planned": sb.fit(sb.Weibull(), sb.Sample(sorted(UNIT), plan=sb.plans.TypeII(14, 10))),
+        "no failure": sb.StressStrength(e(), 3).fit(unit=sb.Sample([9], censored=[1], counts=[9])),
     }
     for name in ("plain", "censored", "totals"):
         found[name].reliability("logit")  # This fills the caches.
@@ -105,6 +121,8 @@ def examples():
         "umvue": plain.umvue(),
         "nonparametric": plain.nonparametric(),
         "goodness": fit["censored"].goodness_of_fit(1, replications=19),
+        "tierney-kadane": plain.tierney_kadane(prior),
+        "spacings": plain.spacings(),
     }
 
 

@@ -14,14 +14,14 @@ import pytest
 
 import standby as sb
 from tests.released import examples
-from tests.released.test_stored import ANSWERS
+from tests.released.test_stored import ANSWERS, each_release
 
 HERE = Path(__file__).parent
 KEPT = {
     age: pickle.loads(lzma.decompress((HERE / age / "examples.pickle.xz").read_bytes()))
-    for age in ("ea42bbd", "format1")
+    for age in ("ea42bbd", "format1", "b25188c")
 }
-NAMES = list(KEPT["format1"])
+NAMES = list(KEPT["b25188c"])
 quiet = pytest.mark.filterwarnings("ignore::standby.StandbyWarning")
 
 
@@ -50,8 +50,7 @@ def fresh(code, *arguments):
 
 
 @quiet
-@pytest.mark.parametrize("name", NAMES)
-@pytest.mark.parametrize("age", KEPT)
+@pytest.mark.parametrize(("age", "name"), [(age, name) for age in KEPT for name in KEPT[age]])
 def test_a_kept_pickle_says_what_it_said(age, name):
     pickled, answers = KEPT[age][name]
     loaded = load(pickled)
@@ -61,13 +60,15 @@ def test_a_kept_pickle_says_what_it_said(age, name):
     assert_says(load(again), answers)
 
 
-def test_old_pickles_load_in_a_process_that_has_imported_nothing():
+@each_release
+def test_old_pickles_load_in_a_process_that_has_imported_nothing(release):
     code = (
         "model, fit = (pickle.load(open(path, 'rb')) for path in sys.argv[1:])\n"
         "print(model.reliability(), fit.reliability().low)"
     )
-    found = fresh(code, HERE / "ea42bbd/model.pickle", HERE / "ea42bbd/fit.pickle")
-    expected = ANSWERS["model.pickle: reliability()"], ANSWERS["fit.pickle: reliability().low"]
+    found = fresh(code, HERE / release / "model.pickle", HERE / release / "fit.pickle")
+    answers = ANSWERS[release]
+    expected = answers["model.pickle: reliability()"], answers["fit.pickle: reliability().low"]
     assert list(map(float, found)) == pytest.approx(expected, rel=1e-8)
 
 
@@ -78,7 +79,7 @@ def test_new_pickles_load_in_such_a_process_without_the_module_for_old_ones():
         "loaded = [pickle.loads(pickled) for pickled, _ in reversed(kept.values())]\n"
         "print(len(loaded), 'standby._old_pickles' in sys.modules, 'sympy' in sys.modules)"
     )
-    assert fresh(code, HERE / "format1/examples.pickle.xz") == [str(len(NAMES)), "False", "False"]
+    assert fresh(code, HERE / "b25188c/examples.pickle.xz") == [str(len(NAMES)), "False", "False"]
 
 
 @quiet

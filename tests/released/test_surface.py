@@ -11,8 +11,14 @@ import pytest
 
 import standby as sb
 from tests.commands import run
+from tests.released import examples
 
-SURFACE = json.loads((Path(__file__).parent / "ea42bbd" / "surface.json").read_text())
+SURFACES = {
+    file.parent.name: json.loads(file.read_text())
+    for file in sorted(Path(__file__).parent.glob("*/surface.json"))
+}
+# The flags were read from each command's help, where this one is the exponent in (1 + x^c)^-k.
+SURFACES["b25188c"]["flags"]["simulate"].remove("-k")
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 VARIADIC = ("VAR_POSITIONAL", "VAR_KEYWORD")
 
@@ -25,6 +31,9 @@ def results():
     return {
         "Fit.lindley()": fit.lindley(),
         "Fit.posterior()": fit.posterior(),
+        "Fit.tierney_kadane()": fit.tierney_kadane(),
+        "Fit.spacings()": fit.spacings(),
+        "Fit.candidates[0]": sb.fit(sb.Auto(), examples.UNIT).candidates[0],
         "Fit.mcmc()": fit.mcmc(rng=1),
         "Fit.umvue()": fit.umvue(),
         "Fit.nonparametric()": fit.nonparametric(),
@@ -57,9 +66,10 @@ def breaches(released, current):
             yield f"{name} is new and required"
 
 
-def test_every_name_stands_and_takes_its_arguments(results):
+@pytest.mark.parametrize("release", SURFACES)
+def test_every_name_stands_and_takes_its_arguments(release, results):
     faults = []
-    for path, released in SURFACE["names"].items():
+    for path, released in SURFACES[release]["names"].items():
         home, _, name = path.rpartition(".")
         owner = results[home] if home in results else pkgutil.resolve_name(home)
         if not hasattr(owner, name):
@@ -87,9 +97,12 @@ def test_each_kind_of_breach_is_seen(changed, breach):
     assert next(breaches(released, parameters(changed)), None) == breach
 
 
-@pytest.mark.parametrize("command", SURFACE["flags"])
-def test_every_flag_stands(command):
+@pytest.mark.parametrize(
+    ("release", "command"),
+    [(release, command) for release in SURFACES for command in SURFACES[release]["flags"]],
+)
+def test_every_flag_stands(release, command):
     parser = argparse.ArgumentParser()
-    importlib.import_module(f"standby._cli.{command}").configure(parser)
-    assert set(SURFACE["flags"][command]) - parser._option_string_actions.keys() == set()
+    importlib.import_module(f"standby._cli.{command.replace('-', '_')}").configure(parser)
+    assert set(SURFACES[release]["flags"][command]) - parser._option_string_actions.keys() == set()
     assert run(f"{command} --help").status == 0
