@@ -1,14 +1,11 @@
 """Pickles from release ea42bbd, which name private modules that are gone.
 
-`standby/__init__.py` sends the import of such a module here. Each class in it is a stand-in that
+`standby/__init__.py` enters those modules in `sys.modules`. Each class in them is a stand-in that
 takes the old attributes and turns into today's object, by way of the fields of format 1. Caches
 and other working parts stay stand-ins, and are dropped.
 """
 
 from functools import cache, partial
-from importlib.abc import Loader
-from importlib.machinery import ModuleSpec
-from types import ModuleType
 from typing import Any, Self
 
 import numpy as np
@@ -105,19 +102,8 @@ class _Contents:
 
 
 @cache
-def _member(name: str) -> object:
-    if name.startswith("__"):
-        raise AttributeError(name)
+def stand_in(name: str) -> object:
+    """What a pickle gets when it asks a module that is gone for this name."""
     if name == "_from_source":
         return partial(unpickle, 1, "family")
     return type(name, (_Contents if name in ("Text", "Diagnostics") else _StandIn,), {})
-
-
-class _Loader(Loader):
-    def exec_module(self, module: ModuleType) -> None:
-        vars(module)["__getattr__"] = _member
-
-
-def old_module(name: str) -> ModuleSpec:
-    """How to import a module that is gone: as a package that has every name."""
-    return ModuleSpec(name, _Loader(), is_package=True)

@@ -14,11 +14,6 @@ from standby._progress import pulse
 
 #: Small enough that a kernel's temporaries stay in the processor's cache.
 _VALUES_AT_ONCE = 12_000
-#: glibc hands freed memory back to the system, to be faulted in again for the next batch, until it
-#: has seen one large block freed (the dynamic threshold in mallopt(3)). That costs an integral a
-#: quarter of its time. This block is never touched, so it costs nothing elsewhere.
-_LARGE_BLOCK = 16 << 20
-np.empty(_LARGE_BLOCK, np.uint8)
 
 _Element = TypeVar("_Element", bound=np.generic)
 _Field = TypeVar("_Field")

@@ -10,7 +10,7 @@ import sympy as sp
 from standby._checks import suggestion
 from standby._text import growth
 from standby._text.tokens import Token, Tokens
-from standby._user_families.statement import _SMOOTH
+from standby._user_families.statement import SMOOTH
 from standby.symbolic._algebra.primitives import Expr
 
 #: Brackets, signs and powers inside one another.
@@ -19,7 +19,7 @@ DEEPEST = 20
 MOST_DECADES = 30
 
 _FUNCTIONS: dict[str, Callable[..., Expr]] = {
-    **{function.__name__: function for function in _SMOOTH},
+    **{function.__name__: function for function in SMOOTH},
     "sqrt": sp.sqrt,
     "Phi": lambda z: sp.erfc(-z / sp.sqrt(2)) / 2,
     "phi": lambda z: sp.exp(-(z**2) / 2) / sp.sqrt(2 * sp.pi),
@@ -27,9 +27,14 @@ _FUNCTIONS: dict[str, Callable[..., Expr]] = {
 _ALIASES = {
     **{"ln": "log", "lgamma": "loggamma", "Gamma": "gamma", "Γ": "gamma"},
     **{"Beta": "beta", "B": "beta", "Φ": "Phi", "φ": "phi"},
-    **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{f"arc{name}": f"a{name}" for name in _FUNCTIONS if f"a{name}" in _FUNCTIONS},
 }
 _OF_TWO = ("beta", "uppergamma", "lowergamma")
+#: Those that take two arguments or more, where a caller allows them.
+_OF_SEVERAL = (sp.Min, sp.Max)
+_NAMES_CURE = (
+    "List a parameter after the family's name, and name another variable as in sf(t) = ..."
+)
 _CONSTANTS = {"pi": sp.pi, "π": sp.pi, "e": sp.E}
 _OPERATORS = {
     "+": operator.add,
@@ -42,10 +47,21 @@ _BRACKETS = {"(": ")", "[": "]", "{": "}"}
 
 
 class FormulaReader:
-    """Reads formulas in the given symbols, whose names hide those of functions and constants."""
+    """Reads formulas in the given symbols, whose names hide those of functions and constants.
 
-    def __init__(self, tokens: Tokens, symbols: Mapping[str, Expr]) -> None:
-        self._tokens, self._symbols = tokens, symbols
+    `functions` are allowed beside the smooth ones, as in {"min": sp.Min, "abs": sp.Abs}, and `cure`
+    says what to do about an unknown name.
+    """
+
+    def __init__(
+        self,
+        tokens: Tokens,
+        symbols: Mapping[str, Expr],
+        functions: Mapping[str, Callable[..., Expr]] | None = None,
+        cure: str = _NAMES_CURE,
+    ) -> None:
+        self._tokens, self._symbols, self._cure = tokens, symbols, cure
+        self._functions = {**_FUNCTIONS, **(functions or {})}
 
     def read(self, depth: int = 0) -> Expr:
         """A sum of products, up to the first token that cannot continue it."""
@@ -105,7 +121,7 @@ class FormulaReader:
         tokens, word = self._tokens, token.text
         name = _ALIASES.get(word, word)
         if word in self._symbols:
-            if name in _FUNCTIONS and tokens.next.text in _BRACKETS:
+            if name in self._functions and tokens.next.text in _BRACKETS:
                 spellings = [name, *(alias for alias in _ALIASES if _ALIASES[alias] == name)]
                 free = [each for each in spellings if each not in self._symbols]
                 cure = f"write {free[0]}(...)" if free else "rename the parameter"
@@ -117,9 +133,10 @@ class FormulaReader:
             return self._symbols[word]
         if word in _CONSTANTS:
             return _CONSTANTS[word]
-        if name not in _FUNCTIONS:
+        if name not in self._functions:
             raise tokens.mistake(token, self._unknown(word))
-        count = 2 if name in _OF_TWO else 1
+        is_variadic = self._functions[name] in _OF_SEVERAL
+        count = 2 if name in _OF_TWO or is_variadic else 1
         usage = f"{word}({'a, b' if count == 2 else 'x'})"
         if not (opening := tokens.accept(*_BRACKETS)):
             raise tokens.mistake(
@@ -129,16 +146,16 @@ class FormulaReader:
         while tokens.accept(","):
             arguments.append(self.read(depth + 1))
         self._close(opening)
-        if len(arguments) != count:
+        if len(arguments) < count or (len(arguments) > count and not is_variadic):
             cure = " The incomplete ones are uppergamma and lowergamma." * (name == "gamma")
             wanted = "two arguments" if count == 2 else "one argument"
             raise tokens.mistake(token, f"{word} takes {wanted}, as in {usage}.{cure}")
-        return self._apply(token, _FUNCTIONS[name], *arguments)
+        return self._apply(token, self._functions[name], *arguments)
 
     def _unknown(self, word: str) -> str:
         if self._tokens.next.text in _BRACKETS:
-            hint = suggestion(word, [*_FUNCTIONS, "ln"])
-            return f"{word} is not a function.{hint} They are {', '.join(_FUNCTIONS)}."
+            hint = suggestion(word, [*self._functions, "ln"])
+            return f"{word} is not a function.{hint} They are {', '.join(self._functions)}."
         by_lower = {name.lower(): name for name in self._symbols}
         pieces = re.findall("|".join(sorted(self._symbols, key=len, reverse=True)), word)
         if "".join(pieces) == word:
@@ -147,10 +164,8 @@ class FormulaReader:
             hint = f" Did you mean {by_lower[word.lower()]!r}?"
         else:
             hint = suggestion(word, [*self._symbols, *_CONSTANTS])
-        return (
-            f"{word} is an unknown name.{hint} The names are {', '.join(self._symbols)}. List a "
-            "parameter after the family's name, and name another variable as in sf(t) = ..."
-        )
+        names = ", ".join(self._symbols)
+        return f"{word} is an unknown name.{hint} The names are {names}. {self._cure}"
 
     def _apply(self, token: Token, function: Callable[..., Expr], *arguments: Expr) -> Expr:
         """One step, which SymPy takes only once it is known to be a small one."""

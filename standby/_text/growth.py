@@ -5,10 +5,11 @@ SymPy works in exact numbers and dense polynomials, so a few characters can ask 
 arguments and not by their text, which x - x + 1e9 or 1/(1 - 0.999999999) would get past.
 """
 
+import ctypes
 import math
 import operator
-import signal
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
@@ -32,6 +33,7 @@ MOST_TERMS, HIGHEST_DEGREE = 2_000, 100
 TALLEST_TOWER = 4
 #: Of processor time. Families from papers take a few seconds.
 MOST_SECONDS = 60
+_SECONDS_BETWEEN_LOOKS = 0.2
 
 #: How many leading arguments of each function SymPy treats as it does a factorial's.
 _SHAPES = {
@@ -40,8 +42,8 @@ _SHAPES = {
 }
 #: What each function adds to a tower. mpmath, which checks the formula, has no overflow to stop it.
 _STOREYS = {
-    **dict.fromkeys((sp.exp, sp.sinh, sp.cosh, sp.tanh, sp.sech, sp.erf, sp.erfc), 1),
-    **dict.fromkeys((sp.uppergamma, sp.lowergamma), 1),
+    **dict.fromkeys((sp.exp, sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch), 1),
+    **dict.fromkeys((sp.erf, sp.erfc, sp.uppergamma, sp.lowergamma), 1),
     **dict.fromkeys((sp.gamma, sp.factorial, sp.beta), 2),
 }
 _CURE = "Make a parameter of it, or change the units."
@@ -160,22 +162,22 @@ def _check_number(number: Expr) -> None:
 def time_limit() -> Iterator[None]:
     """Raise `OutOfTime` after `MOST_SECONDS`, since no limit on size foresees every slow case.
 
-    It needs a timer that is free, which Windows and threads other than the main one lack.
+    A second thread keeps the time and raises in this one. A signal would be the host's to handle,
+    and a child process would spend as long on its imports as most families take to derive.
     """
-    is_main = threading.current_thread() is threading.main_thread()
-    if not (is_main and hasattr(signal, "setitimer")) or (
-        signal.getsignal(signal.SIGVTALRM) != signal.SIG_DFL
-    ):
-        yield
-        return
+    deriving, deadline = ctypes.c_ulong(threading.get_ident()), time.process_time() + MOST_SECONDS
+    done = threading.Event()
 
-    def stop(*_: object) -> None:
-        raise OutOfTime
+    def watch() -> None:
+        while not done.wait(_SECONDS_BETWEEN_LOOKS):
+            if time.process_time() > deadline:
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(deriving, ctypes.py_object(OutOfTime))
+                return
 
-    signal.signal(signal.SIGVTALRM, stop)
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
     try:
-        signal.setitimer(signal.ITIMER_VIRTUAL, MOST_SECONDS)
         yield
     finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, signal.SIG_DFL)
+        done.set()
+        watcher.join()

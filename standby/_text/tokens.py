@@ -1,4 +1,4 @@
-"""The words, numbers and marks of a family's text, each with its position."""
+"""The words, numbers and marks of a text that holds formulas, each with its position."""
 
 import re
 import unicodedata
@@ -39,13 +39,13 @@ class Token(NamedTuple):
 
 
 class Tokens:
-    """A text's tokens, taken one at a time."""
+    """A text's tokens, taken one at a time. `what` is the text's name in messages."""
 
-    def __init__(self, text: str) -> None:
-        self._text = text
+    def __init__(self, text: str, what: str = "family") -> None:
+        self._text, self._what = text, what
         if len(text) > MOST_CHARACTERS:
             raise InputError(
-                f"The family {text[:30]!r}... has {len(text):,} characters, past the limit of "
+                f"The {what} {text[:30]!r}... has {len(text):,} characters, past the limit of "
                 f"{MOST_CHARACTERS:,}."
             )
         found = list(self._scan())
@@ -106,7 +106,7 @@ class Tokens:
         whole, rest = _clipped(self._text, 60), _clipped(self._text[token.start :], 16)
         place = "its end" if token.kind == "end" else repr(rest)
         return InputError(
-            f"The family {whole!r}, at character {token.start + 1} ({place}): {reason}"
+            f"The {self._what} {whole!r}, at character {token.start + 1} ({place}): {reason}"
         )
 
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,10 +14,29 @@ from standby.symbolic._algebra.survival import PREFIX
 
 MOST_PARAMETERS = 8
 _RANGES = {(0, sp.oo): "positive", (-sp.oo, sp.oo): "real", (0, 1): "unit"}
-_SMOOTH = (
+#: Functions that are put in terms of others, for which there are stable kernels.
+_REWRITTEN: dict[Any, Callable[[Expr], Expr]] = {
+    sp.cot: lambda z: sp.cos(z) / sp.sin(z),
+    sp.sec: lambda z: 1 / sp.cos(z),
+    sp.csc: lambda z: 1 / sp.sin(z),
+    sp.acot: lambda z: sp.atan(1 / z),
+    sp.asec: lambda z: sp.acos(1 / z),
+    sp.acsc: lambda z: sp.asin(1 / z),
+    sp.tanh: lambda z: 1 - 2 / (1 + sp.exp(2 * z)),
+    sp.coth: lambda z: 1 + 2 / (sp.exp(2 * z) - 1),
+    sp.sinh: lambda z: sp.sinh(z).rewrite(sp.exp),
+    sp.cosh: lambda z: sp.cosh(z).rewrite(sp.exp),
+    sp.sech: lambda z: sp.sech(z).rewrite(sp.exp),
+    sp.csch: lambda z: sp.csch(z).rewrite(sp.exp),
+    sp.acoth: lambda z: sp.atanh(1 / z),
+    sp.asech: lambda z: sp.acosh(1 / z),
+    sp.acsch: lambda z: sp.asinh(1 / z),
+}
+#: All that a formula may call.
+SMOOTH = (
     *(sp.exp, sp.log, sp.erf, sp.erfc, sp.gamma, sp.loggamma, sp.beta, sp.factorial),
     *(sp.uppergamma, sp.lowergamma, sp.sin, sp.cos, sp.tan, sp.asin, sp.acos, sp.atan),
-    *(sp.sinh, sp.cosh, sp.tanh, sp.sech, sp.asinh, sp.acosh, sp.atanh),
+    *(sp.asinh, sp.acosh, sp.atanh, *_REWRITTEN),
 )
 
 
@@ -112,9 +131,9 @@ def _expression(name: str, label: str, value: Any) -> Expr:
             "from sympy.symbols and SymPy's functions, such as sympy.exp."
         )
     exact = {number: sp.Rational(repr(float(number))) for number in value.atoms(sp.Float)}
-    value = plain(value.xreplace(exact)).replace(sp.tanh, lambda z: 1 - 2 / (1 + sp.exp(2 * z)))
-    hyperbolic = (sp.sinh, sp.cosh, sp.sech)
-    return value.replace(lambda part: isinstance(part, hyperbolic), lambda f: f.rewrite(sp.exp))
+    return plain(value.xreplace(exact)).replace(
+        lambda part: part.func in _REWRITTEN, lambda part: _REWRITTEN[part.func](*part.args)
+    )
 
 
 def _symbols(name: str, variable: Any, parameters: Any) -> tuple[Expr, ...]:
@@ -176,11 +195,11 @@ def _check_symbols(
     if kind != "pdf" and not formula.has(variable):
         raise InputError(f"{name}: {kind} does not depend on the variable {variable}.")
     for part in sp.preorder_traversal(formula):
-        if not (part.is_Atom or isinstance(part, (sp.Add, sp.Mul, sp.Pow, *_SMOOTH))):
+        if not (part.is_Atom or isinstance(part, (sp.Add, sp.Mul, sp.Pow, *SMOOTH))):
             raise InputError(
                 f"{name}: {kind} uses {type(part).__name__}, which has no kernel with three "
                 "derivatives. Give one smooth formula, with support= for where it holds, in "
-                f"powers and {', '.join(function.__name__ for function in _SMOOTH)}."
+                f"powers and {', '.join(function.__name__ for function in SMOOTH)}."
             )
 
 

@@ -2,9 +2,10 @@ import html
 import pickle
 import random
 import shlex
-import signal
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import mpmath
 import numpy as np
 import pytest
 import sympy as sp
@@ -13,6 +14,9 @@ from scipy import stats
 import standby as sb
 from standby._studies.studyfile import read_study
 from standby._text import family, growth
+from standby._text.formula import FormulaReader
+from standby._text.tokens import Tokens
+from standby._user_families.statement import state
 from tests.commands import enter_scratch_folder, refusal, run
 
 BURR = "Burr(c, k): sf = (1 + x^c)^-k"
@@ -84,6 +88,7 @@ def test_any_name_is_just_a_parameter():
         ("H(σ): pdf = 2*phi(x/σ)/σ", "H(σ=2)", stats.halfnorm(0, 2)),
         ("L(E: real, I): sf = 1 - Phi((ln(x) - E)/I)", "L(0, 2)", stats.lognorm(2)),
         ("P(lambda, b): cdf(t) = (t/b)^lambda; 0 < t ≤ b", "P(2, 3)", stats.powerlaw(2, 0, 3)),
+        ("C(s): sf = 2*acot(x/s)/pi", "C(2)", stats.halfcauchy(0, 2)),
         ("Q(p: (0, 1)): sf = p^x", "Q(0.5)", stats.expon(0, 1 / np.log(2))),
     ],
 )
@@ -181,7 +186,6 @@ def test_other_refusals(families, words):
         sb.parse_model("Normal() > Normal()", families=families)
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="there is no timer")
 def test_a_derivation_that_never_ends_is_stopped(monkeypatch):
     def endless(*_, **__):
         while True:
@@ -189,9 +193,26 @@ def test_a_derivation_that_never_ends_is_stopped(monkeypatch):
 
     monkeypatch.setattr(family, "family", endless)
     monkeypatch.setattr(growth, "MOST_SECONDS", 0.01)
-    with pytest.raises(sb.InputError, match="seconds"):
-        sb.parse_model("Slow() > Slow()", families=["Slow(a): sf = exp(-a*x)"])
-    assert signal.getsignal(signal.SIGVTALRM) == signal.SIG_DFL
+    with ThreadPoolExecutor(1) as pool, pytest.raises(sb.InputError, match="seconds"):
+        pool.submit(sb.parse_model, "F() > F()", families=["F(a): sf = exp(-a*x)"]).result()
+
+
+@pytest.mark.parametrize("stem", ["cot", "sec", "csc", "coth", "sech", "csch"])
+@pytest.mark.parametrize("prefix", ["", "arc"])
+def test_elementary_functions_are_rewritten_to_their_equals(prefix, stem):
+    written = family.read(f"F(a): sf = {prefix}{stem}(a*x)")
+    x, (a,) = written.variable, dict(written.domains)
+    stated = state("F", {"sf": written.formula}, x, [a], None, None).formula
+    point = 0.4 if prefix + stem == "arcsech" else 1.3
+    found = stated.subs(dict.fromkeys(stated.free_symbols, point))
+    assert float(found) == pytest.approx(getattr(mpmath, prefix[:1] + stem)(point**2), rel=1e-13)
+
+
+def test_a_caller_may_allow_more_functions():
+    a, b = sp.symbols("a b")
+    more = {"min": sp.Min, "abs": sp.Abs}
+    reader = FormulaReader(Tokens("min(a, 2, abs(b))"), {"a": a, "b": b}, more)
+    assert reader.read() == sp.Min(a, 2, abs(b))
 
 
 def test_every_command_takes_a_family(scratch):
