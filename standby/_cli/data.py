@@ -19,8 +19,14 @@ from standby._data.observations import Exact, LeftCensored, RightCensored
 from standby._data.plan import StatedPlan
 from standby._data.samples import SampleBatch
 from standby._data.support import check_support
-from standby._errors import EstimationError, InputError, UnidentifiedError, warn
-from standby._files import Data, read
+from standby._errors import (
+    EstimationError,
+    InputError,
+    UnidentifiedError,
+    collecting_warnings,
+    warn,
+)
+from standby._files import Data, read, reader
 from standby._files.data import Cell
 from standby._files.names import ROLES, Request
 from standby._goodness.tests import quick_tests
@@ -30,18 +36,20 @@ from standby._text.models import parse_plan
 _REPEATABLE = {
     "censored": "the column that marks right-censored rows, or COLUMN=VALUE, or none",
     "left_censored": "the column that marks left-censored rows, or COLUMN=VALUE",
-    "counts": "how many items each row stands for; this and the next seven take ROLE=COLUMN too",
+    "counts": "how many items each row stands for; this and the next nine take ROLE=COLUMN too",
     "failures": "how many items failed at each value",
     "suspensions": "how many items left the test there unfailed",
+    "tested": "how many were tried or inspected once at the value; --failures had failed by it",
+    "at_risk": "how many of one group began the period that ends at the value; with --failures",
     "survivors": "the values of the items that did not fail, in a column of their own",
     "start": "the start of the interval in which an item failed",
     "end": "the end of that interval",
     "entry": "the age or proof load that an item had to survive to be seen",
     "modes": "the member of a Series that failed",
     "ignore": "a column to leave out, whatever it looks like",
+    "group": "in a long table, the column that says which sample a row belongs to",
 }
 _PASSED_ON = {
-    "group": ("COLUMN", "in a long table, the column that says which sample a row belongs to"),
     "value": ("COLUMN", "in a long table, the column of measurements"),
     "stress": ("FILE", "a second file, which holds the stresses"),
     "sheet": ("NAME", "a workbook's sheet, by name or by position from 1"),
@@ -52,6 +60,8 @@ _PASSED_ON = {
 }
 #: Two columns are the same measurements if they differ by less than this share of their range.
 _ROUNDING = 0.01
+#: The file is read once for each group.
+_MOST_GROUPS = 1000
 
 
 def add_file_flags(parser: argparse.ArgumentParser) -> None:
@@ -68,6 +78,9 @@ def add_file_flags(parser: argparse.ArgumentParser) -> None:
     for name, meaning in _REPEATABLE.items():
         group.add_argument(_flag(name), action="append", metavar="COLUMN", help=meaning)
     group.add_argument(
+        "--where", action="append", metavar="COLUMN=VALUE", help="keep only these rows (repeatable)"
+    )
+    group.add_argument(
         "--plan",
         action="append",
         metavar="[ROLE=]PLAN",
@@ -79,7 +92,7 @@ def add_file_flags(parser: argparse.ArgumentParser) -> None:
 
 def file_flags_given(args: argparse.Namespace) -> list[str]:
     """The flags of `add_file_flags` that were used."""
-    names = ("column", "plan", *_REPEATABLE, *_PASSED_ON)
+    names = ("column", "plan", "where", *_REPEATABLE, *_PASSED_ON)
     return [_flag(name) for name in names if getattr(args, name)]
 
 
@@ -104,7 +117,7 @@ def read_samples(
         columns.setdefault(role, []).append(name)
     options = {name: getattr(args, name) for name in (*_REPEATABLE, *_PASSED_ON)}
     options["plan"] = _plans(args.plan) if args.plan else None
-    options["needs_stress"] = needs_stress
+    options["needs_stress"], options["where"] = needs_stress, _where(args)
     path = _or_bundled(path)
     options["paired"] = [
         p.roles for p in possible_pairs(model._named.dependent, model._named.roles)
@@ -128,6 +141,26 @@ def read_samples(
                 "instead, leave out each part with --column ROLE= and no name."
             )
     return Data(samples, sources)
+
+
+def labels(args: argparse.Namespace, column: str) -> list[str]:
+    """The labels that a column of the file has, in the rows that --where keeps."""
+    how = {name: getattr(args, name) for name in _PASSED_ON.keys() - {"value", "stress"}}
+    with collecting_warnings():  # Each group repeats them.
+        found = reader.labels(_or_bundled(args.file), column, _where(args), **how)
+    if not 0 < len(found) <= _MOST_GROUPS:
+        raise InputError(
+            f"--by {column} makes {len(found):,} groups, but needs from 1 up to the limit of "
+            f"{_MOST_GROUPS:,}."
+        )
+    return found
+
+
+def _where(args: argparse.Namespace) -> dict[str, list[str]]:
+    where: dict[str, list[str]] = {}
+    for column, label in (pair("--where COLUMN=VALUE", each) for each in args.where or ()):
+        where.setdefault(column, []).append(label)
+    return where
 
 
 def fitted(model: UserModel, data: Data) -> Fit:
@@ -164,7 +197,7 @@ def _plans(texts: list[str]) -> dict[str | None, StatedPlan]:
 
 def _or_bundled(path: str) -> str:
     """Let the manual's examples run from any folder."""
-    if path.endswith(".csv") and not os.path.lexists(path):
+    if isinstance(path, str) and path.endswith(".csv") and not os.path.lexists(path):
         with contextlib.suppress(InputError):
             bundled = str(datasets.path(path))
             warn(f"There is no {path} in this folder, so the example file of that name was read.")

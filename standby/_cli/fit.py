@@ -5,6 +5,7 @@ import math
 import os
 import shlex
 import sys
+from typing import TYPE_CHECKING, cast
 
 from standby._api.analysis import Analysis, Settings
 from standby._api.methods import METHODS
@@ -12,7 +13,7 @@ from standby._api.models import StressStrength, UserModel
 from standby._api.one_sample import OneSample
 from standby._api.summary import sections
 from standby._blocks.auto import Auto
-from standby._cli import data, options
+from standby._cli import by, data, options
 from standby._cli.output import complain, print_json, show_warnings
 from standby._cli.priors import joined, parse_priors
 from standby._document import as_text
@@ -20,6 +21,9 @@ from standby._errors import InputError, collecting_warnings
 from standby._files import Data
 from standby._output import check_writable, write_atomically
 from standby._text.models import parse_loss
+
+if TYPE_CHECKING:
+    from standby._api.fit import Fit
 
 _NO_STRESS = "no stress: for R, add --load LOAD or --column stress=NAME"
 _EXAMPLES = """\
@@ -58,6 +62,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=f"{options.MODEL_HELP} (default: Auto() for the strength, and for any stresses)",
     )
     options.add_preset_flags(parser)
+    parser.add_argument("--by", metavar="COLUMN", help="one result for each label in this column")
     data.add_file_flags(parser)
 
     group = parser.add_argument_group("estimating")
@@ -108,8 +113,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--force", action="store_true", help="let --report replace a file")
 
 
-def run(args: argparse.Namespace) -> None:
-    """Read, fit and report."""
+def _analyse(args: argparse.Namespace) -> Analysis | str:
+    """Read and fit. Where there is no MLE, give the text of the methods that need none."""
     model = _model(args)
     priors = parse_priors(args.prior)
     loss = None if args.loss is None else parse_loss(args.loss)
@@ -125,8 +130,7 @@ def run(args: argparse.Namespace) -> None:
             fit = data.fitted(model, samples)
         except InputError as error:
             text = _without_mle(model, samples, args, error)
-            print("\n\n".join([text, *(f"- {each}" for each in warnings)]))
-            return
+            return "\n\n".join([text, *(f"- {each}" for each in warnings)])
     settings = Settings(
         args.method or (),
         joined(priors, fit),
@@ -136,12 +140,24 @@ def run(args: argparse.Namespace) -> None:
         args.seed,
         loss,
     )
-    analysis = Analysis(fit, settings, samples.sources, warnings)
+    return Analysis(fit, settings, samples.sources, warnings)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Read, fit and report."""
+    if args.by is not None:
+        by.run(args, _analyse)
+        return
+    if isinstance(analysis := _analyse(args), str):
+        print(analysis)
+        return
     if args.report is not None:
         from standby._report.page import page
 
         command = shlex.join(["standby", *args.words])
-        write_atomically(args.report, page(fit, analysis, command), overwrite=args.force)
+        write_atomically(
+            args.report, page(cast("Fit", analysis.fit), analysis, command), overwrite=args.force
+        )
         complain("standby fit", f"wrote {args.report}")
     # The text holds the warnings too, and a terminal should not show them twice.
     if args.json or not (sys.stdout and sys.stdout.isatty()):
@@ -158,7 +174,7 @@ def _without_mle(
     """The summaries of the methods, if none of them needs the MLE. Otherwise raise its error."""
     methods, intervals = args.method or ["mle"], args.interval or [None]
     can_refit = all(name in METHODS and METHODS[name].refits for name in methods)
-    if not can_refit or args.json or args.report is not None or len(intervals) > 1:
+    if not can_refit or args.json or args.by or args.report is not None or len(intervals) > 1:
         raise error
     try:
         fits = [model.fit_by(name, **samples) for name in methods]

@@ -54,7 +54,13 @@ def request_of(
     flags = None if censored is None else names_of(None if censored is False else censored)
     if flags and list(map(key, flags)) == ["none"]:
         flags = ()
-    group, value = (None if name is None else str(name) for name in (group, value))
+    if len(groups := dict.fromkeys(names_of(group))) > 1:
+        raise InputError(
+            f"--group (group=) is given {' and '.join(map(repr, groups))}, but takes one column. "
+            f"Choose rows by the others with {option('where', 'COLUMN=VALUE')}."
+        )
+    group = next(iter(groups), None)
+    value = None if value is None else str(value)
     # The command line gives an empty list when the flag is absent.
     return Request(known.roles, by_role, group, value, None if censored == [] else flags)
 
@@ -126,6 +132,13 @@ def details_of(request: Request, **given: object) -> tuple[tuple[str, str | None
             role = request.role_of(first) if equals else None
             found.append((kind, role, name if role else text))
     return tuple(found)
+
+
+def where_of(given: object) -> dict[str, tuple[str, ...]]:
+    """The labels to keep, by column."""
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"where is {given!r:.60}. Give a dict such as {{'temper': 'T6'}}.")
+    return {str(name): names_of(labels) or ("",) for name, labels in (given or {}).items()}
 
 
 def members_of(model: "UserModel | None") -> dict[str, tuple[str, ...]]:

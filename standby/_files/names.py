@@ -75,6 +75,8 @@ class Request:
     details: tuple[tuple[str, str | None, str], ...] = ()
     """For each column of counts, ends and the like: its kind, its role if given, and its name."""
     ignore: tuple[str, ...] = ()
+    where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """For some columns, the labels of the rows to keep."""
     members: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """The failure modes that each role can have. Empty if the model is not known."""
     sole_role: str | None = None

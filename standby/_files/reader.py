@@ -1,21 +1,24 @@
 """`read`: from one or two files to samples by role."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, Any, Literal
 
 from standby._errors import InputError, warn
 from standby._files import arguments
 from standby._files.columns import layout
 from standby._files.columns.censoring import split_marker
 from standby._files.columns.collect import collect
+from standby._files.columns.labels import Labels
 from standby._files.columns.pairs import keep_paired
 from standby._files.columns.samples import Sample
 from standby._files.data import Data
+from standby._files.formats.frame import frame_table, is_frame
 from standby._files.formats.source import Source, opened
 from standby._files.formats.text import text_table
 from standby._files.formats.workbook import Sheets, is_workbook
-from standby._files.names import Request, option, quoted
+from standby._files.names import ROLES, Request, option, quoted
 from standby._files.table import Table
 
 if TYPE_CHECKING:
@@ -27,9 +30,9 @@ _Columns = _Name | Sequence[_Name] | Mapping[str, _Name] | None
 
 
 def read(
-    source: Source,
+    source: Source | Any,
     *,
-    stress: Source | None = None,
+    stress: Source | Any | None = None,
     columns: Mapping[str, _Name | Sequence[_Name] | None] | None = None,
     group: str | None = None,
     value: str | None = None,
@@ -38,12 +41,15 @@ def read(
     counts: _Columns = None,
     failures: _Columns = None,
     suspensions: _Columns = None,
+    tested: _Columns = None,
+    at_risk: _Columns = None,
     survivors: _Columns = None,
     start: _Columns = None,
     end: _Columns = None,
     entry: _Columns = None,
     modes: _Columns = None,
     ignore: _Name | Sequence[_Name] | None = None,
+    where: Mapping[str, _Name | Sequence[_Name]] | None = None,
     plan: "StatedPlan | Mapping[str, StatedPlan] | None" = None,
     model: "UserModel | None" = None,
     roles: Iterable[str] | None = None,
@@ -62,7 +68,7 @@ def read(
     ends, entries and modes. Each of `counts` to `modes` is a column, or a dict of them by role.
 
     Args:
-        source: A path, "-" for standard input, or an open file.
+        source: A path, "-" for standard input, an open file, or a pandas or polars table.
         stress: A second file, which holds the stresses.
         columns: For each role its column, several columns, or None to leave it out. With
             `group`, its label or labels. Without a header, columns go by number from 1.
@@ -74,12 +80,17 @@ def read(
         counts: How many items each row stands for.
         failures: How many items failed at each value.
         suspensions: How many items left the test there unfailed.
+        tested: How many items were tried or inspected once at each value, of which `failures`
+            had failed by it.
+        at_risk: How many items of one group began the period that ends at each value, of which
+            `failures` failed in it. Those missing from the next period left at the value.
         survivors: The values of the items that did not fail, in a column of their own.
         start: The start of the interval in which an item failed.
         end: Its end.
         entry: The age or proof load that an item had to survive to be seen.
         modes: The member of a series that failed.
         ignore: Columns to leave out, whatever they look like.
+        where: Keep only the rows that have these labels, as in {"temper": "T6"}.
         plan: One of `standby.plans` for the strengths, or a dict of them by role.
         model: The model to be fitted, which gives the roles and the names of the failure modes.
         roles: The roles to look for. By default system, unit, active, spare and stress, and
@@ -102,6 +113,7 @@ def read(
     roles = model.roles if roles is None and model is not None else roles
     request = arguments.request_of(columns, group, value, censored, roles)
     counting = {"counts": counts, "failures": failures, "suspensions": suspensions}
+    counting |= {"tested": tested, "at_risk": at_risk}
     request = dataclasses.replace(
         request,
         details=arguments.details_of(
@@ -109,10 +121,9 @@ def read(
         ),
         left_censored=arguments.names_of(left_censored),
         ignore=arguments.names_of(ignore),
+        where=arguments.where_of(where),
         members=members,
     )
-    delimiter, decimal = arguments.delimiter_of(delimiter), arguments.decimal_of(decimal)
-    arguments.check_encoding(encoding)
     if stress is None:
         files = _one_file(source, request, needs_stress and not _knows_stress(model))
     else:
@@ -120,27 +131,15 @@ def read(
 
     samples: list[Sample] = []
     ignored: list[str] = []
-    tables: list[Table] = []
-    for number, (file, wanted) in enumerate(files, 1):
-        with opened(file) as (name, stream, was_text):
-            if not is_workbook(name, stream):
-                known = "utf-8" if was_text else encoding
-                table = text_table(
-                    name, stream, wanted, delimiter=delimiter, decimal=decimal, encoding=known
-                )
-                parts = [(table, wanted)]
-            elif stress is None:
-                parts = _sheets(Sheets(name, stream), wanted, sheet, stress_sheet)
-            else:
-                own = sheet if number == 1 or stress_sheet is None else stress_sheet
-                parts = [(Sheets(name, stream).table(wanted, own), wanted)]
-            tables += [table for table, _ in parts]
-            if number == len(files):
-                _check_options_apply(tables, request, sheet, stress_sheet)
-            for table, part in parts:
-                found, lines = collect(table, part, layout.plan(table, part), decimal)
-                samples += found
-                ignored += lines
+    how = {"delimiter": delimiter, "decimal": decimal, "encoding": encoding}
+    with _opened(files, sheet=sheet, stress_sheet=stress_sheet, **how) as parts:
+        _check_options_apply([table for table, _ in parts], request, sheet, stress_sheet)
+        for table, part in parts:
+            found, lines = collect(
+                table, part, layout.plan(table, part), arguments.decimal_of(decimal)
+            )
+            samples += found
+            ignored += lines
 
     measures = {sample.role: sample.measure for sample in samples if sample.measure}
     if len(set(measures.values())) > 1:
@@ -160,6 +159,51 @@ def read(
         [*(line for _, line in results.values()), *pairs, *ignored],
         [cell for sample in samples for cell in sample.extremes],
     )
+
+
+def labels(source: Source, column: str, where: object, **how: Any) -> list[str]:
+    """The distinct labels of a column. `how` says how to open the file, as for `read`."""
+    request = Request(ROLES, value=column, where=arguments.where_of(where))
+    with _opened([(source, request)], **how) as parts:
+        table = parts[0][0]
+        found = Labels(table, table.find_one(column, "--by COLUMN"))
+        for _, rows in table.chunks():
+            found.encode([row[found.column] for row in rows])
+    return found.texts
+
+
+@contextmanager
+def _opened(
+    files: list[tuple[Source, Request]],
+    *,
+    sheet: str | int | None,
+    stress_sheet: str | int | None,
+    delimiter: str | None,
+    decimal: str | None,
+    encoding: str | None,
+) -> Iterator[list[tuple[Table, Request]]]:
+    """The tables of one file or two, each with what is wanted of it."""
+    delimiter, decimal = arguments.delimiter_of(delimiter), arguments.decimal_of(decimal)
+    arguments.check_encoding(encoding)
+    parts: list[tuple[Table, Request]] = []
+    with ExitStack() as stack:
+        for number, (file, wanted) in enumerate(files, 1):
+            if is_frame(file):
+                parts.append((frame_table(file, wanted), wanted))
+                continue
+            name, stream, was_text = stack.enter_context(opened(file))
+            if not is_workbook(name, stream):
+                known = "utf-8" if was_text else encoding
+                table = text_table(
+                    name, stream, wanted, delimiter=delimiter, decimal=decimal, encoding=known
+                )
+                parts.append((table, wanted))
+            elif len(files) == 1:
+                parts += _sheets(Sheets(name, stream), wanted, sheet, stress_sheet)
+            else:
+                own = sheet if number == 1 or stress_sheet is None else stress_sheet
+                parts.append((Sheets(name, stream).table(wanted, own), wanted))
+        yield parts
 
 
 def _knows_stress(model: "UserModel | None") -> bool:
@@ -230,6 +274,7 @@ def _check_options_apply(
             first.find_one(split_marker(first, text)[0], option(argument))
     named = [(kind, name) for kind, _, name in request.details]
     named += [("ignore", name) for name in request.ignore]
+    named += [("where", name) for name in request.where]
     for argument, name in [*named, ("value", request.value or "")]:
         if name and not any(table.find(name) for table in tables):
             first.find_one(name, option(argument))

@@ -3,28 +3,36 @@
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from standby._errors import InputError
 from standby._files.limits import check_size
-from standby._files.names import Request, key, listed, quoted, split_measure, stem
+from standby._files.names import Request, key, listed, option, quoted, split_measure, stem
 from standby._files.numbers import is_missing, is_number, is_value
 
 Row = list[str]
+#: For each column of a sheet, the ranges of row numbers that are merged into one cell.
+Merges = Mapping[int, Sequence[range]]
 
 HEAD_ROWS = 300
 DELIMITER_FLAG = "--delimiter (delimiter=)"
 
+_NO_ROW = Row()
 _CHUNK_CELLS = 1 << 14
 _JUDGED_COLUMNS = 200
 _LONGEST_TITLE = 200
 # A bad cell in the first row of data must not pass for a name.
 _SPOILT_NUMBER = re.compile(r"^\W*(\d|inf(inity)?\s*$)|^\s*#\w|\d[.,]\d", re.IGNORECASE)
+#: A unit of measurement, or anything in brackets.
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[%°-]|° ?[cf]|deg ?[cf]?|[pk]si|lb[fs]?|kips?|in|ft|mi(les)?|h(rs?|ours)?|"
+    r"min|sec|days|cycles|rpm|pcs|(([μmckg]|da)?(pa|n|m|gf?|v|a|s|j|w|hz|nm)[23]?[/·* ]?){1,2}"
+)
 # Besides spaces: the code fence of pasted text, and the end-of-file mark of old exports.
 _FILLER = " \t\r\n\xa0`\x1a\0"
 
@@ -109,32 +117,91 @@ class Table:
     """A header, a look at the first rows, and one pass over all of them.
 
     `delimiter` is None for a sheet of a workbook. Without a header, the columns are named
-    "1", "2" and so on.
+    "1", "2" and so on. Rows that `where` leaves out are emptied, so the rest keep their numbers.
     """
 
     def __init__(
-        self, name: str, rows: Iterator[Row], request: Request, delimiter: str | None
+        self,
+        name: str,
+        rows: Iterator[Row],
+        request: Request,
+        delimiter: str | None,
+        *,
+        header: Header | None = None,
+        merges: Merges | None = None,
     ) -> None:
         self.name = name
         self.delimiter = delimiter
         head = take_head(rows)
         self.header = find_header(head, request)
+        if header is not None:
+            self.header = replace(header, role_column=self.header.role_column)
         self.has_header = self.header.index >= 0
         above = filter(is_filled, head[: max(self.header.index, 0)])
         self.numeric_rows_above = sum(all(map(is_number, filter(None, row))) for row in above)
         below = head[self.header.index + 1 :]
-        following = list(itertools.islice(rows, 1))
-        self.is_all_previewed = not following
-        self._rows = itertools.chain(below, following, rows)
-        self.preview = list(filter(is_filled, below))
         check_size(name, columns=max(map(len, head), default=0))
-        widest = max(map(len, self.preview), default=0)
+        widest = max(map(len, filter(is_filled, below)), default=0)
         if self.has_header:
             self.names = [cell.strip() for cell in head[self.header.index]]
             if delimiter is None:
                 self.names += [""] * (widest - len(self.names))
         else:
             self.names = [str(at + 1) for at in range(widest)]
+        if self.has_header and _is_row_of_units(below):
+            for at, unit in enumerate(cell.strip(" ()[]-") for cell in below[0][: len(self.names)]):
+                if unit and self.names[at] and not split_measure(self.names[at])[1]:
+                    self.names[at] += f" ({unit})"
+            below[0] = []
+        #: The cells that repeat the one above them, with which they are merged: (row, column).
+        self.merged: set[tuple[int, int]] = set()
+        where = {at: labels for each, labels in request.where.items() for at in self.find(each)}
+        self.chosen = [f"{self.title(at)}={'|'.join(labels)}" for at, labels in where.items()]
+        if merges or where:
+            rows = self._unmerged(itertools.chain(below, rows), merges or {})
+            rows = self._kept(rows, where) if where else rows
+            below = take_head(rows, most=np.inf)
+        following = list(itertools.islice(rows, 1))
+        self.is_all_previewed = not following
+        self._rows = itertools.chain(below, following, rows)
+        self.preview = list(filter(is_filled, below))
+
+    def _unmerged(self, rows: Iterator[Row], merges: Merges) -> Iterator[Row]:
+        """Give a merged cell to each row that it spans, unless the row is otherwise empty."""
+        starts = {(span.start, at): span.stop for at, spans in merges.items() for span in spans}
+        spanning: dict[int, tuple[int, str]] = {}
+        for number, row in enumerate(rows, self.header.index + 2):
+            for at in merges if row else ():
+                stop, cell = spanning.get(at, (0, ""))
+                if number < stop and cell:
+                    row += [""] * (at + 1 - len(row))
+                    row[at] = cell
+                    self.merged.add((number, at))
+                elif (number, at) in starts and at < len(row):
+                    spanning[at] = starts[number, at], row[at]
+            yield row
+
+    def _kept(self, rows: Iterator[Row], where: Mapping[int, Sequence[str]]) -> Iterator[Row]:
+        unseen = {(at, key(label)): label for at, labels in where.items() for label in labels}
+        wanted, keyed, is_empty = set(unseen), lru_cache(1 << 12)(key), True
+        examples: dict[int, dict[str, None]] = {at: {} for at in where}
+        for row in rows:
+            is_kept = is_filled(row)
+            for at in where if is_kept else ():
+                cell = row[at].strip() if at < len(row) else ""
+                is_kept &= (at, keyed(cell)) in wanted
+                unseen.pop((at, keyed(cell)), None)
+                if len(examples[at]) < HEAD_ROWS:
+                    examples[at][cell] = None
+            is_empty &= not is_kept
+            yield row if is_kept else _NO_ROW
+        for (at, _), label in unseen.items():
+            raise InputError(
+                f"{self.name} has no row for {option('where', f'{self.title(at)}={label}')}. "
+                f"That column holds {listed(examples[at])}."
+            )
+        if is_empty:
+            raise InputError(f"{self.name} has no row with {' and '.join(self.chosen)} at once.")
 
     @cached_property
     def name_keys(self) -> frozenset[str]:
@@ -219,7 +286,16 @@ class Table:
         return row[:width] + [""] * (width - len(row))
 
 
-def take_head(rows: Iterator[Row]) -> list[Row]:
+def _is_row_of_units(rows: Sequence[Row]) -> bool:
+    """Whether the first row has no value, and a unit wherever it is filled above a number."""
+    if len(rows) < 2 or any(is_value(cell.strip("()[] ")) for cell in rows[0]):
+        return False
+    numeric = {at for row in rows[1:5] for at, cell in enumerate(row) if is_number(cell)}
+    units = [key(cell) for at, cell in enumerate(rows[0]) if at in numeric and not is_missing(cell)]
+    return bool(units) and all(len(unit) < 40 and _UNIT.fullmatch(unit) for unit in units)
+
+
+def take_head(rows: Iterator[Row], most: float = 1 << 20) -> list[Row]:
     """Take the rows from which the header and the layout are judged."""
     head: list[Row] = []
     filled = cells = 0
@@ -227,6 +303,6 @@ def take_head(rows: Iterator[Row]) -> list[Row]:
         head.append(row)
         if is_filled(row):
             filled, cells = filled + 1, cells + len(row)
-        if filled >= HEAD_ROWS or (cells > _CHUNK_CELLS and filled > 3) or len(head) > 1 << 20:
+        if filled >= HEAD_ROWS or (cells > _CHUNK_CELLS and filled > 3) or len(head) > most:
             break
     return head

@@ -1,7 +1,7 @@
 """Collect each role's sample in one pass over a table."""
 
 from standby._files.columns.groups import Groups
-from standby._files.columns.layout import Layout, ignored_columns
+from standby._files.columns.layout import Layout, ignored_columns, label_columns
 from standby._files.columns.oversights import FOOTER_ROWS, check_unused, refuse_labelled_summary
 from standby._files.columns.samples import Sample
 from standby._files.names import Request, listed
@@ -26,6 +26,7 @@ def collect(
     reader.finish()
 
     used = {layout.group, *(flag.column for own in layout.flags.values() for flag in own)}
+    used |= label_columns(table, request)
     used.update(*layout.columns.values(), *(own.values() for own in layout.details.values()))
     others = [
         column

@@ -21,6 +21,8 @@ from standby._files.table import Table
 
 #: Two columns may be the ends of intervals if this share of their rows is in order.
 _MOSTLY = 0.75
+#: The kinds of column that count all the items of a row, failed or not.
+TOTALS = ("tested", "at_risk")
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ def find_details(table: Table, request: Request, taken: Collection[int]) -> list
         for each in found
         if each.kind == "suspensions"
     )
-    has_suspensions = any(each.kind == "suspensions" for each in (*named, *found))
+    has_suspensions = any(each.kind in ("suspensions", *TOTALS) for each in (*named, *found))
 
     def counts_items(each: Detail) -> bool:
         """Alone, "failed" and "censored" head flags."""
@@ -209,6 +211,11 @@ def _has_open_end(table: Table, start: int, end: int) -> bool:
 
 
 def _check_counts(table: Table, request: Request, by_kind: dict[str, Detail]) -> None:
+    if total := next((kind for kind in TOTALS if kind in by_kind), None):
+        if "failures" not in by_kind:
+            raise InputError(f"{table.name}: {option(total)} needs {option('failures')} beside it.")
+        for kind in by_kind.keys() - {total, "failures", "entry", "modes"}:
+            raise doubt(table, by_kind[kind].column, f"cannot be read beside {option(total)}")
     counts, suspensions = by_kind.get("counts"), by_kind.get("suspensions")
     if counts and ("failures" in by_kind or (suspensions and "survivors" not in by_kind)):
         raise doubt(table, counts.column, "counts items that other columns count too")

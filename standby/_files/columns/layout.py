@@ -72,7 +72,7 @@ def plan(table: Table, request: Request) -> Layout:
 def _check_numeric_header(table: Table, request: Request) -> None:
     positions = {str(at + 1) for at in range(len(table.names))}
     is_numeric = table.has_header and all(map(is_number, filter(None, table.names)))
-    if is_numeric and positions.issuperset(request.names):
+    if is_numeric and table.header.matches and positions.issuperset(request.names):
         raise InputError(
             f"{table.name} is ambiguous: its first row, {listed(table.names)}, may be data or the "
             f"names that {COLUMN_FLAG} asks for. Give the columns names in words."
@@ -102,7 +102,7 @@ def _long(table: Table, request: Request, group: int) -> Layout:
         raise InputError(f"{_GROUP_FLAG} and {_VALUE_FLAG} name the same column. Give two.")
     taken = {group, *named, *ignored_columns(table, request)}
     flags, details = _beside(table, request, taken)
-    taken.update(flag.column for flag in flags)
+    taken.update((flag.column for flag in flags), label_columns(table, request))
     values = named or [each.column for each in own_values(table, details, taken)]
     values = values or _values_among(table, taken, details)
     if len(values) != 1:
@@ -120,6 +120,11 @@ def _long(table: Table, request: Request, group: int) -> Layout:
 def ignored_columns(table: Table, request: Request) -> set[int]:
     """The columns that the caller said to ignore."""
     return {column for name in request.ignore for column in table.find(name)}
+
+
+def label_columns(table: Table, request: Request) -> set[int]:
+    """The columns that the caller named for their labels, and that are thus not the values."""
+    return {column for name in request.where for column in table.find(name)}
 
 
 def _beside(
@@ -160,11 +165,12 @@ def _wide(table: Table, request: Request) -> Layout:
     if request.sole_role and request.value and not columns and table.find(request.value):
         columns = {request.sole_role: [table.find_one(request.value, _VALUE_FLAG)]}
     ignored = ignored_columns(table, request)
-    columns |= _named_after_roles(table, request, columns, ignored)
+    labelling = label_columns(table, request)
+    columns |= _named_after_roles(table, request, columns, ignored | labelling)
 
     taken = [*ignored, *(column for each in columns.values() for column in each)]
     flags, details = _beside(table, request, taken)
-    taken += [flag.column for flag in flags]
+    taken += [*(flag.column for flag in flags), *labelling]
     columns |= _held_in_details(table, request, columns, own_values(table, details, taken))
     if not columns:
         if request.members.get("system") and any(each.kind == "modes" for each in details):

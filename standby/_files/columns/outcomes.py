@@ -11,12 +11,17 @@ from numpy.typing import NDArray
 from standby._arrays import Bools, Floats
 from standby._errors import InputError
 from standby._files.columns.censoring import FAILED, INTERVAL, LEFT, RIGHT, States
+from standby._files.columns.details import TOTALS
 from standby._files.columns.headings import LAST_INSPECTED, name_words
 from standby._files.names import option
 from standby._files.table import Table
 
 if TYPE_CHECKING:
     from standby._data.plan import StatedPlan
+
+
+#: The kinds of column that count items.
+COUNTING = ("counts", "failures", "suspensions", *TOTALS)
 
 
 @dataclass(frozen=True)
@@ -153,9 +158,7 @@ def with_counts(outcomes: Outcomes, cells: Mapping[str, Floats]) -> Outcomes:
     """Apply the columns that count items, and add the survivors that have their own column."""
     places, has_value = outcomes.places, ~np.isnan(outcomes.low)
     given = {
-        kind: cells[kind]
-        for kind in ("counts", "failures", "suspensions")
-        if kind in cells and not np.isnan(cells[kind]).all()
+        kind: cells[kind] for kind in COUNTING if kind in cells and not np.isnan(cells[kind]).all()
     }
     for kind, counts in given.items():
         from standby._data.plan import MOST_ITEMS  # A plain file need not wait for the models.
@@ -167,7 +170,16 @@ def with_counts(outcomes: Outcomes, cells: Mapping[str, Floats]) -> Outcomes:
     missing = "the count is missing. Fill it in, or delete the value."
     ones = np.ones(len(has_value))
     failed = given.get("counts", given.get("failures", ones))
-    if "survivors" in cells:
+    if total := next((kind for kind in TOTALS if kind in cells), None):
+        for kind in ("failures", total):
+            places.refuse(np.isnan(cells[kind]), kind, missing)
+        places.refuse(failed > cells[total], "failures", "more items failed than the row has.")
+        times = np.where(np.isinf(outcomes.high), outcomes.low, outcomes.high)
+        low, left = np.full(len(times), -np.inf), cells[total] - failed
+        if total == "at_risk":
+            low, left = _readouts(places, times, cells[total], left)
+        outcomes = replace(outcomes, low=low)
+    elif "survivors" in cells:
         times, left = cells["survivors"], given.get("suspensions", ones)
         places.refuse(np.isnan(left) & ~np.isnan(times), "suspensions", missing)
         places.refuse(np.isnan(failed) & has_value, "failures", missing)
@@ -191,3 +203,17 @@ def with_counts(outcomes: Outcomes, cells: Mapping[str, Floats]) -> Outcomes:
         both.modes[1::2] = None
     counts = np.column_stack([failed, np.where(np.isnan(times), 0, left)]).ravel()
     return replace(both, counts=counts).take(counts > 0)
+
+
+def _readouts(places: Places, times: Floats, began: Floats, ended: Floats) -> tuple[Floats, Floats]:
+    """When each period began, and how many of those that saw it end are missing from the next."""
+    order = np.argsort(times, kind="stable")
+    earlier, later = order[:-1], order[1:]
+    starts, left = np.full(len(times), -np.inf), ended.copy()
+    starts[later] = times[earlier]
+    left[earlier] -= began[later]
+    cure = f"Readouts follow one group: choose it with {option('where', 'COLUMN=VALUE')}"
+    places.refuse(starts == times, "value", f"this readout is there twice. {cure}.")
+    fault = "more items begin the next period than survived this one."
+    places.refuse(left < 0, "at_risk", f"{fault} {cure}, or else give {option('tested')}.")
+    return starts, left

@@ -11,7 +11,7 @@ from standby._arrays import Floats
 from standby._errors import InputError, warn
 from standby._files.columns.censoring import CENSORED_WORDS, FAILED_WORDS
 from standby._files.columns.contents import is_row_number, previewed
-from standby._files.columns.details import doubt
+from standby._files.columns.details import TOTALS, doubt
 from standby._files.columns.headings import FACTOR, name_words, own_words
 from standby._files.columns.layout import Layout
 from standby._files.names import Request, key, listed, option, quoted, split_measure
@@ -125,7 +125,7 @@ def check_unused(table: Table, request: Request, layout: Layout, unused: Sequenc
     for column in unused:
         name, texts = table.title(column), table.cells(column)
         words, cells = own_words(table.names[column], request), set(map(key, texts))
-        is_open = seeks_flags and not kinds & {"start", "suspensions"}
+        is_open = seeks_flags and not kinds & {"start", "suspensions", *TOTALS}
         if is_open and (_may_censor(table, words, texts) or _marks_a_stop(table, column, values)):
             marking = option("censored", f"{name}={max(texts).strip()}")
             raise InputError(
@@ -140,8 +140,12 @@ def check_unused(table: Table, request: Request, layout: Layout, unused: Sequenc
                 f"or if it is about another column, leave it out with {option('ignore', name)}."
             )
         if any(map(is_number, texts)):
-            if "failures" in kinds and "suspensions" not in kinds and _TRIALS.fullmatch(words):
-                raise doubt(table, column, "may count items that did not fail")
+            if (
+                "failures" in kinds
+                and not kinds & {"suspensions", *TOTALS}
+                and _TRIALS.fullmatch(words)
+            ):
+                raise doubt(table, column, "may count items that did not fail", *TOTALS)
             if not kinds & {"counts", "failures"} and _may_count(table, column, words):
                 raise doubt(table, column, "may say how many items each row stands for", "counts")
             if not kinds & {"failures", "suspensions"} and _may_tally(table, column, words):

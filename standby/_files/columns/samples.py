@@ -14,7 +14,14 @@ from standby._files.columns import modes
 from standby._files.columns.censoring import FAILED, LEFT, RIGHT, States, flagged_states
 from standby._files.columns.labels import Labels
 from standby._files.columns.layout import Layout
-from standby._files.columns.outcomes import Outcomes, Places, ranges, user_sample, with_counts
+from standby._files.columns.outcomes import (
+    COUNTING,
+    Outcomes,
+    Places,
+    ranges,
+    user_sample,
+    with_counts,
+)
 from standby._files.columns.oversights import unlabelled_summary
 from standby._files.data import Cell
 from standby._files.names import Request, counted, listed, quoted, split_measure
@@ -64,6 +71,9 @@ class Sample:
         def locate(index: int) -> str:
             return self._table.place(int(numbers[index // width]), self._columns[index % width])
 
+        if self._table.merged and self._details.keys().isdisjoint(COUNTING):
+            places = itertools.product(numbers.tolist(), self._columns)
+            cells = ["" if self._is_echo(at, c) else c for at, c in zip(places, cells, strict=True)]
         if "start" not in self._details and has_bounds(cells):
             cells, signs = map(list, zip(*map(split_bound, cells), strict=True))
             for at in np.flatnonzero(signs).tolist():
@@ -81,11 +91,20 @@ class Sample:
         for column, labels in self._labels.items():
             self._codes[column].append(labels.encode([row[column] for row in rows]))
 
+    def _is_echo(self, place: tuple[int, int], cell: str) -> bool:
+        """A measurement that is merged down several rows was made once. A run-out is each row's."""
+        merged = self._table.merged
+        is_shared = split_bound(cell)[1] or any((place[0], at) in merged for at in self._labels)
+        return place in merged and not (is_shared or "start" in self._details)
+
     def _detail(
         self, kind: str, numbers: NDArray[np.int32], rows: list[Row], reader: NumberReader
     ) -> Floats:
         column = self._details[kind]
         cells = [row[column] for row in rows]
+        if kind in COUNTING and (merged := self._table.merged):
+            spans = ((row, column) in merged for row in numbers.tolist())
+            cells = ["" if is_spanned else c for is_spanned, c in zip(spans, cells, strict=True)]
         if kind in _OPEN_SIGNS:
             cells = ["" if is_infinite(cell, _OPEN_SIGNS[kind]) else cell for cell in cells]
         return reader.convert(cells, lambda index: self._table.place(int(numbers[index]), column))
@@ -122,7 +141,7 @@ class Sample:
         if not (self.groups or gaps.any() or cells):
             self._warn_of_summary(values[:end, 0], rows)
         places = Places(self._table, rows, {"value": self._columns[0], **self._details})
-        for kind in cells.keys() & {"counts", "failures", "suspensions"}:
+        for kind in cells.keys() & set(COUNTING):
             fault = "these items have no value. Fill it in, or delete the count."
             places.refuse(~(present | self._dropped)[:, 0] & (cells[kind] > 0), kind, fault)
         sample: Any
@@ -176,7 +195,7 @@ class Sample:
             outcomes = outcomes.take(outcomes.counts > 0)
         if not len(outcomes.low):
             raise InputError(f"{self.origin}: every count is 0. Give at least one item.")
-        telling = ["start", "end", "failures", "suspensions", "survivors"]
+        telling = ["start", "end", *COUNTING[1:], "survivors"]
         telling += ["modes"] * bool(not self._flags and states.any())
         causes = filter(
             None, [self._named(*telling, flags=True), "marks in the cells" * bool(self._bounds)]
@@ -280,6 +299,7 @@ class Sample:
         """The file, the columns and the groups."""
         noun = "column" if len(self._columns) == 1 else "columns"
         groups = f", group {listed(self.groups)}" if self.groups else ""
+        groups += f", where {' and '.join(self._table.chosen)}" * bool(self._table.chosen)
         return f"{self._table.name}, {noun} {listed(map(self._table.title, self._columns))}{groups}"
 
 

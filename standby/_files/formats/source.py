@@ -52,8 +52,8 @@ def _name(source: Source) -> str:
         return "standard input" if source == "-" else name
     if not hasattr(source, "read") or getattr(source, "closed", False):
         raise InputError(
-            f"Cannot read this {type(source).__name__}. Give a path, '-' or an open file. "
-            "Arrays and data frame columns go straight to fit()."
+            f"Cannot read this {type(source).__name__}. Give a path, '-', an open file, or a "
+            "pandas or polars table. Arrays and data frame columns go straight to fit()."
         )
     label = getattr(source, "name", None)
     return label if isinstance(label, str) else "the input"

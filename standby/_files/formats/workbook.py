@@ -4,6 +4,7 @@ import contextlib
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import IO, TYPE_CHECKING
 
 from standby._errors import InputError
@@ -65,20 +66,21 @@ class Sheets:
         if sheet is not None and (not has_no_choice or any(t.title == sheet for t in self._tabs)):
             return self.named(request, sheet)
         other = None if besides is None else _find_tab(self._name, self._tabs, str(besides))
-        tables = {tab.title: self._open(tab, request) for tab in self._pages if tab is not other}
+        whole = replace(request, where={})  # Only the chosen sheet need have the rows.
+        tables = {tab.title: self._open(tab, whole) for tab in self._pages if tab is not other}
         numeric = {title: each for title, each in tables.items() if _has_numbers(each)}
         choices = (
-            [each for each in numeric.values() if each.header.matches]
-            or [each for title, each in numeric.items() if request.role_of(title)]
-            or list(numeric.values())
-            or list(tables.values())[:1]
+            [title for title, each in numeric.items() if each.header.matches]
+            or [title for title in numeric if request.role_of(title)]
+            or list(numeric)
+            or list(tables)[:1]
         )
         if len(choices) != 1:
             also = ", and any of stresses with --stress-sheet" * ("stress" in request.roles)
             raise InputError(
                 f"{self._name} has {_described(self._tabs)}. Choose one with {_SHEET_FLAG}{also}."
             )
-        return choices[0]
+        return self.named(request, choices[0]) if request.where else tables[choices[0]]
 
     def named(self, request: Request, sheet: str | int) -> Table:
         """Open a sheet by its name or position."""
@@ -88,7 +90,7 @@ class Sheets:
         """The title of the one sheet with stresses, if the strengths are not on it too."""
         if len(self._pages) < 2 or request.columns.get("stress") == ():
             return None
-        tables = {tab.title: self._open(tab, request) for tab in self._pages}
+        tables = {tab.title: self._open(tab, replace(request, where={})) for tab in self._pages}
         held = {
             title: _roles(each, request) for title, each in tables.items() if _has_numbers(each)
         }
@@ -104,7 +106,10 @@ class Sheets:
             with _guarded(self._name):
                 yield from self._book.rows(tab)
 
-        return Table(f"{self._name}, sheet {quoted(tab.title)}", rows(), request, None)
+        with _guarded(self._name):
+            merges = self._book.merges(tab)
+        name = f"{self._name}, sheet {quoted(tab.title)}"
+        return Table(name, rows(), request, None, merges=merges)
 
 
 def _has_numbers(table: Table) -> bool:

@@ -20,7 +20,7 @@ from openpyxl.utils.cell import column_index_from_string
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
 from standby._files.numbers import Stored
-from standby._files.table import Row
+from standby._files.table import Merges, Row
 
 _LAST_ROW = 1 << 20
 _BLOCK_BYTES = 1 << 16
@@ -32,6 +32,7 @@ _EMPTY = re.compile(
     rb'<row [^<>]*+(?:(?<=/)>|>(?:<c [^<>]*+(?<=/)>)*+</row>)(?=<row r=")'
     rb'|(?:<c [^<>]*+(?<=/)>(?=<c r="))++'
 )
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 _ESCAPED = re.compile(r"_x(00[0-9A-F]{2})_")
 
 
@@ -81,6 +82,19 @@ class Workbook:
                 yield from itertools.repeat(Row(), number - given - 1)
                 yield row
                 given = number
+
+    def merges(self, tab: Tab) -> Merges:
+        """The cells that are merged downwards. They are listed after the rows, so look ahead."""
+        found: dict[int, list[range]] = {}
+        with self._archive.open(self._member(tab.part)) as stream:
+            rest = b""
+            while block := stream.read(_BLOCK_BYTES):
+                whole, _, rest = (rest[-_BLOCK_BYTES:] + block).rpartition(b">")
+                for letters, first, last in _MERGED.findall(whole):
+                    if len(span := range(int(first), int(last) + 1)) > 1:
+                        column = column_index_from_string(letters.decode()) - 1
+                        found.setdefault(column, []).append(span)
+        return found
 
     def _row(self, element: Element) -> Row:
         row, column = Row(), 0

@@ -1,0 +1,87 @@
+"""`standby fit --by COLUMN`: one analysis for each label of a column, and one table of them."""
+
+import argparse
+import copy
+import io
+import sys
+from collections.abc import Callable
+
+from standby._api.analysis import Analysis
+from standby._api.summary import percent
+from standby._cli import data
+from standby._cli.output import print_json, show_warnings
+from standby._document import Section, Table, as_text
+from standby._errors import EstimationError, InputError
+from standby._files.names import key
+from standby._mle.estimate import figure
+
+
+class _Input(io.BytesIO):
+    """Standard input, kept so that each group can read it."""
+
+    name = "standard input"
+
+
+def run(
+    args: argparse.Namespace, analyse: Callable[[argparse.Namespace], Analysis | str]
+) -> dict[str, Analysis | str]:
+    """Print the table. Return each group's analysis, or the text that stands in for one."""
+    if args.report is not None:
+        raise InputError(f"--report shows one analysis. Choose it with --where {args.by}=VALUE.")
+    piped = {
+        name: sys.stdin.buffer.read() for name in ("file", "stress") if vars(args)[name] == "-"
+    }
+    others = [each for each in args.where or () if key(each.partition("=")[0]) != key(args.by)]
+
+    def choosing(where: list[str] | None) -> argparse.Namespace:
+        own = copy.copy(args)
+        vars(own).update({name: _Input(text) for name, text in piped.items()}, where=where)
+        return own
+
+    groups: dict[str, Analysis | str] = {}
+    for label in data.labels(choosing(args.where), args.by):
+        try:
+            groups[label] = analyse(choosing([*others, f"{args.by}={label}"]))
+        except (InputError, EstimationError) as error:
+            groups[label] = str(error)
+    done = {label: each for label, each in groups.items() if not isinstance(each, str)}
+    if not done:
+        raise InputError(f"No group of --by {args.by} has a result. {next(iter(groups.values()))}")
+    notes = [
+        f"{args.by}={label}: {note}"
+        for label, each in groups.items()
+        for note in ([f"No result. {each}"] if isinstance(each, str) else _doubts(each))
+    ]
+    if args.json or not (sys.stdout and sys.stdout.isatty()):
+        show_warnings("fit", notes)
+    if args.json:
+        results = {
+            label: {"error": each} if isinstance(each, str) else each.to_dict()
+            for label, each in groups.items()
+        }
+        print_json({"by": results})
+        return groups
+    cells = {label: _cells(each) for label, each in done.items()}
+    heads = list(dict.fromkeys(head for each in cells.values() for head in each))
+    rows = [[label, *(cells.get(label, {}).get(head, "-") for head in heads)] for label in groups]
+    table = Table([[args.by, *heads], *rows], "lr")
+    print(as_text([Section(f"Results by {args.by}", [table]), Section("Warnings", notes)]))
+    return groups
+
+
+def _doubts(analysis: Analysis) -> list[str]:
+    reasons = [analysis.why_no_bound, *(why for _, why in analysis.bases.values())]
+    if analysis.checks and analysis.is_rejected:
+        reasons.append(analysis.checks.verdict)
+    return [*filter(None, reasons), *analysis.warnings]
+
+
+def _cells(analysis: Analysis) -> dict[str, str]:
+    """One group's row of the table, by heading."""
+    cells = {f"n ({role})": f"{size:,}" for role, size in analysis.fit.sizes.items()}
+    if analysis.has_stress:
+        cells["R"] = figure(analysis.answer.value, "reliability")
+    if bound := analysis.lower_bound:
+        cells[f"{percent(analysis.settings.level)} lower bound"] = figure(bound.low, "reliability")
+    bases = {letter: found for letter, (found, _) in analysis.bases.items() if found}
+    return cells | {f"{letter}-basis": figure(found.low) for letter, found in bases.items()}
