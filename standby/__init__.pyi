@@ -36,6 +36,7 @@ from standby._blocks.systems.ranked import OrderStatistic as OrderStatistic
 from standby._blocks.systems.ranked import Parallel as Parallel
 from standby._blocks.systems.ranked import Series as Series
 from standby._blocks.systems.sharing import LoadSharing as LoadSharing
+from standby._blocks.systems.spares import SharedSpares as SharedSpares
 from standby._blocks.systems.standby import ColdStandby as ColdStandby
 from standby._blocks.systems.standby import WarmStandby as WarmStandby
 from standby._data.user_sample import Sample as Sample

@@ -27,6 +27,9 @@ class Block(Node):
     Blocks are immutable. Points and parameters broadcast together as NumPy arrays do.
     """
 
+    #: Whether it is the family Exponential, which opens the exact methods.
+    _is_exponential = False
+
     @property
     def _settings(self) -> tuple[str, ...]:
         """Its parameters that belong to the design, which a study takes as known by default."""

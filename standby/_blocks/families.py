@@ -105,6 +105,7 @@ class Exponential(FamilyBlock):
     """sf(x) = exp(-rate x). The mean is 1 / rate."""
 
     _kernels = exponential
+    _is_exponential = True
     _location_scale = LocationScale(None, "rate", power=-1)
 
     def __init__(self, rate: Parameter = None, *, name: str | None = None) -> None:

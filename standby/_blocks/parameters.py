@@ -58,19 +58,19 @@ def parameter(owner: str, label: str, value: Any, domain: Domain) -> Any:
     return _frozen(array)
 
 
-def count(owner: str, label: str, value: Any, n: Any = None) -> Any:
-    """An int or a read-only array of them, from 1 up to `n` or to the limit on units."""
+def count(owner: str, label: str, value: Any, n: Any = None, least: int = 1) -> Any:
+    """An int or a read-only array of them, from `least` up to `n` or to the limit on units."""
     if value is None:
-        raise InputError(f"{owner} needs {label}=, a whole number from 1 up.")
+        raise InputError(f"{owner} needs {label}=, a whole number from {least} up.")
     if isinstance(value, int):
         value = min(value, 10**300) if not isinstance(value, bool) else value
     array = numbers(f"{owner}: {label}", value)
     if not array.size:
-        raise InputError(f"{owner}: {label} is empty. Give a whole number from 1 up.")
+        raise InputError(f"{owner}: {label} is empty. Give a whole number from {least} up.")
     shown = np.asarray(value)
-    if (bad := ~(array >= 1) | (array != np.floor(array))).any():
+    if (bad := ~(array >= least) | (array != np.floor(array))).any():
         offender = first_offender(label, shown, bad)
-        raise InputError(f"{owner}: {offender}, but must be a whole number from 1 up.")
+        raise InputError(f"{owner}: {offender}, but must be a whole number from {least} up.")
     if n is None and (bad := array > MOST_UNITS).any():
         offender = first_offender(label, shown, bad)
         raise InputError(f"{owner}: {offender}, which is past the limit of {MOST_UNITS:,} units.")

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from standby.symbolic._formulas.systems import Formulas
 
 MOST_LEVELS = 16
+#: Where each spare or stage is a member of its own, `size` searches less far than for n.
+MOST_LISTED = 1000
 
 
 class Deriver(Protocol):

@@ -144,16 +144,16 @@ class UnlikeOrder(Distribution):
         pivotal, reached = jets.constant(np.full((needed, 1, 1), -np.inf)), LOG_ZERO
         for member in self.members:
             event, no_event = member.tails(x, order)[:: -1 if from_above else 1]
-            reached = jets.log_add(reached, _slot(exactly, -1) + event, order)
+            reached = jets.log_add(reached, exactly.part(-1) + event, order)
             if density:
                 at_x = exactly + member.log_pdf(x, order)
                 pivotal = jets.log_add(_advance(pivotal, event, no_event, order), at_x, order)
             exactly = _advance(exactly, event, no_event, order)
-        short = _slot(exactly, 0)
+        short = exactly.part(0)
         for count in range(1, needed):
-            short = jets.log_add(short, _slot(exactly, count), order)
+            short = jets.log_add(short, exactly.part(count), order)
         below, above = (short, reached) if from_above else (reached, short)
-        return below, above, _slot(pivotal, -1)
+        return below, above, pivotal.part(-1)
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
         return self._count(x, order, density=True)[2]
@@ -181,14 +181,10 @@ def member_features(members: Sequence[Distribution]) -> list[Real]:
     return [np.sort(points, axis=1)[:, :: 1 + points.shape[1] // _MOST_FEATURES]]
 
 
-def _slot(counts: Jet, place: int | slice) -> Jet:
-    return counts.filled(counts.value.shape).map(lambda term: term[place])
-
-
 def _advance(counts: Jet, event: Jet, no_event: Jet, order: int) -> Jet:
     """The log chances of each count after one more member."""
     same = counts + no_event
     if len(counts.value) == 1:
         return same
-    more = jets.log_add(_slot(same, slice(1, None)), _slot(counts, slice(-1)) + event, order)
-    return jets.stack([_slot(same, slice(1)), more])
+    more = jets.log_add(same.part(slice(1, None)), counts.part(slice(-1)) + event, order)
+    return jets.stack([same.part(slice(1)), more])

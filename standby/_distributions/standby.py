@@ -49,7 +49,7 @@ def _log_switch(switch: Jet) -> Jet | None:
     return log
 
 
-class _Sums:
+class Sums:
     """Totals of runs of parts. Halving and remembering them makes k like spares cost log k."""
 
     def __init__(self, log_switch: Jet | None = None) -> None:
@@ -127,7 +127,7 @@ class _Sums:
 def cold_standby(parts: Sequence[Distribution], switch: Jet) -> Distribution:
     """The total of the parts, up to the first switch-over that fails."""
     log_switch, run = _log_switch(switch), tuple(parts)
-    sums, switches = _Sums(log_switch), len(run) - 1
+    sums, switches = Sums(log_switch), len(run) - 1
     if log_switch is None:
         return sums.whole(run)
     if 1 < switches <= _MOST_ERLANGS and len(set(run[1:])) == 1 and as_exponential(run[1]):
@@ -184,7 +184,7 @@ class _WarmStandby(Mixture):
         self.lives, self.log_switch = (active, spare, dormant), log_switch
         active, spare, dormant = map(affordable, self.lives)
         alone, relieved = (_Thinned(active, dormant, log_switch, flag) for flag in (False, True))
-        total = _Sums().add(relieved, spare) if spare.atoms else Convolution(relieved, spare)
+        total = Sums().add(relieved, spare) if spare.atoms else Convolution(relieved, spare)
         super().__init__([(LOG_ONE, alone), (LOG_ONE, total)])
 
     def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
@@ -203,7 +203,7 @@ def warm_standby(
         return _WarmStandby(active, spare, dormant, log_switch or LOG_ONE)
     # Whichever of two exponential lives ends first, the other starts afresh.
     rates = working.parameters[0], waiting.parameters[0]
-    first_event, sums = exponential_distribution(rates[0] + rates[1]), _Sums()
+    first_event, sums = exponential_distribution(rates[0] + rates[1]), Sums()
     log_total = jets.log(first_event.parameters[0], ORDER)
     active_first, spare_first = (jets.log(rate, ORDER) - log_total for rate in rates)
     outcomes = [

@@ -70,6 +70,10 @@ class Jet:
         """The same jet with every term broadcast to a shape."""
         return self.map(lambda term: _to_shape(term, shape))
 
+    def part(self, index: int | slice | tuple[int | slice | None, ...]) -> "Jet":
+        """The jet of `value[index]`."""
+        return self.filled(self.value.shape).map(lambda term: term[index])
+
     def dense(self, rank: int, rows: int, variables: int) -> Floats:
         """The derivatives of one rank of a column of values, as (rows, variables, ...)."""
         out: Floats = np.zeros((rows, *(variables,) * rank))

@@ -8,12 +8,10 @@ import numpy as np
 
 from standby._blocks.families import Exponential
 from standby._blocks.node import Node
-from standby._blocks.structure import Structure
+from standby._blocks.structure import MOST_LISTED, Structure
 from standby._errors import InputError
 from standby._reliability.models import Chain, Model
 
-#: Each spare or stage is a member of its own, so these are searched less far than n.
-MOST_LISTED = 1000
 #: About the chance that a spare which is meant never to fail does fail.
 _TINY = 1e-14
 #: The counts that a structure may offer, in the order in which they are looked for.
@@ -35,7 +33,7 @@ class Designs:
     @property
     def limit(self) -> int:
         """The largest count that is tried unless another is asked for."""
-        if self.kind != "n":
+        if self.kind == "stages":
             return MOST_LISTED
         return min(int(node._redundancy.most) for node in self.nodes)
 
@@ -97,7 +95,7 @@ def designs(model: Model, vary: str | None) -> Designs:
             return _of_structures(model, kind, nodes)
     raise InputError(
         f"The strength has no {'count' if vary is None else repr(vary)} to vary. Varying n needs "
-        "like members, as in Parallel(block, n=1); spares need a ColdStandby(active, spare); "
+        "like members, as in Parallel(block, n=1); spares need a ColdStandby or SharedSpares; "
         "stages need a StandbyChain. Nothing inside a WarmStandby can be counted. To "
         'find a safety factor or a parameter, give vary="factor" (--vary factor) or its name.'
     )

@@ -227,7 +227,7 @@ class _Recursion:
         self.stopped: list[Jet] = []
 
     def _between(self, start: int | slice, stop: int | slice) -> Jet:
-        one, other = ((_part(self.below, end), _part(self.above, end)) for end in (start, stop))
+        one, other = ((self.below.part(end), self.above.part(end)) for end in (start, stop))
         return log_between(one, other, self.order) + math.log(self.n)
 
     def _most_added(self, mass: Jet, stop: int, top: int) -> int:
@@ -265,23 +265,23 @@ class _Recursion:
             )
             scale: Floats = tops[0] + tops[1] + slope * rises
             return _log(total, order) + scale
-        earlier, weights = _shifted(states, len(added), -np.inf), _part(weights, np.s_[:, None])
+        earlier, weights = _shifted(states, len(added), -np.inf), weights.part(np.s_[:, None])
         parts = [
-            jets.log_sum(_part(earlier, np.s_[:, some]) + weights, order)
+            jets.log_sum(earlier.part(np.s_[:, some]) + weights, order)
             for some in chunks(length, _TERMS_AT_ONCE // earlier.value[:, 0].size)
         ]
         return jets.stack(parts)
 
     def _step(self, states: Jet, i: int) -> Jet:
         """From step i to the next."""
-        self.stopped.append(_part(states, slice(1)))
-        mass = _part(self.steps, i)
+        self.stopped.append(states.part(slice(1)))
+        mass = self.steps.part(i)
         most = self._most_added(mass, i + 1, i + len(states.value) - 1)
-        after = _part(self._added(states, i, mass, most, i + 1), slice(1, None))
+        after = self._added(states, i, mass, most, i + 1).part(slice(1, None))
         if self.at_x is None:
             return after
         # Exactly i members lie below b(i), and the next is just at b(i + 1).
-        pivotal = _part(states, (slice(1), slice(1))) + _part(self.at_x, i)
+        pivotal = states.part((slice(1), slice(1))) + self.at_x.part(i)
         pivotal = jets.stack([LOG_ZERO.filled(pivotal.value.shape), pivotal], axis=1)
         return jets.log_add(after, _padded(pivotal, 0, len(after.value) - 1), self.order)
 
@@ -293,10 +293,10 @@ class _Recursion:
             return states
         cuts = np.linspace(start, stop, min(_CUTS, (stop - start) // _RUN + 1) + 1).astype(int)
         for first, last in pairwise(cuts.tolist()):
-            mass, safe = self._between(first, last), _part(states, slice(last - first, None))
+            mass, safe = self._between(first, last), states.part(slice(last - first, None))
             most = self._most_added(mass, last, first + len(states.value) - 1)
             reach = min(most, len(safe.value))
-            rest = self._run(_padded(_part(states, slice(last - first)), 0, reach), first, last)
+            rest = self._run(_padded(states.part(slice(last - first)), 0, reach), first, last)
             rest = _padded(rest, 0, len(safe.value) - reach)
             states = jets.log_add(self._added(safe, last, mass, most, last), rest, self.order)
         return states
@@ -308,21 +308,17 @@ class _Recursion:
         first[0, 0] = 0
         # The log of n! / (n - k)! / n^k.
         ways = np.cumsum(np.log(np.r_[n, n:0:-1] / n))[:, None, None]
-        failed = _part(self._run(jets.constant(first), 0, n) + ways[-1], 0)
+        failed = (self._run(jets.constant(first), 0, n) + ways[-1]).part(0)
         stopped, holding = jets.stack(self.stopped) + ways[:-1], np.arange(n, 0.0, -1.0)[:, None]
-        above = _part(self.above, slice(1, None))
-        held = jets.log_sum(stopped + _part(above * holding, (slice(None), None)), order)
+        above = self.above.part(slice(1, None))
+        held = jets.log_sum(stopped + (above * holding).part((slice(None), None)), order)
         if self.at_x is None:
-            return [_part(failed, 0), _part(held, 0)]
+            return [failed.part(0), held.part(0)]
         # The sums are cut short relative to the cdf, which is too coarse far in the upper tail.
         others = jets.where(holding == 1, LOG_ONE, above * (holding - 1)) + np.log(holding / n)
-        leaving = jets.log_sum(_part(stopped, (slice(None), 0)) + others + self.at_x, order)
-        upper = jets.log_subtract(leaving, _part(held, 1), order)
-        return [jets.where(held.value[0] < np.log(_UPPER_TAIL), upper, _part(failed, 1))]
-
-
-def _part(jet: Jet, index: int | slice | tuple[int | slice | None, ...]) -> Jet:
-    return jet.filled(jet.value.shape).map(lambda term: term[index])
+        leaving = jets.log_sum(stopped.part((slice(None), 0)) + others + self.at_x, order)
+        upper = jets.log_subtract(leaving, held.part(1), order)
+        return [jets.where(held.value[0] < np.log(_UPPER_TAIL), upper, failed.part(1))]
 
 
 def _log(jet: Jet, order: int) -> Jet:

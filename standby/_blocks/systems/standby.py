@@ -14,7 +14,7 @@ from standby._blocks.frozen import BlockLike, as_block
 from standby._blocks.node import Binder
 from standby._blocks.parameters import Parameter, Unknown, parameter, text
 from standby._blocks.roles import Measured, Place
-from standby._blocks.structure import Deriver, Diagram, Redundancy, Structure
+from standby._blocks.structure import MOST_LISTED, Deriver, Diagram, Redundancy, Structure
 from standby._distributions.base import Distribution
 from standby._distributions.standby import cold_standby, standby_value, warm_standby
 from standby._errors import InputError
@@ -156,7 +156,7 @@ class ColdStandby(Standby):
 
     @property
     def _redundancy(self) -> Redundancy:
-        return Redundancy("spares", len(self.spares), 0, rising=True)
+        return Redundancy("spares", len(self.spares), 0, rising=True, most=MOST_LISTED)
 
     def _resized(self, count: int) -> Block:
         spares = [*self.spares[:count], *[self.spares[-1]] * (count - len(self.spares))]
