@@ -19,7 +19,7 @@ from standby._bayes.priors import JointPrior
 from standby._bayes.ridges import Ridges, follow_ridges
 from standby._bayes.tilted import has_far_peak
 from standby._bayes.weighted_sample import linked_at
-from standby._blocks.families import Exponential
+from standby._blocks.base import blocks_in
 from standby._distributions.base import INTEGRAL_COST
 from standby._mle.solution import Solution
 from standby._numerics.accuracy import ROUGH, SKETCH, computing
@@ -99,13 +99,13 @@ class Expectations:
         likelihood falls as m to the power -n.
         """
         likelihood, named = self._solution.likelihood, self._solution.named
-        leaves = (node for node in named.model._walk() if not node._children)
+        leaves = (block for block in blocks_in(named.model) if not block._children)
         return (
             quantity == REMAINING
             and not self._prior.given
-            and all(isinstance(leaf, Exponential) for leaf in leaves)
+            and all(leaf._is_exponential for leaf in leaves)
             and all(
-                (isinstance(named.roles[role], Exponential) or likelihood.is_understood(role))
+                (named.roles[role]._is_exponential or likelihood.is_understood(role))
                 and sample.complete is not None
                 and sample.columns > power + 1
                 for role, sample in likelihood.samples.items()

@@ -119,7 +119,7 @@ def _is_plainly_proper(likelihood: Likelihood, group: Group, prior: JointPrior) 
     """Whether the prior is, or the likelihood of observed exponential lives makes it so."""
     return all(map(prior.is_proper, group.indices)) or all(
         (
-            isinstance(likelihood.named.roles[role], families.Exponential)
+            likelihood.named.roles[role]._is_exponential
             or (likelihood.is_understood(role) and not prior.given)
         )
         and likelihood.samples[role].size(Exact).all()

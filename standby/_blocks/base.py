@@ -1,7 +1,13 @@
-"""What every block can do once its parameters are known."""
+"""What a block gives to the rest of the package, and what users can ask of it.
 
-from collections.abc import Callable
-from typing import Any
+Other code asks a block, and does not test its type. Every block must give `_distribution`, and a
+structure also `_value`, `_formulas` and `_diagram`. Each other answer has a safe default here, and
+is overridden only to open an exact or a quicker method.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,16 +15,62 @@ from scipy import special
 
 from standby._arrays import Floats
 from standby._blocks.node import Binder, Node, batches
-from standby._blocks.parameters import Unknown, common_shape, text
+from standby._blocks.parameters import MOST_UNITS, Unknown, common_shape, text
 from standby._blocks.roles import Measured, Place
 from standby._checks import MOST_ELEMENTS, Seed, first_offender, generator, numbers, whole_number
 from standby._distributions.base import Distribution
-from standby._distributions.intermittent import Intermittent
 from standby._errors import EstimationError, InputError
 from standby._numerics.accuracy import computing
+from standby._numerics.expansions import Expansion
 from standby._numerics.rows import chunks
 
+if TYPE_CHECKING:
+    from standby.symbolic._algebra.primitives import Expr
+    from standby.symbolic._formulas.systems import Formulas
+
 _POINTS_AT_ONCE = 65_536
+
+
+class Deriver(Protocol):
+    """What a block may ask for while it states its formulas."""
+
+    def of(self, block: "Block") -> "Formulas":
+        """The formulas of a member."""
+
+    def leaf(self, block: "Block") -> "Formulas":
+        """Those of a block with no members: its family's, or else opaque functions."""
+
+    def values(self, block: "Block") -> "list[Expr]":
+        """A block's own parameters: symbols, or numbers where they are known."""
+
+    def count(self, number: int) -> "Expr":
+        """A count, or the symbol that the user asked for in its place."""
+
+    def variable(self) -> "Expr":
+        """A new variable of integration."""
+
+
+class Diagram(NamedTuple):
+    """A frame of a reliability block diagram. Frames may nest."""
+
+    caption: str
+    #: In a row, one above another, or one above another behind a switch.
+    wiring: Literal["series", "parallel", "switched"]
+    members: "Sequence[Block | Diagram]"
+    #: A block that is no part of the circuit, with its caption.
+    aside: "tuple[str, Block] | None" = None
+
+
+class Redundancy(NamedTuple):
+    """A count that `size` may vary."""
+
+    #: The word for it: "n" or "spares".
+    kind: str
+    present: int
+    least: int
+    #: Whether the structure grows stronger with the count.
+    rising: bool
+    most: int = MOST_UNITS
 
 
 class Block(Node):
@@ -27,8 +79,14 @@ class Block(Node):
     Blocks are immutable. Points and parameters broadcast together as NumPy arrays do.
     """
 
+    # What it is.
+
+    #: Its generated formulas, if it is one family.
+    _kernels: Any = None
     #: Whether it is the family Exponential, which opens the exact methods.
     _is_exponential = False
+    #: Whether it is one number, its parameter "value".
+    _is_fixed = False
 
     @property
     def _settings(self) -> tuple[str, ...]:
@@ -59,18 +117,51 @@ class Block(Node):
         """Whether it is, or is made of, a load that may not come at all."""
         return False
 
-    def _role(self, place: Place) -> str:
-        """What its own data and parameters are called in that place."""
-        return place.role
-
-    def _takes_role(self, place: Place) -> bool:
-        """Whether the data of that place's role are values of this very block."""
-        return place.measured is not Measured.NOTHING
-
     def _reach(self) -> tuple[float, float]:
         """The widest support that any value of the unknowns gives."""
         distribution = Binder().distribution(self)
         return float(distribution.lower), float(distribution.upper)
+
+    # How it depends on its members.
+
+    #: Whether members' strengths add up, so that each is only a share of the whole.
+    _adds_members: ClassVar[bool] = False
+    #: Whether a stronger member never makes it weaker.
+    _is_monotone: ClassVar[bool] = True
+    #: Whether it has members, and multiplying them all by a number multiplies it by the same.
+    _keeps_scale: ClassVar[bool] = False
+
+    def _value(self, members: Sequence[Floats], rng: np.random.Generator | None = None) -> Floats:
+        """Each member's values have its copies on their last axis, which the result has lost.
+
+        `rng` decides whatever is left to chance. Without it, nothing is left to go wrong.
+        """
+        raise NotImplementedError
+
+    @property
+    def _is_assembled(self) -> bool:
+        """Whether `_value` can make its values from independent values of its members."""
+        return False
+
+    @property
+    def _is_certain(self) -> bool:
+        """Whether the members' values decide its own, with nothing left to chance."""
+        return False
+
+    @property
+    def _is_total(self) -> bool:
+        """Whether its value is just the sum of its members'."""
+        return False
+
+    @property
+    def _copies(self) -> int:
+        """How many independent members each listed one stands for."""
+        return 1
+
+    @property
+    def _member_share(self) -> float:
+        """Roughly a member's size over its own, where that is far from 1. Searches start there."""
+        return 1.0
 
     @property
     def _component(self) -> "Block":
@@ -91,6 +182,48 @@ class Block(Node):
     def _links(self) -> "tuple[Block, ...]":
         """Its members as listed, if it fails as soon as any one of them does."""
         return ()
+
+    # What its data are called.
+
+    def _role(self, place: Place) -> str:
+        """What its own data and parameters are called in that place."""
+        return place.role
+
+    def _takes_role(self, place: Place) -> bool:
+        """Whether the data of that place's role are values of this very block."""
+        return place.measured is not Measured.NOTHING
+
+    def _places(self, place: Place) -> list[Place]:
+        """The place of each member. By default they take no data of their own."""
+        inner = replace(place, role=self._name or place.role, measured=Measured.NOTHING)
+        return inner.numbered(list(map(id, self._children)))
+
+    # Its formulas and its picture.
+
+    def _formulas(self, deriver: Deriver) -> "Formulas":
+        """Its survival function and density in SymPy, which must be imported only here."""
+        return deriver.leaf(self)
+
+    def _exact_survival(self, members: Sequence[Expansion]) -> Expansion:
+        """Its survival function as a sum of exponentials, if every family is Exponential(1)."""
+        return Expansion([(1, 0, 1)])
+
+    def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram | None:
+        """The frame round its members. `show` gives the text of a parameter's value."""
+        return None
+
+    # Design.
+
+    @property
+    def _redundancy(self) -> Redundancy | None:
+        """The count that `size` may vary, if there is one."""
+        return None
+
+    def _resized(self, count: int) -> "Block":
+        """The same structure with that count changed."""
+        return self._replaced(counts=self._counts | {"n": count})
+
+    # What users can ask.
 
     @property
     def name(self) -> str | None:
@@ -208,6 +341,11 @@ class Block(Node):
         return out.reshape(shape) if shape else float(out[0])
 
 
+def blocks_in(root: Node) -> Iterator[Block]:
+    """Every distinct block of a block or a model, parents first."""
+    return (each for each in root._walk() if isinstance(each, Block))
+
+
 def _exp(log: Any) -> Any:
     with np.errstate(over="ignore"):
         return np.exp(log) if np.ndim(log) else float(np.exp(log))
@@ -223,7 +361,7 @@ def _probabilities(q: ArrayLike) -> Floats:
 def _log_tail(distribution: Distribution, x: Floats, side: int) -> Floats:
     inside = np.minimum(distribution.tails(x, 0)[side].value, 0.0)
     before, after = (0.0, -np.inf) if side else (-np.inf, 0.0)
-    has_atoms = distribution.atoms or isinstance(distribution, Intermittent)
+    has_atoms = distribution.atoms or distribution.may_be_absent
     is_before = x < distribution.lower if has_atoms else x <= distribution.lower
     return np.where(is_before, before, np.where(x >= distribution.upper, after, inside))
 

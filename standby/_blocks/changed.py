@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from standby._arrays import Floats, Real
-from standby._blocks.base import Block
-from standby._blocks.families import FamilyBlock
+from standby._blocks.base import Block, blocks_in
 from standby._blocks.frozen import BlockLike, as_block
 from standby._blocks.node import Binder
 from standby._blocks.parameters import Parameter, Unknown, parameter, text
@@ -129,7 +128,7 @@ class Shifted(Changed):
     def _settings(self) -> tuple[str, ...]:
         # Only the threshold of a life distribution is a parameter like the family's own.
         block = self.block
-        is_life = isinstance(block, FamilyBlock) and block._reach()[0] == 0 and not block.name
+        is_life = block._kernels and block._reach()[0] == 0 and not block.name
         return () if is_life and not block._thresholds else ("loc",)
 
     def _distribution(self, binder: Binder) -> Distribution:
@@ -242,8 +241,7 @@ def _ends(block: Block) -> list[float]:
     """The finite ends of a block's support, with NaN if an unknown sets one."""
     unknown = any(
         isinstance(node._values[label], Unknown)
-        for node in block._walk()
-        if isinstance(node, Block)
+        for node in blocks_in(block)
         for label in node._thresholds
     )
     return [end for end in block._reach() if np.isfinite(end)] + [np.nan] * unknown

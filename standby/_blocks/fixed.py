@@ -14,7 +14,7 @@ from standby._numerics.domains import REAL
 class Fixed(Block):
     """A value that is certain, or an array of them. Users write the number itself."""
 
-    _has_atoms = True
+    _has_atoms = _is_fixed = True
 
     def __init__(self, label: str, value: ArrayLike) -> None:
         self._set({"value": parameter(label, "the fixed value", value, REAL)}, {}, (), None)

@@ -67,7 +67,7 @@ class Repeated(Structure):
 
     def _distribution(self, binder: Binder) -> Distribution:
         load, log_mean = binder.distribution(self.stress), jets.log(binder.jet(self.mean), ORDER)
-        if isinstance(load, Intermittent):
+        if load.may_be_absent:
             # Only the occasions that bring a load count, and their number is Poisson too.
             log_mean, load = log_mean + load.log_present, load.present
         worst = _Worst(load, log_mean)

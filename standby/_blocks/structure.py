@@ -1,18 +1,18 @@
-"""What a block that is made of other blocks must answer for itself.
+"""A block that is made of other blocks: the checks of its members, and its defaults.
 
-No other code asks which kind of structure it has, so a new one is a subclass in one file. It needs
-`_distribution`, `_value`, `_formulas` and `_diagram`. The other methods have safe defaults. One is
-to refuse a member that may be absent, as a `Repeated` may, unless it `_admits_absence`.
+A new structure is a subclass in one file. `base.py` states what it gives.
 """
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from standby._arrays import Floats
-from standby._blocks.base import Block
+from standby._blocks.base import Block, blocks_in
+from standby._blocks.base import Deriver as Deriver
+from standby._blocks.base import Diagram as Diagram
+from standby._blocks.base import Redundancy as Redundancy
 from standby._blocks.frozen import BlockLike, as_block
 from standby._blocks.node import Binder
 from standby._blocks.parameters import MOST_UNITS, Unknown
@@ -23,7 +23,6 @@ from standby._errors import EstimationError, InputError
 from standby._numerics.expansions import Expansion
 
 if TYPE_CHECKING:
-    from standby.symbolic._algebra.primitives import Expr
     from standby.symbolic._formulas.systems import Formulas
 
 MOST_LEVELS = 16
@@ -31,53 +30,9 @@ MOST_LEVELS = 16
 MOST_LISTED = 1000
 
 
-class Deriver(Protocol):
-    """What a structure may ask for while it states its formulas."""
-
-    def of(self, block: Block) -> "Formulas":
-        """The formulas of a member."""
-
-    def values(self, block: Block) -> "list[Expr]":
-        """A block's own parameters: symbols, or numbers where they are known."""
-
-    def count(self, number: int) -> "Expr":
-        """A count, or the symbol that the user asked for in its place."""
-
-    def variable(self) -> "Expr":
-        """A new variable of integration."""
-
-
-class Diagram(NamedTuple):
-    """A frame of a reliability block diagram. Frames may nest."""
-
-    caption: str
-    #: In a row, one above another, or one above another behind a switch.
-    wiring: Literal["series", "parallel", "switched"]
-    members: "Sequence[Block | Diagram]"
-    #: A block that is no part of the circuit, with its caption.
-    aside: tuple[str, Block] | None = None
-
-
-class Redundancy(NamedTuple):
-    """A count that `size` may vary."""
-
-    #: The word for it: "n" or "spares".
-    kind: str
-    present: int
-    least: int
-    #: Whether the structure grows stronger with the count.
-    rising: bool
-    most: int = MOST_UNITS
-
-
 class Structure(Block):
     """A block with members."""
 
-    #: Whether members' strengths add up, so that each is only a share of the whole.
-    _adds_members: ClassVar[bool] = False
-    #: Whether a stronger member never makes it weaker.
-    _is_monotone: ClassVar[bool] = True
-    #: Whether multiplying every member by a number multiplies it by the same.
     _keeps_scale: ClassVar[bool] = True
     #: Whether its distribution is right for a member that can equal a fixed number.
     _allows_atoms: ClassVar[bool] = False
@@ -154,76 +109,29 @@ class Structure(Block):
         return any(member._has_atoms for member in dict.fromkeys(self._children))
 
     @property
-    def _copies(self) -> int:
-        """How many independent members each listed one stands for."""
-        return 1
-
-    @property
-    def _member_share(self) -> float:
-        """Roughly a member's size over its own, where that is far from 1. Searches start there."""
-        return 1.0
-
-    def _places(self, place: Place) -> list[Place]:
-        """The place of each member. By default they take no data of their own."""
-        inner = replace(place, role=self._name or place.role, measured=Measured.NOTHING)
-        return inner.numbered(list(map(id, self._children)))
-
-    # Its value, from its members' values.
-
-    def _value(self, members: Sequence[Floats], rng: np.random.Generator | None = None) -> Floats:
-        """Each member's values have its copies on their last axis, which the result has lost.
-
-        `rng` decides whatever is left to chance. Without it, nothing is left to go wrong.
-        """
-        raise NotImplementedError
-
-    @property
     def _is_assembled(self) -> bool:
-        """Whether `_value` can make its values from independent values of its members."""
         return True
 
     @property
     def _is_certain(self) -> bool:
-        """Whether the members' values decide its own, with nothing left to chance."""
         return True
-
-    @property
-    def _is_total(self) -> bool:
-        """Whether its value is just the sum of its members'."""
-        return False
 
     def _reach(self) -> tuple[float, float]:
         ends = (np.array(member._reach())[:, None] for member in self._children)
         lower, upper = self._value([np.repeat(each, self._copies, axis=1) for each in ends])
         return float(lower), float(upper)
 
-    # Its formulas and its picture.
-
     def _formulas(self, deriver: Deriver) -> "Formulas":
-        """Its survival function and density in SymPy, which must be imported only here."""
         raise NotImplementedError
 
     def _exact_survival(self, members: Sequence[Expansion]) -> Expansion:
-        """Its survival function as an exact sum of exponentials, if its members' are."""
         raise EstimationError(
             f"A {type(self).__name__} has no exact expansion, and so no UMVUE. Use the MLE or "
             "`posterior`."
         )
 
     def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram:
-        """How to draw it. `show` gives the text of a parameter's value or estimate."""
         raise NotImplementedError
-
-    # Design.
-
-    @property
-    def _redundancy(self) -> Redundancy | None:
-        """The count that `size` may vary, if there is one."""
-        return None
-
-    def _resized(self, count: int) -> Block:
-        """The same structure with that count changed."""
-        return self._replaced(counts=self._counts | {"n": count})
 
 
 class Assembly(Structure):
@@ -261,4 +169,4 @@ class Assembly(Structure):
 
 def has_standby(block: Block) -> bool:
     """Whether strengths are added up anywhere in a block."""
-    return any(isinstance(node, Structure) and node._adds_members for node in block._walk())
+    return any(each._adds_members for each in blocks_in(block))

@@ -11,7 +11,7 @@ from scipy import special
 
 from standby._arrays import Floats, Real
 from standby._distributions.base import Distribution, Tails
-from standby._distributions.intermittent import Intermittent, as_recorded
+from standby._distributions.intermittent import as_recorded
 from standby._numerics import jets
 from standby._numerics.jets import LOG_ONE, LOG_ZERO, Jet
 from standby._numerics.rows import side_by_side
@@ -64,7 +64,7 @@ def quadrature_levels(count: int) -> tuple[Floats, Floats]:
 
 def inner_quantile(distribution: Distribution, log_odds: Floats) -> Floats:
     """Quantiles that have not rounded onto an end of the support, where a density may be zero."""
-    if isinstance(distribution, Intermittent):
+    if distribution.may_be_absent:
         return as_recorded(distribution.quantile(log_odds))
     inside = np.nextafter(distribution.lower, np.inf), np.nextafter(distribution.upper, -np.inf)
     return np.clip(distribution.quantile(log_odds), *inside)
@@ -74,7 +74,7 @@ def typical_values(
     distribution: Distribution, log_odds: Floats, weights: Floats
 ) -> tuple[Floats, Floats]:
     """Values and weights for a mean, from a rule over the log odds. No load has its own node."""
-    if not isinstance(distribution, Intermittent):
+    if not distribution.may_be_absent:
         return inner_quantile(distribution, log_odds), weights
     values = inner_quantile(distribution.present, log_odds)
     absent, present = np.exp(distribution.log_absent.value), np.exp(distribution.log_present.value)

@@ -10,14 +10,10 @@ import sympy as sp
 from sympy.utilities.lambdify import implemented_function
 
 from standby._blocks.base import Block
-from standby._blocks.families import FamilyBlock
-from standby._blocks.fixed import Fixed
 from standby._blocks.node import Binder, Node
 from standby._blocks.parameters import Unknown
-from standby._blocks.structure import Structure
 from standby._errors import InputError
 from standby._numerics.accuracy import computing
-from standby._user_families.block import UserFamily
 from standby.symbolic._algebra.primitives import Expr, plain
 from standby.symbolic._algebra.survival import PREFIX, density
 from standby.symbolic._formulas.families import families
@@ -34,7 +30,7 @@ def exact(number: float) -> Expr:
 
 def built_in_name(block: Block) -> str | None:
     """The key in `families` of a block that is one of them."""
-    if isinstance(block, FamilyBlock) and not isinstance(block, UserFamily):
+    if block._kernels and not hasattr(block._kernels, "FORMULAS"):
         return str(block._kernels.__name__.rpartition(".")[2])
     return None
 
@@ -79,18 +75,17 @@ class BlockFormulas:
     def of(self, block: Block) -> Formulas:
         """The distribution of a block."""
         if block not in self._found:
-            if isinstance(block, FamilyBlock):
-                self._found[block] = self._family(block)
-            elif isinstance(block, Fixed):
-                self._found[block] = fixed(*self.values(block))
-            elif isinstance(block, Structure):
-                self._require_no_gap(block)
-                self._found[block] = block._formulas(self)
-            else:
-                self._found[block] = _opaque(block)
+            self._require_no_gap(block)
+            self._found[block] = block._formulas(self)
         return self._found[block]
 
-    def _require_no_gap(self, block: Structure) -> None:
+    def leaf(self, block: Block) -> Formulas:
+        """The distribution of a block with no members."""
+        if block._is_fixed:
+            return fixed(*self.values(block))
+        return self._family(block) if block._kernels else _opaque(block)
+
+    def _require_no_gap(self, block: Block) -> None:
         """Formulas take a member to be sure to exceed its lower end, which an absent one is not."""
         if any(member._may_be_absent for member in block._children) and (
             block._adds_members
@@ -102,7 +97,7 @@ class BlockFormulas:
                 "all the members start at one value. The model can still be evaluated and fitted."
             )
 
-    def _family(self, block: FamilyBlock) -> Formulas:
+    def _family(self, block: Block) -> Formulas:
         variable, parameters, fields = _stated(block._kernels)
         values = {variable: v, **dict(zip(parameters, self.values(block), strict=True))}
         sf, pdf, lower, upper = (None if f is None else f.xreplace(values) for f in fields)

@@ -1,7 +1,9 @@
 """What every distribution offers, and the quantile search that serves those with no formula."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
+from types import ModuleType
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from standby._arrays import Bools, Floats, Real
 from standby._errors import InputError
 from standby._numerics import jets
 from standby._numerics.accuracy import ledger
-from standby._numerics.jets import Jet
+from standby._numerics.jets import LOG_ONE, LOG_ZERO, Jet
 from standby._numerics.roots import find_root
 from standby._numerics.rows import RowWise, side_by_side
 from standby._numerics.span import Span
@@ -49,6 +51,39 @@ class Distribution(RowWise, ABC):
     cost: float = 1.0
     #: The points that hold mass of their own, which the density leaves out.
     atoms: tuple[Real, ...] = ()
+    #: Whether all its mass is at one number, which is then both `lower` and `upper`.
+    is_fixed = False
+    #: Whether it is a load that may not come at all, and the log chances of each outcome.
+    may_be_absent, log_absent, log_present = False, LOG_ZERO, LOG_ONE
+    #: Its generated formulas and their arguments, if it is of one family.
+    kernels: ModuleType | None = None
+    parameters: tuple[Jet, ...] = ()
+
+    @property
+    def values(self) -> list[Floats]:
+        """The values of its `parameters`."""
+        return [parameter.value for parameter in self.parameters]
+
+    @property
+    def has_quantile(self) -> bool:
+        """Whether it is of a family whose quantiles need no search."""
+        return hasattr(self.kernels, "quantile")
+
+    @property
+    def present(self) -> "Distribution":
+        """Its distribution, given that it is not absent."""
+        return self
+
+    @property
+    def ranking(self) -> "tuple[Distribution, int, int]":
+        """The member, n and rank of which it is an order statistic."""
+        return self, 1, 1
+
+    def with_members(
+        self, change: "Callable[[Distribution], Distribution]"
+    ) -> "Distribution | None":
+        """The same of changed members, if a rising change is best made to each of them."""
+        return None
 
     @abstractmethod
     def log_pdf(self, x: Floats, order: int) -> Jet:
@@ -80,6 +115,11 @@ class Distribution(RowWise, ABC):
     def log_observed(self, x: Floats, order: int) -> Jet:
         """The log-likelihood of exact values: the log density, or the log chance of an atom."""
         return self.log_pdf(x, order)
+
+    def is_absent(self, x: Floats) -> Bools:
+        """Which measured values stand for no load, which data always write as 0."""
+        absent: Bools = (x == 0) & (self.log_absent.value > -np.inf)
+        return absent
 
     def quantile(self, log_odds: Floats) -> Floats:
         """The points at which cdf / sf has the given logarithm."""

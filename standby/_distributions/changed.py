@@ -16,7 +16,6 @@ from standby._distributions.fixed import FixedValue
 from standby._distributions.intermittent import Intermittent
 from standby._distributions.mixture import Mixture
 from standby._distributions.moving import Moving, log_pdf_at, substituted
-from standby._distributions.order import LikeOrder, UnlikeOrder
 from standby._numerics import jets
 from standby._numerics.jets import LOG_ONE, LOG_ZERO, Jet
 from standby.generated.kernels import changes
@@ -33,26 +32,21 @@ _ROUNDING = 1e-13
 
 def affine(original: Distribution, loc: Jet = _ZERO, factor: Jet = _ONE) -> Distribution:
     """The simplest distribution for loc + factor * X, so that the exact routes stay open."""
-    if isinstance(original, FixedValue):
-        return FixedValue(loc.value + factor.value * original.value)
-    if isinstance(original, Intermittent):
+    if original.is_fixed:
+        return FixedValue(loc.value + factor.value * original.lower)
+    if original.may_be_absent:
         present = affine(original.present, loc, factor)
         if loc is _ZERO:
             return Intermittent(original.log_absent, original.log_present, present)
         # With no load, the shift is still there.
         alone = FixedValue(loc.value)
         return Mixture([(original.log_absent, alone), (original.log_present, present)])
-    if isinstance(original, LikeOrder):
-        return LikeOrder(affine(original.member, loc, factor), original.rank, original.n)
     # An atom is moved itself, since a point that is moved back to it may miss it by rounding.
-    if original.atoms and isinstance(original, UnlikeOrder):
-        return UnlikeOrder([affine(each, loc, factor) for each in original.members], original.rank)
-    if original.atoms and isinstance(original, Mixture):
-        parts = (affine(part, loc, factor) for part in original.parts)
-        return Mixture(list(zip(original.log_weights, parts, strict=True)))
+    if moved := original.with_members(lambda member: affine(member, loc, factor)):
+        return moved
     if loc is _ZERO and isinstance(original, ExponentialTotal):
         return ExponentialTotal(*(_scaled_exponential(part, factor) for part in original.parts))
-    if loc is _ZERO and isinstance(original, FamilyDistribution) and original.kernels is gamma:
+    if loc is _ZERO and original.kernels is gamma:
         shape, scale = original.parameters
         return FamilyDistribution(gamma, [shape, _divided(scale, _divided(_ONE, factor))])
     if exponential := as_exponential(original):
@@ -67,7 +61,7 @@ def _divided(top: Jet, bottom: Jet) -> Jet:
     return jets.apply(changes.original, [top, _ZERO, bottom], ORDER)
 
 
-def _scaled_exponential(original: FamilyDistribution, factor: Jet) -> FamilyDistribution:
+def _scaled_exponential(original: Distribution, factor: Jet) -> FamilyDistribution:
     return exponential_distribution(_divided(original.parameters[0], factor))
 
 

@@ -19,15 +19,12 @@ _VALUES_AT_ONCE = 64_000
 class FamilyDistribution(Distribution):
     """A family with values for its parameters."""
 
+    kernels: ModuleType
     _without_slopes = "a family that an earlier release saved (make it again with standby.family)"
 
     def __init__(self, kernels: ModuleType, parameters: Sequence[Jet]) -> None:
         self.kernels, self.parameters = kernels, tuple(parameters)
         self.lower, self.upper = kernels.support(*self.values)
-
-    @property
-    def values(self) -> list[Floats]:
-        return [parameter.value for parameter in self.parameters]
 
     def _tail(self, name: str, x: Floats, order: int, before: Jet, after: Jet) -> Jet:
         found = jets.apply(getattr(self.kernels, name), self.parameters, order, x)
@@ -80,11 +77,6 @@ class FamilyDistribution(Distribution):
             return super().log_sf(x, order)
         return self._tail("log_sf", x, order, LOG_ONE, LOG_ZERO)
 
-    @property
-    def has_quantile(self) -> bool:
-        """Whether its quantiles need no search."""
-        return hasattr(self.kernels, "quantile")
-
     def _inverse_log_sf(self, log_sf: Floats) -> Floats:
         x: Floats = self.kernels.quantile(log_sf, *self.values)
         return x
@@ -111,7 +103,7 @@ class FamilyDistribution(Distribution):
 class ExponentialTotal(FamilyDistribution):
     """The sum of two exponential lives."""
 
-    def __init__(self, first: FamilyDistribution, second: FamilyDistribution) -> None:
+    def __init__(self, first: Distribution, second: Distribution) -> None:
         self.parts = first, second
         (one,), (other,) = first.parameters, second.parameters
         ordered = np.asarray(one.value <= other.value)
@@ -141,8 +133,6 @@ def exponential_distribution(rate: Jet) -> FamilyDistribution:
     return FamilyDistribution(exponential, [rate])
 
 
-def as_exponential(distribution: Distribution) -> FamilyDistribution | None:
+def as_exponential(distribution: Distribution) -> Distribution | None:
     """The distribution itself if it is exponential, which opens the exact paths."""
-    if isinstance(distribution, FamilyDistribution) and distribution.kernels is exponential:
-        return distribution
-    return None
+    return distribution if distribution.kernels is exponential else None

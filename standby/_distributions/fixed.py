@@ -13,24 +13,26 @@ from standby._numerics.jets import Jet
 class FixedValue(Distribution):
     """All the mass at one number, which has no derivatives."""
 
+    is_fixed = True
+
     def __init__(self, value: Real) -> None:
-        self.value = self.lower = self.upper = value
+        self.lower = self.upper = value
         self.atoms = (value,)
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
-        return jets.constant(np.full(np.broadcast(x, self.value).shape, -np.inf))
+        return jets.constant(np.full(np.broadcast(x, self.lower).shape, -np.inf))
 
     log_pdf_in_x = log_pdf
 
     def masses(self, x: Floats, order: int) -> Tails:
-        reached = x >= self.value
+        reached = x >= self.lower
         below, above = np.where(reached, 0.0, -np.inf), np.where(reached, -np.inf, 0.0)
         return jets.constant(below), jets.constant(above)
 
     tails = masses
 
     def quantile(self, log_odds: Floats) -> Floats:
-        return np.zeros(log_odds.shape) + self.value
+        return np.zeros(log_odds.shape) + self.lower
 
     near_quantile = quantile
 

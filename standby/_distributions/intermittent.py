@@ -10,7 +10,7 @@ from functools import reduce
 
 import numpy as np
 
-from standby._arrays import Bools, Floats, Real
+from standby._arrays import Floats, Real
 from standby._distributions.base import ORDER, Distribution, Tails, log_between
 from standby._numerics import jets
 from standby._numerics.jets import Jet
@@ -21,15 +21,16 @@ _BELOW_ALL = np.array([[-np.inf]])
 class Intermittent(Distribution):
     """The log chances that it is absent and present, and its distribution when it is present."""
 
+    may_be_absent = True
+
     def __init__(self, log_absent: Jet, log_present: Jet, present: Distribution) -> None:
-        self.log_absent, self.log_present, self.present = log_absent, log_present, present
+        self.log_absent, self.log_present, self._present = log_absent, log_present, present
         self.lower = np.where(np.asarray(present.lower) >= 0, 0.0, -np.inf)[()]
         self.upper, self.cost = present.upper, present.cost + 1
 
-    def is_absent(self, x: Floats) -> Bools:
-        """Which measured values stand for no load, which data always write as 0."""
-        absent: Bools = (x == 0) & (self.log_absent.value > -np.inf)
-        return absent
+    @property
+    def present(self) -> Distribution:
+        return self._present
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
         return self.log_present + self.present.log_pdf(x, order)
@@ -93,7 +94,7 @@ class _Present(Distribution):
 
 def with_absence(whole: Distribution, members: Sequence[Distribution]) -> Distribution:
     """A structure's distribution, with the atom that its members may give it set apart."""
-    if isinstance(whole, Intermittent) or not any(isinstance(m, Intermittent) for m in members):
+    if whole.may_be_absent or not any(m.may_be_absent for m in members):
         return whole
     present = _Present(whole, members)
     if np.all(present.chances[0].value == -np.inf):

@@ -7,7 +7,6 @@ from standby._distributions.base import PRECISE_QUANTILE, Distribution, Tails, s
 from standby._distributions.changed import Truncation, affine
 from standby._distributions.convolution import Convolution, mass_between
 from standby._distributions.fixed import FixedValue
-from standby._distributions.intermittent import Intermittent
 from standby._distributions.mixture import Mixture
 from standby._distributions.table import affordable
 from standby._errors import EstimationError
@@ -51,18 +50,18 @@ class _Negated(Distribution):
 def margin(strength: Distribution, stress: Distribution) -> Distribution:
     """The strength that remains in a system that survives. A fixed side takes no integral."""
     sides = strength, stress
-    if any(side.atoms for side in sides) and any(isinstance(x, Intermittent) for x in sides):
+    if any(side.atoms for side in sides) and any(x.may_be_absent for x in sides):
         raise EstimationError(
             "The remaining strength has no density here, since one side can equal a fixed number "
             "and the other can be no load at all. Its mean is mean_remaining_strength()."
         )
-    if isinstance(stress, FixedValue) and isinstance(strength, FixedValue):
-        return FixedValue(strength.value - stress.value)
-    if isinstance(stress, FixedValue) and not strength.atoms:
-        return affine(Truncation(strength, stress.value, np.inf), jets.constant(-stress.value))
-    if isinstance(strength, FixedValue) and not stress.atoms:
-        survived = Truncation(stress, -np.inf, strength.value)
-        return affine(_Negated(survived), jets.constant(strength.value))
+    if stress.is_fixed and strength.is_fixed:
+        return FixedValue(strength.lower - stress.lower)
+    if stress.is_fixed and not strength.atoms:
+        return affine(Truncation(strength, stress.lower, np.inf), jets.constant(-stress.lower))
+    if strength.is_fixed and not stress.atoms:
+        survived = Truncation(stress, -np.inf, strength.lower)
+        return affine(_Negated(survived), jets.constant(strength.lower))
     if strength.atoms or stress.atoms:
         raise EstimationError(
             "The remaining strength has no distribution here, since a side has a cap or a floor. "
@@ -73,9 +72,9 @@ def margin(strength: Distribution, stress: Distribution) -> Distribution:
 
 def _difference(strength: Distribution, stress: Distribution) -> Distribution:
     """strength - stress. With no load the whole strength remains, and with no strength none."""
-    if isinstance(strength, Intermittent):
+    if strength.may_be_absent:
         return _difference(strength.present, stress)
-    if not isinstance(stress, Intermittent):
+    if not stress.may_be_absent:
         return Convolution(_Negated(affordable(stress)), affordable(strength))
     negative = stress.log_absent + strength.tails(np.zeros((1, 1)), 0)[0]
     loaded = _difference(strength, stress.present)

@@ -1,6 +1,6 @@
 """A distribution that is one of several, by chance."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 
 import numpy as np
@@ -21,6 +21,10 @@ class Mixture(Distribution):
         self.upper = reduce(np.maximum, (part.upper for part in self.parts))
         self.cost = sum(part.cost for part in self.parts)
         self.atoms = tuple(atom for part in self.parts for atom in part.atoms)
+
+    def with_members(self, change: Callable[[Distribution], Distribution]) -> Distribution | None:
+        weighted = zip(self.log_weights, map(change, self.parts), strict=True)
+        return Mixture(list(weighted)) if self.atoms else None
 
     def _mix(self, logs: Iterable[Jet], order: int) -> Jet:
         terms = (weight + log for weight, log in zip(self.log_weights, logs, strict=True))

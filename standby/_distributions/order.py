@@ -1,6 +1,6 @@
 """The rank-th smallest of independent members: series, parallel and k-out-of-n."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 
 import numpy as np
@@ -26,7 +26,7 @@ def order_statistic(members: Sequence[Distribution], rank: int, n: int) -> Distr
     """The simplest distribution for n copies of one member, or for n listed members."""
     if n == 1:
         return members[0]
-    if all(isinstance(member, FixedValue) for member in members):
+    if all(member.is_fixed for member in members):
         values = np.broadcast_arrays(*(member.lower for member in members))
         return members[0] if len(members) == 1 else FixedValue(_ranked(values, rank, n))
     like = all(member is members[0] for member in members)
@@ -57,6 +57,13 @@ class LikeOrder(Distribution):
         self.member, self.rank, self.n = member, rank, n
         self.lower, self.upper, self.cost = member.lower, member.upper, member.cost + 2
         self.atoms = member.atoms
+
+    @property
+    def ranking(self) -> tuple[Distribution, int, int]:
+        return self.member, self.n, self.rank
+
+    def with_members(self, change: Callable[[Distribution], Distribution]) -> Distribution:
+        return LikeOrder(change(self.member), self.rank, self.n)
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
         below, above = self.member.tails(x, order)
@@ -128,6 +135,9 @@ class UnlikeOrder(Distribution):
         self.upper = self._kth([member.upper for member in members])
         self.cost = sum(member.cost + 2 for member in members)
         self.atoms = tuple(atom for member in members for atom in member.atoms)
+
+    def with_members(self, change: Callable[[Distribution], Distribution]) -> Distribution | None:
+        return UnlikeOrder(list(map(change, self.members)), self.rank) if self.atoms else None
 
     def _kth(self, values: Sequence[Real]) -> Floats:
         # Sorting puts a NaN last, so one member's failed search does not spoil a series.

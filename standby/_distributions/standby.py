@@ -16,8 +16,7 @@ from standby._distributions.family import (
     as_exponential,
     exponential_distribution,
 )
-from standby._distributions.fixed import FixedValue
-from standby._distributions.intermittent import Intermittent, with_absence
+from standby._distributions.intermittent import with_absence
 from standby._distributions.mixture import Mixture
 from standby._distributions.moving import Moving
 from standby._distributions.table import Table, affordable
@@ -65,13 +64,13 @@ class Sums:
 
     def add(self, first: Distribution, second: Distribution) -> Distribution:
         for part, rest in ((first, second), (second, first)):
-            if isinstance(part, FixedValue):
-                return affine(rest, loc=jets.constant(part.value))
+            if part.is_fixed:
+                return affine(rest, loc=jets.constant(part.lower))
             if part.atoms and isinstance(part, Mixture):
                 totals = (self.add(each, rest) for each in part.parts)
                 return Mixture(list(zip(part.log_weights, totals, strict=True)))
         for load, rest in ((first, second), (second, first)):
-            if isinstance(load, Intermittent):
+            if load.may_be_absent:
                 # A load that does not come adds nothing.
                 both = self.add(load.present, rest)
                 total = Mixture([(load.log_absent, rest), (load.log_present, both)])

@@ -5,16 +5,13 @@ from functools import lru_cache
 from math import comb
 
 from standby._blocks.base import Block
-from standby._blocks.structure import Structure
 from standby._numerics.expansions import Expansion
 
 
 @lru_cache(maxsize=64)
 def survival(block: Block) -> Expansion:
     """The survival function of a block whose components are all exponential with rate one."""
-    if isinstance(block, Structure):
-        return block._exact_survival(list(map(survival, block._children)))
-    return Expansion([(1, 0, 1)])
+    return block._exact_survival(list(map(survival, block._children)))
 
 
 def against(tail: Expansion, stress: Block) -> Expansion:

@@ -20,8 +20,6 @@ from standby._arrays import Floats
 from standby._blocks.base import Block
 from standby._distributions.base import Distribution
 from standby._distributions.changed import Affine
-from standby._distributions.family import FamilyDistribution
-from standby._distributions.fixed import FixedValue
 from standby._distributions.order import LikeOrder
 from standby._errors import EstimationError
 from standby._exact.noncentral import least_noncentrality, upper_point
@@ -44,7 +42,7 @@ def _refusal(reason: str) -> EstimationError:
 class _Member(NamedTuple):
     """The one normal or lognormal that a block is made of."""
 
-    family: FamilyDistribution
+    family: Distribution
     #: The known shifts and factors on the way down to it.
     changes: tuple[Affine, ...]
     #: Whether the block is an order statistic of several.
@@ -78,7 +76,7 @@ def _member(solution: Solution, block: Block, theta: Floats) -> _Member:
             here = here.original
         else:
             raise _refusal("a shift or a factor is unknown")
-    if not (isinstance(here, FamilyDistribution) and here.kernels in (normal, lognormal)):
+    if here.kernels not in (normal, lognormal):
         raise _refusal("a block is neither one of those nor a system of like ones")
     return _Member(here, tuple(changes), is_ranked)
 
@@ -142,9 +140,9 @@ def _fixed_side(solution: Solution, block: Block) -> Floats:
     """The number that the block is set against."""
     other = next(side for side in solution.named.model._stages[0]._children if side != block)
     distribution = solution.named.at(solution.theta).distribution(other)
-    if not isinstance(distribution, FixedValue):
+    if not distribution.is_fixed:
         raise _refusal("the other side is not a fixed number")
-    return np.atleast_2d(distribution.value)
+    return np.atleast_2d(distribution.lower)
 
 
 def _fixed_score(solution: Solution, quantity: Quantity, block: Block, mu: int, sd: int) -> float:

@@ -7,11 +7,9 @@ import numpy as np
 from scipy import special
 
 from standby._arrays import Floats
-from standby._blocks.base import Block
-from standby._blocks.families import Exponential
-from standby._blocks.structure import Structure
+from standby._blocks.base import Block, blocks_in
 from standby._distributions.base import Distribution
-from standby._distributions.family import ExponentialTotal, FamilyDistribution, as_exponential
+from standby._distributions.family import as_exponential
 from standby._errors import EstimationError
 from standby._mle.estimate import Request
 from standby._mle.solution import Solution
@@ -19,7 +17,7 @@ from standby._numerics.accuracy import computing
 from standby._reliability.models import Chain
 from standby._reliability.quantities import RELIABILITY, REMAINING
 from standby._reliability.quantity import Quantity
-from standby.generated.kernels.families import gamma
+from standby.generated.kernels.families import exponential_total, gamma
 
 
 @dataclass(frozen=True)
@@ -55,10 +53,10 @@ def rates_of(solution: Solution, method: str, sides: Mapping[str, set[Block]]) -
 
     indices: list[int | None] = []
     for label, blocks in sides.items():
-        nodes = [node for block in blocks for node in block._walk()]
-        leaves = [node for node in nodes if not (isinstance(node, Structure) and node._keeps_scale)]
+        nodes = [node for block in blocks for node in blocks_in(block)]
+        leaves = [node for node in nodes if not node._keeps_scale]
         used = {index for block in blocks for index in named.indices(block)}
-        if used and (others := [leaf for leaf in leaves if not isinstance(leaf, Exponential)]):
+        if used and (others := [leaf for leaf in leaves if not leaf._is_exponential]):
             raise refusal(f"the {label} has a {type(others[0]).__name__}")
         if len(used) > 1:
             raise refusal(f"the {label} has {' and '.join(named.names[i] for i in sorted(used))}")
@@ -85,10 +83,10 @@ def rates_of(solution: Solution, method: str, sides: Mapping[str, set[Block]]) -
 
 def _like_lives(distribution: Distribution) -> int:
     """How many exponential lives of one rate add up to a value; 0 if it is no such sum."""
-    if isinstance(distribution, ExponentialTotal):
+    if distribution.kernels is exponential_total:
         first, second = distribution.values
         return 2 * np.array_equal(first, second)
-    if isinstance(distribution, FamilyDistribution) and distribution.kernels is gamma:
+    if distribution.kernels is gamma:
         return int(distribution.values[0])
     return int(as_exponential(distribution) is not None)
 

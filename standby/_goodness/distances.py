@@ -19,7 +19,6 @@ from standby._blocks.node import Binder
 from standby._data.observations import Observations
 from standby._data.samples import SampleBatch
 from standby._distributions.base import Distribution
-from standby._distributions.intermittent import Intermittent
 from standby._numerics.rows import chunks, take
 
 TESTS = {"ks": "Kolmogorov-Smirnov", "ad": "Anderson-Darling", "cvm": "Cramér-von Mises"}
@@ -61,7 +60,7 @@ def _log_tails(distribution: Distribution, x: Floats) -> Floats:
 
 def _knots(kind: Observations, distribution: Distribution, size: Floats) -> Iterator[_Knots]:
     weights = kind.weights / size
-    if kind.is_exact and isinstance(distribution, Intermittent):
+    if kind.is_exact and distribution.may_be_absent:
         # The periods with no load are spread over their chance, as censored values are.
         absent, zero = distribution.is_absent(kind.values), np.zeros(size.shape)
         below, above = zero + distribution.log_absent.value, zero + distribution.log_present.value

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from standby._arrays import Bools, Floats, Ints, Rows
-from standby._blocks.base import Block
+from standby._blocks.base import Block, blocks_in
 from standby._distributions.base import INTEGRAL_COST
 from standby._errors import EstimationError, InputError, warn
 from standby._likelihood.likelihood import Group, Likelihood
@@ -190,7 +190,7 @@ class Solution(Stored):
     @cached_property
     def model_cost(self) -> float:
         """The same for one point of the integral for R."""
-        return self._dearest(node for node in self.named.model._walk() if isinstance(node, Block))
+        return self._dearest(blocks_in(self.named.model))
 
     def _dearest(self, blocks: Iterable[Block]) -> float:
         with computing(ROUGH, quiet=True):

@@ -8,8 +8,6 @@ import numpy as np
 
 from standby._arrays import Floats
 from standby._blocks.base import Block
-from standby._blocks.fixed import Fixed
-from standby._blocks.structure import Structure
 from standby._errors import InputError
 
 
@@ -42,9 +40,9 @@ class Recipe:
         if role := self._role(block):
             return Counter([role])
         needs: Counter[str] = Counter()
-        if isinstance(block, Structure) and block._is_certain:
+        if block._is_certain:
             for child, places in _members(block):
-                if not (inner := self._needs(child)) and not isinstance(child, Fixed):
+                if not (inner := self._needs(child)) and not child._is_fixed:
                     return Counter()
                 needs.update(
                     {role: count * len(places) * block._copies for role, count in inner.items()}
@@ -86,9 +84,10 @@ class Recipe:
         if role := self._role(block):
             values, columns[role] = np.split(columns[role], [copies], axis=2)
             return values
-        if isinstance(block, Fixed):
-            return np.full((*next(iter(columns.values())).shape[:2], copies), block.value)
-        assert isinstance(block, Structure)
+        if block._is_fixed:
+            return np.full(
+                (*next(iter(columns.values())).shape[:2], copies), block._values["value"]
+            )
         members: dict[int, Floats] = {}
         for child, places in _members(block):
             values = self._values(child, copies * len(places) * block._copies, columns)

@@ -20,7 +20,6 @@ import numpy as np
 from standby._arrays import Floats, Ints
 from standby._distributions.base import Distribution
 from standby._distributions.copula import Dependence, rank
-from standby._distributions.intermittent import Intermittent
 from standby._errors import EstimationError, InputError
 from standby._numerics import jets
 from standby._numerics.accuracy import ledger
@@ -69,8 +68,8 @@ class Joint(RowWise):
     def log_odds(self, order: int) -> Jet:
         """log(R / (1 - R)), as a column."""
         # A density leaves out a cap or a floor. No load is a stress below the range of integration.
-        if self.stress.atoms or isinstance(self.strength, Intermittent):
-            if self.strength.atoms or isinstance(self.stress, Intermittent):
+        if self.stress.atoms or self.strength.may_be_absent:
+            if self.strength.atoms or self.stress.may_be_absent:
                 raise InputError(
                     "A copula needs one side with a density, but each has a cap, a floor or a "
                     "chance of no load. Leave that out of one side."
@@ -86,7 +85,7 @@ class Joint(RowWise):
 
     def log_mean_remaining(self, order: int) -> Jet:
         """log E[strength - stress | strength > stress], as a column."""
-        if self.strength.atoms or self.stress.atoms or isinstance(self.strength, Intermittent):
+        if self.strength.atoms or self.stress.atoms or self.strength.may_be_absent:
             raise EstimationError(
                 "With a copula, the mean remaining strength needs a density on both sides, but "
                 "one has a cap or a floor, or the strength may be absent."
@@ -96,7 +95,7 @@ class Joint(RowWise):
         survived = self.stress.log_pdf(x, 0) + self._log_conditional(False, x, 0)
         best = np.nan_to_num(span.per_unit(survived, edges).value, nan=-np.inf).argmax(axis=1)
         place = np.take_along_axis(edges, best[:, None], axis=1)
-        if isinstance(self.stress, Intermittent):
+        if self.stress.may_be_absent:
             # No load counts as a load of 0, and about that centre it needs no term of its own.
             place = np.broadcast_to(span.coordinate(np.zeros((1, 1))), place.shape)
         centre, edges = span.point(place), _with_edges(edges, place + _BESIDE)
@@ -124,7 +123,7 @@ class Joint(RowWise):
             # The margin out there comes from the greatest strengths, or from the least stresses.
             far, other = self.sides if is_top else self.sides[::-1]
             x = span.point(u := edges[:, [-1 if is_top else 0]])
-            beyond = (far.present if isinstance(far, Intermittent) else far).tails(x, 0)[is_top]
+            beyond = far.present.tails(x, 0)[is_top]
             survives = self.copula.log_tail(is_top, rank(other, x, 0), rank(far, x, 0), 0)
             found = np.logaddexp(found, span.per_unit(beyond + survives, u).value)
         return found

@@ -25,7 +25,6 @@ from scipy import special
 
 from standby._arrays import Bools, Floats, Ints
 from standby._distributions.base import INTEGRAL_COST, Distribution
-from standby._distributions.family import FamilyDistribution
 from standby._numerics import jets
 from standby._numerics.accuracy import ROUGH, SKETCH, computing, ledger
 from standby._numerics.float64 import EXP_RANGE
@@ -79,7 +78,7 @@ def _by_scores(strength: Distribution, stress: Distribution) -> Jet | None:
     an error that falls geometrically. The function is monotone, so nothing hides between nodes,
     and a step that is too steep shows as a gap between the rules on every third node.
     """
-    if not (isinstance(strength, FamilyDistribution) and isinstance(stress, FamilyDistribution)):
+    if not (strength.kernels and stress.kernels):
         return None
     if any(x.ndim for x in strength.values + stress.values) or not stress.has_quantile:
         return None

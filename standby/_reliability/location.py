@@ -17,7 +17,6 @@ from scipy import special
 from standby._arrays import Floats
 from standby._distributions.base import POINT, Distribution
 from standby._distributions.fixed import FixedValue
-from standby._distributions.intermittent import Intermittent
 from standby._distributions.moving import Moving, substituted
 from standby._errors import InputError
 from standby._numerics import jets
@@ -65,7 +64,7 @@ class _Sloped(Moving):
 
 def mean(distribution: Distribution, order: int) -> Jet:
     """The mean as a column. It is infinite if one tail is too heavy, and NaN if both are."""
-    if isinstance(distribution, Intermittent):
+    if distribution.may_be_absent:
         # No load counts as a load of 0.
         chance = jets.exp(distribution.log_present, order)
         return jets.bilinear(np.multiply, chance, mean(distribution.present, order), order)

@@ -8,8 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from standby._arrays import Real
-from standby._blocks.base import Block
-from standby._blocks.fixed import Fixed
+from standby._blocks.base import Block, blocks_in
 from standby._blocks.node import Binder, Node, evaluate
 from standby._blocks.parameters import Unknown
 from standby._checks import choice, finite_number
@@ -135,7 +134,7 @@ def _range(block: Block) -> Domain:
         lower, upper = block._reach()
     if block._has_atoms:
         # A quantile may be on an end, where a link is infinite.
-        may_be_zero = any(isinstance(each, Fixed) and each.value <= 0 for each in block._walk())
+        may_be_zero = any(each._is_fixed and each._reach()[0] <= 0 for each in blocks_in(block))
         return POSITIVE if lower > 0 or (lower == 0 and not may_be_zero) else REAL
     if upper - lower < np.inf:
         return Interval("bounded", f"a number from {lower:g} to {upper:g}", lower, upper)

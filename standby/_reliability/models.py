@@ -7,7 +7,6 @@ from typing import NoReturn
 
 from standby._blocks.base import Block
 from standby._blocks.copulas import Copula
-from standby._blocks.fixed import Fixed
 from standby._blocks.node import Binder, Node
 from standby._errors import EstimationError, UnidentifiedError
 from standby._numerics import jets
@@ -98,7 +97,7 @@ class Stage(Model):
     @property
     def _joining(self) -> Copula | None:
         """The copula, if it makes a difference: a fixed number is independent of everything."""
-        return None if any(isinstance(side, Fixed) for side in self._sides) else self.copula
+        return None if any(side._is_fixed for side in self._sides) else self.copula
 
     @property
     def _sides(self) -> tuple[Block, Block]:

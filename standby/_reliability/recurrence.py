@@ -15,7 +15,6 @@ import numpy as np
 from standby._arrays import Floats, Ints
 from standby._distributions.base import Distribution
 from standby._distributions.family import ExponentialTotal, as_exponential
-from standby._distributions.order import LikeOrder
 from standby._numerics import jets
 from standby._numerics.jets import Jet
 from standby._numerics.rows import chunks, take
@@ -95,7 +94,7 @@ class Recurrence(NamedTuple):
 
 def as_recurrence(strength: Distribution, stress: Distribution) -> Recurrence | None:
     """The recurrence that two distributions amount to, if they do and it is short."""
-    (unit, n, rank), (load, stress_n, stress_rank) = _members(strength), _members(stress)
+    (unit, n, rank), (load, stress_n, stress_rank) = strength.ranking, stress.ranking
     exponential, single = as_exponential(load), as_exponential(unit)
     if exponential is None:
         return None
@@ -110,12 +109,6 @@ def as_recurrence(strength: Distribution, stress: Distribution) -> Recurrence | 
         return None
     configuration = Configuration(n, rank, single is None, stress_n, stress_rank)
     return Recurrence(configuration, (first, second, exponential.parameters[0]))
-
-
-def _members(distribution: Distribution) -> tuple[Distribution, int, int]:
-    if isinstance(distribution, LikeOrder):
-        return distribution.member, distribution.n, distribution.rank
-    return distribution, 1, 1
 
 
 @lru_cache(maxsize=128)

@@ -3,9 +3,7 @@
 import numpy as np
 
 from standby._distributions.base import Distribution
-from standby._distributions.family import FamilyDistribution
 from standby._distributions.fixed import FixedValue
-from standby._distributions.intermittent import Intermittent
 from standby._errors import InputError
 from standby._numerics import jets
 from standby._numerics.domains import UNIT
@@ -22,11 +20,11 @@ _LEAST_LOG_RELIABILITY = -640
 
 def log_odds(strength: Distribution, stress: Distribution, order: int) -> Jet:
     """log(R / (1 - R)) as a column, from which both follow to full relative precision."""
-    if isinstance(stress, Intermittent):
+    if stress.may_be_absent:
         loaded = log_odds(strength, stress.present, order)
         holds, fails = (stress.log_present + jets.log_expit(x, order) for x in (loaded, -loaded))
         return jets.log_add(stress.log_absent, holds, order) - fails
-    if isinstance(strength, Intermittent):
+    if strength.may_be_absent:
         return -log_odds(stress, strength, order)
     if strength.atoms or stress.atoms:
         return _with_atoms(strength, stress, order)
@@ -65,10 +63,10 @@ def log_mean_remaining(
 
 def _with_atoms(strength: Distribution, stress: Distribution, order: int) -> Jet:
     """Against a fixed value, R is one tail of the other side. A tie is a failure."""
-    if isinstance(stress, FixedValue):
-        fails, survives = strength.tails(np.atleast_2d(stress.value), order)
-    elif isinstance(strength, FixedValue):
-        point = np.nextafter(strength.value, -np.inf) if stress.atoms else strength.value
+    if stress.is_fixed:
+        fails, survives = strength.tails(np.atleast_2d(stress.lower), order)
+    elif strength.is_fixed:
+        point = np.nextafter(strength.lower, -np.inf) if stress.atoms else strength.lower
         survives, fails = stress.tails(np.atleast_2d(point), order)
     elif strength.atoms and stress.atoms:
         raise InputError(
@@ -83,9 +81,9 @@ def _with_atoms(strength: Distribution, stress: Distribution, order: int) -> Jet
 
 def _log_margin(strength: Distribution, stress: Distribution, order: int) -> Jet:
     """log E[max(strength - stress, 0)], in which no load counts as a load of 0."""
-    if isinstance(strength, Intermittent):
+    if strength.may_be_absent:
         return strength.log_present + _log_margin(strength.present, stress, order)
-    if isinstance(stress, Intermittent):
+    if stress.may_be_absent:
         whole, loaded = (_log_margin(strength, x, order) for x in (FixedValue(0.0), stress.present))
         total = jets.log_add(stress.log_absent + whole, stress.log_present + loaded, order)
         return jets.where(np.isposinf(whole.value), whole, total)
@@ -95,14 +93,12 @@ def _log_margin(strength: Distribution, stress: Distribution, order: int) -> Jet
 
 
 def _closed_form(strength: Distribution, stress: Distribution, order: int) -> Jet | None:
-    if not (isinstance(strength, FamilyDistribution) and isinstance(stress, FamilyDistribution)):
+    if not (strength.kernels and stress.kernels):
         return None
     from standby.generated.kernels import closed_forms
 
     package = closed_forms.__name__.rpartition(".")[0] + ".families."
-    first, second = (
-        distribution.kernels.__name__.removeprefix(package) for distribution in (strength, stress)
-    )
+    first, second = (x.__name__.removeprefix(package) for x in (strength.kernels, stress.kernels))
     if (kernel := closed_forms.PAIRS.get((first, second))) is None:
         return None
     found = jets.apply(kernel, [*strength.parameters, *stress.parameters], order)

@@ -9,9 +9,8 @@ from standby._api.fit import Fit
 from standby._api.models import StandbyChain
 from standby._blocks.base import Block
 from standby._blocks.copulas import Copula
-from standby._blocks.fixed import Fixed
 from standby._blocks.parameters import Unknown
-from standby._blocks.structure import Diagram, Structure
+from standby._blocks.structure import Diagram
 from standby._document import safe
 from standby._mle.estimate import figure
 
@@ -75,9 +74,8 @@ class _Painter:
     def _shape(self, block: Block | Diagram) -> _Shape:
         if isinstance(block, Diagram):
             return self._frame(block)
-        if not isinstance(block, Structure):
+        if (drawn := block._diagram(self._value)) is None:
             return self._part(block)
-        drawn = block._diagram(self._value)
         return self._frame(drawn._replace(caption=self._caption(block, drawn.caption)))
 
     def _frame(self, drawn: Diagram) -> _Shape:
@@ -107,7 +105,7 @@ class _Painter:
         return shapes
 
     def _part(self, block: Block) -> _Shape:
-        family = "Fixed" if isinstance(block, Fixed) else repr(block).partition("(")[0]
+        family = "Fixed" if block._is_fixed else repr(block).partition("(")[0]
         values = [f"{label} {self._value(value)}" for label, value in block._values.items()]
         return _box([self._caption(block, family), *values], "part")
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from standby._blocks.base import Block
 from standby._blocks.families import Exponential
 from standby._blocks.node import Node
 from standby._blocks.structure import MOST_LISTED, Structure
@@ -82,9 +83,8 @@ def designs(model: Model, vary: str | None) -> Designs:
         return Designs(model, "stages", (model,), 1, rising=True)
     for kind in _KINDS:
 
-        def has_count(node: Node, kind: str = kind) -> bool:
-            redundancy = node._redundancy if isinstance(node, Structure) else None
-            return redundancy is not None and redundancy.kind == kind
+        def has_count(node: Block, kind: str = kind) -> bool:
+            return node._redundancy is not None and node._redundancy.kind == kind
 
         if vary in (None, kind):
             nodes = _outermost(strengths, has_count)
@@ -101,12 +101,12 @@ def designs(model: Model, vary: str | None) -> Designs:
     )
 
 
-def _outermost(nodes: Any, test: Callable[[Node], bool]) -> list[Any]:
+def _outermost(nodes: Any, test: Callable[[Block], bool]) -> list[Any]:
     found = []
     for node in {id(node): node for node in nodes}.values():
         if test(node):
             found.append(node)
-        elif isinstance(node, Structure) and node._is_monotone:
+        elif node._is_monotone:
             found += _outermost(node._children, test)
     return found
 

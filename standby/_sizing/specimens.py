@@ -16,7 +16,7 @@ import numpy as np
 from scipy import special
 
 from standby._api.models import UserModel
-from standby._blocks.base import Block
+from standby._blocks.base import blocks_in
 from standby._blocks.parameters import Unknown
 from standby._checks import Seed, choice, whole_number
 from standby._errors import EstimationError, InputError, warn
@@ -235,7 +235,7 @@ class _Tests:
     @property
     def are_slow(self) -> bool:
         """Whether each test is costly, as where a threshold calls for a posterior."""
-        blocks = (node for node in self.design.fitted._walk() if isinstance(node, Block))
+        blocks = blocks_in(self.design.fitted)
         ends = (block._values[label] for block in blocks for label in block._thresholds)
         has_threshold = any(isinstance(end, Unknown) for end in ends)
         return has_threshold or self.design._costly or self.design.methods[0].is_slow

@@ -13,7 +13,6 @@ from standby._api.envelope import Envelope
 from standby._api.fit import Fit
 from standby._arrays import Floats
 from standby._blocks.base import Block
-from standby._blocks.families import FamilyBlock
 from standby._blocks.repeated import Repeated
 from standby._blocks.systems.network import Network
 from standby._blocks.systems.ranked import Ranked
@@ -187,7 +186,7 @@ def sheets(fit: Fit, role: str | None, level: float, interval: str | None = None
     role = sampled_role(fit._solution, role)
     if not isinstance(fit, Envelope):
         block = fit._solution.named.roles[role]
-        name = type(block).__name__ if isinstance(block, FamilyBlock) else "The model's own"
+        name = type(block).__name__ if block._kernels else "The model's own"
         return [Sheet(fit._solution, role, level, f"{name} paper")]
     # With an Auto elsewhere too, several candidates give this sample the same family.
     alike: dict[Block, list[tuple[Candidate, Solution]]] = {}

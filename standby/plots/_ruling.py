@@ -13,7 +13,6 @@ from scipy import special
 
 from standby._arrays import Floats
 from standby._blocks.base import Block
-from standby._blocks.families import Exponential
 from standby._blocks.node import Binder
 from standby._numerics.accuracy import computing
 from standby.plots._positions import quantiles
@@ -44,7 +43,7 @@ class Ruling:
             np.all(distribution.lower == 0)
             and least_value > 0
             and np.median(values) > 0
-            and not isinstance(block, Exponential)
+            and not block._is_exponential
         )
         heights = self.along(values)
         is_drawn = np.isfinite(heights)

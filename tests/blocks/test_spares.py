@@ -1,4 +1,4 @@
-"""Shared spares, against a simulation of the events, closed forms and the blocks that they equal."""
+"""Shared spares, against simulated events, closed forms and the blocks that they equal."""
 
 import heapq
 import pickle

@@ -153,7 +153,7 @@ class SharedSpares(Assembly):
 
     def _formulas(self, deriver: Deriver) -> "Formulas":
         from standby.symbolic._formulas.changes import truncated
-        from standby.symbolic._formulas.systems import k_out_of_n, standby
+        from standby.symbolic._formulas.systems import Formulas, k_out_of_n, standby
 
         life, n, spares = deriver.of(self.block), deriver.count(self.n), self.spares
         if not self._is_pooled or self._is_memoryless:
@@ -172,7 +172,7 @@ class SharedSpares(Assembly):
         p = [totals[0].sf, *(longer.sf - total.sf for total, longer in pairwise(totals))]
         terms = list(zip(_power_series(p, n - 1), reversed(totals), strict=True))
         sf, pdf = sum(q * t.sf for q, t in terms), n * sum(q * t.pdf for q, t in terms)
-        return shortest._replace(sf=sf, pdf=pdf)
+        return Formulas(sf, pdf, shortest.lower, shortest.upper)
 
     def _exact_survival(self, members: Sequence[Expansion]) -> Expansion:
         if self._is_pooled and not self._is_memoryless:

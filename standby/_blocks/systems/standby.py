@@ -9,7 +9,6 @@ import numpy as np
 
 from standby._arrays import Bools, Floats
 from standby._blocks.base import Block
-from standby._blocks.fixed import Fixed
 from standby._blocks.frozen import BlockLike, as_block
 from standby._blocks.node import Binder
 from standby._blocks.parameters import Parameter, Unknown, parameter, text
@@ -40,7 +39,7 @@ class Standby(Structure):
         chance = parameter(type(self).__name__, "switch", switch, UNIT)
         self._build({"switch": chance}, {}, self._blocks(parts), name)
         for part in dict.fromkeys(self._children):
-            if part._has_atoms and not isinstance(part, Fixed):
+            if part._has_atoms and not part._is_fixed:
                 raise InputError(
                     f"{type(self).__name__} cannot add {part!r}, which is neither one number nor "
                     "has a density. Put the cap or the floor outside the standby."
