@@ -173,9 +173,9 @@ def _dependence_notes(analysis: Analysis) -> Iterator[str]:
     solution = analysis.fit._solution
     for name, tau in analysis.kendall_tau.items():
         yield f"Kendall's tau is {tau:.4f}, from {name}."
-    for pairs in solution.likelihood.pairs:
-        yield f"The values of {' and '.join(pairs.roles)} are taken as pairs, in order."
-    if solution.named.dependent and not solution.likelihood.pairs:
+    for term in (terms := solution.likelihood.terms):
+        yield from term.notes(solution.likelihood.samples)
+    if solution.named.dependent and len(terms) == len(solution.likelihood.samples):
         yield "The copula is known, so the samples are taken as separate tests, and not as pairs."
 
 
@@ -190,8 +190,8 @@ def _parameter_notes(analysis: Analysis) -> Iterator[str]:
         )
     if analysis.why_no_errors:
         yield f"There are no standard errors. {analysis.why_no_errors}"
-    for totals in solution.likelihood.totals:
-        yield from totals.notes(solution.theta)
+    for symmetry in solution.likelihood.symmetries:
+        yield from symmetry.notes(solution.theta)
     if "unit" in analysis.fit.sizes and solution.named.unit_is_system:
         yield "In this model each value of unit is the strength of a whole system."
 

@@ -137,7 +137,7 @@ class SampleEstimator(IntervalEstimator, Generic[_Sample]):
         absent = self._expectations.lacks_estimate(quantity, loss) & ~np.isnan(median)
         value, unsettled = np.where(absent, median, value), unsettled & ~absent
         # Totals have several peaks, and a threshold has no smooth one.
-        can_follow = self._follows_loss and not (likelihood.totals or likelihood.thresholds)
+        can_follow = self._follows_loss and not (likelihood.symmetries or likelihood.thresholds)
         for row in np.flatnonzero(unsettled & can_follow).tolist():
             one, prior = solution.one(row), self._prior.take([row])
             with computing(ROUGH, quiet=True):

@@ -95,8 +95,8 @@ class JointPrior(RowWise):
         #: The priors that were asked for, by parameter number. The rest take the default.
         self.given = _given(likelihood, prior)
         #: Whether it plainly gives every labelling of the parts of a total the same density.
-        self.is_symmetric = all(totals.is_symmetric(self.given) for totals in likelihood.totals)
-        joint = [term for totals in likelihood.totals for term in totals.default_prior(self.given)]
+        self.is_symmetric = all(each.is_symmetric(self.given) for each in likelihood.symmetries)
+        joint = [term for each in likelihood.symmetries for term in each.default_prior(self.given)]
         covered = {index for term in joint for index in term.indices}
         single: dict[int, tuple[str, tuple[Real, ...]]] = {
             index: domain.default_prior

@@ -30,7 +30,7 @@ from standby._files import Data, read, reader
 from standby._files.data import Cell
 from standby._files.names import ROLES, Request
 from standby._goodness.tests import quick_tests
-from standby._likelihood.pairs import possible_pairs
+from standby._likelihood.terms.pairs import possible_pairs
 from standby._text.models import parse_plan
 
 _REPEATABLE = {
@@ -119,9 +119,7 @@ def read_samples(
     options["plan"] = _plans(args.plan) if args.plan else None
     options["needs_stress"], options["where"] = needs_stress, _where(args)
     path = _or_bundled(path)
-    options["paired"] = [
-        p.roles for p in possible_pairs(model._named.dependent, model._named.roles)
-    ]
+    options["paired"] = [pair for _, pair in possible_pairs(model._named, model.roles)]
     data = read(path, columns=columns, model=model, **options)
     for cell in data._extremes:
         _require_possible(model, cell)

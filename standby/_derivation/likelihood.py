@@ -13,7 +13,7 @@ from standby._data.samples import SampleBatch
 from standby._derivation.formulas import BlockFormulas, exact
 from standby._likelihood.likelihood import Likelihood
 from standby._likelihood.naming import NamedModel
-from standby._likelihood.pairs import whole_roles
+from standby._likelihood.terms.pairs import whole_roles
 from standby._numerics.domains import Domain
 from standby.symbolic._algebra.calculus import log_of, partial
 from standby.symbolic._algebra.primitives import Expr

@@ -27,7 +27,7 @@ from standby._derivation.numbers import value_of
 from standby._derivation.targets import Stage
 from standby._errors import EstimationError, InputError
 from standby._likelihood.likelihood import Likelihood, check_roles
-from standby._likelihood.pairs import find_pairs
+from standby._likelihood.terms.pairs import Pairs
 from standby.symbolic._algebra import calculus
 from standby.symbolic._algebra.indexed import written_out
 from standby.symbolic._algebra.kernels import Key
@@ -190,9 +190,7 @@ class ModelFormulas:
                 terms.append(likelihood.over_sample(block, deriver, self._samples[role], symbols))
             else:
                 terms.append(self._over_symbols(role, symbols))
-        for pairs in find_pairs(
-            self._named.dependent, {r: self._named.roles[r] for r in self.roles}
-        ):
+        for pairs in Pairs.find(self._named, self.roles):
             term = JointStage(pairs.stage, pairs.copula, self._distributions).pair_term
             if self._samples:
                 terms.append(likelihood.over_pairs(term, pairs.members(self._samples), symbols))
@@ -281,8 +279,8 @@ class ModelFormulas:
                     f"{role} has a period with no load, or a censored one, and a derivation has no "
                     "term for those. The model can still be fitted to them."
                 )
-        for pairs in Likelihood(self._named, samples).pairs:
-            pairs.check(samples)
+        for term in Likelihood(self._named, samples).terms:
+            term.check(samples)
         stale = ("roles", "log_likelihood", "score", "hessian", "L", "sigma")
         return self._changed(stale, _samples=samples)
 

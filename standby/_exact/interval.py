@@ -6,7 +6,6 @@ from scipy import special
 from standby._arrays import Floats
 from standby._blocks.base import Block
 from standby._blocks.families import Lognormal, Normal
-from standby._errors import EstimationError
 from standby._exact.normal import normal_extremes
 from standby._exact.pivot import limits_from_rates, rates_of
 from standby._mle.estimate import Request
@@ -18,11 +17,8 @@ from standby._reliability.quantity import Quantity
 
 def exact_limits(solution: Solution, quantity: Quantity, request: Request) -> Floats:
     """Limits on the link scale, as (rows, 2)."""
-    if solution.likelihood.pairs:
-        raise EstimationError(
-            "The exact interval rests on independent samples, but these are pairs, which are "
-            "fitted together. Use the default interval, or `posterior`."
-        )
+    cure = "Use the default interval, or `posterior`."
+    solution.likelihood.require_random_samples("The exact interval", cure)
     block, below = _subject(solution, quantity), request.probabilities
     is_marginal = isinstance(quantity, OfBlock | OfParameter)
     leaves = [node for node in block._walk() if not node._children] if block else []

@@ -61,11 +61,7 @@ class FittedBy(Estimator):
     @classmethod
     def _search(cls, likelihood: Likelihood) -> Maximum:
         """`_maximum`, once the data are known to suit it."""
-        for pairs in likelihood.pairs:
-            raise UnidentifiedError(
-                f"{cls._subject} fits each sample's own distribution, and so cannot estimate "
-                f"{pairs.copula._parameter.name}. Give that a value, or use fit."
-            )
+        likelihood.require_random_samples(cls._subject, "Use fit.")
         empty: dict[int, str] = {}
         for role in (role for group in likelihood.groups for role in group.roles):
             sample, fault = likelihood.samples[role], None

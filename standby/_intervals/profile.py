@@ -103,7 +103,8 @@ def _has_one_branch(solution: Solution, curve: Curve, rows: Ints, goals: Floats)
     """Whether only one branch of the curve leads from the estimate to each limit."""
     if not (blended := blended_roles(solution)):
         return np.ones(len(rows), bool)
-    one_branch = np.full(len(rows), all(map(solution.likelihood.is_scanned, blended)))
+    terms, samples = solution.likelihood.terms_of(blended), solution.likelihood.samples
+    one_branch = np.full(len(rows), all(term.is_scanned(samples) for term in terms))
     for share in curve.coordinates.mirrors if one_branch.any() else ():
         # The likelihood levels off as one part vanishes, and another branch may run along there.
         level = curve.mle[rows]

@@ -19,7 +19,7 @@ from standby._numerics.rows import RowWise
 class Coordinates(RowWise):
     """A point v for the parameters of a group: by default, each on the link of its domain.
 
-    A threshold is measured from the data that bound it, and totals may bring axes of their own,
+    A threshold is measured from the data that bound it, and terms may bring axes of their own,
     unless the coordinates are to be `plain`. Last come the centrings that a user's family asks for.
     """
 
@@ -27,9 +27,10 @@ class Coordinates(RowWise):
         named = likelihood.named
         thresholds = set(likelihood.thresholds).intersection(group.indices)
         bounded = [axis for index in thresholds if (axis := _threshold(likelihood, group, index))]
-        own = (
-            [] if plain else [a for totals in likelihood.totals for a in totals.axes(group.indices)]
-        )
+        own = [a for each in likelihood.symmetries for a in each.axes(group.indices)]
+        for term in likelihood.terms_of(group.roles):
+            own += term.axes(likelihood.samples, group.indices)
+        own = [] if plain else own
         taken = {place for axes in (*bounded, *own) for place in axes.places}
         others = [
             LoggedAxis(place) if named.is_logged[index] else DomainAxis(place, named.domains[index])

@@ -1,4 +1,4 @@
-"""The log-likelihood of a model, in groups of parameters that do not interact."""
+"""The log-likelihood of a model: a list of terms, in groups of parameters that do not interact."""
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,15 +8,14 @@ from itertools import chain, islice
 import numpy as np
 
 from standby._arrays import Floats, Ints, Rows
-from standby._blocks.base import Block
-from standby._blocks.node import Binder, Node
-from standby._blocks.parameters import Unknown
 from standby._checks import suggestion
 from standby._data.samples import SampleBatch
 from standby._errors import InputError, UnidentifiedError
 from standby._likelihood.naming import NamedModel, variables
-from standby._likelihood.pairs import Pairs, find_pairs, missing_pairs
-from standby._likelihood.totals import Totals, find_totals
+from standby._likelihood.symmetry import Symmetry
+from standby._likelihood.terms import find_terms
+from standby._likelihood.terms.base import Term
+from standby._likelihood.terms.pairs import why_no_pairs
 from standby._numerics.jets import Jet
 from standby._numerics.rows import chunks, take
 
@@ -35,15 +34,17 @@ class Group:
 class Likelihood:
     """A named model and a sample for some of its roles, each with one data set a row."""
 
-    def __init__(self, named: NamedModel, samples: Mapping[str, SampleBatch]) -> None:
+    def __init__(
+        self, named: NamedModel, samples: Mapping[str, SampleBatch], terms: Sequence[Term] = ()
+    ) -> None:
         self.named, self.samples = named, dict(samples)
+        self.terms = terms or find_terms(named, self.samples)
         self.rows = next(iter(self.samples.values())).rows
 
     def with_samples(self, samples: Mapping[str, SampleBatch]) -> "Likelihood":
         """The same likelihood for other data in the same roles."""
-        other = Likelihood(self.named, samples)
-        other.__dict__.update(groups=self.groups, totals=self.totals, thresholds=self.thresholds)
-        other.pairs = self.pairs
+        other = Likelihood(self.named, samples, self.terms)
+        other.groups = self.groups
         return other
 
     def take(self, rows: Rows) -> "Likelihood":
@@ -52,40 +53,28 @@ class Likelihood:
 
     def of_group(self, group: Group) -> "Likelihood":
         """The factor that one group's samples contribute."""
-        part = Likelihood(self.named, {role: self.samples[role] for role in group.roles})
-        part.totals = self.totals_in(group)
-        return part
+        samples = {role: self.samples[role] for role in group.roles}
+        return Likelihood(self.named, samples, self.terms_of(group.roles))
 
     def identity(self, group: Group) -> Hashable:
         """What is equal wherever two models of the same data have this factor in common."""
         blocks = tuple(self.named.roles[role] for role in group.roles)
         return group.roles, blocks, tuple(self.named.names[index] for index in group.indices)
 
-    @cached_property
-    def pairs(self) -> list[Pairs]:
-        """The samples that belong together two by two, and so add a term that spans both roles."""
-        return find_pairs(self.named.dependent, {r: self.named.roles[r] for r in self.samples})
-
-    def pairs_in(self, roles: Collection[str]) -> list[Pairs]:
-        """Those among some roles."""
-        return [pairs for pairs in self.pairs if pairs.roles[0] in roles]
-
-    @property
-    def _factors(self) -> list[tuple[tuple[str, ...], Node]]:
-        """The roles that each factor of the likelihood spans, and the node of its parameters."""
-        found: list[tuple[tuple[str, ...], Node]] = [(p.roles, p.stage) for p in self.pairs]
-        return found + [((role,), self.named.roles[role]) for role in self.samples]
+    def terms_of(self, roles: Collection[str]) -> list[Term]:
+        """The terms that these roles' samples are in."""
+        return [term for term in self.terms if any(role in roles for role in term.roles)]
 
     @cached_property
     def groups(self) -> list[Group]:
         """The groups that have parameters."""
         groups: list[Group] = []
-        for own, node in self._factors:
-            indices = set(self.named.indices(node))
+        for term in self.terms:
+            indices = set(self.named.indices(term.node))
             joined = [group for group in groups if indices.intersection(group.indices)]
             if indices:
                 indices.update(*(group.indices for group in joined))
-                roles = tuple(dict.fromkeys(chain(*(group.roles for group in joined), own)))
+                roles = tuple(dict.fromkeys(chain(*(group.roles for group in joined), term.roles)))
                 groups = [g for g in groups if g not in joined] + [
                     Group(tuple(sorted(indices)), roles)
                 ]
@@ -96,49 +85,41 @@ class Likelihood:
         """All the parameters and all the data as one group."""
         return Group(tuple(range(len(self.named.names))), tuple(self.samples))
 
-    @cached_property
-    def totals(self) -> list[Totals]:
-        """The standbys that are seen only through their totals."""
-        return find_totals(self.named, self.samples)
-
-    def totals_in(self, group: Group) -> list[Totals]:
-        """Those whose parameters are in a group."""
-        return [totals for totals in self.totals if totals.indices[0][0] in group.indices]
+    @property
+    def symmetries(self) -> list[Symmetry]:
+        """The ways in which the data cannot tell parts of the model apart."""
+        return list(dict.fromkeys(each for term in self.terms for each in term.symmetries))
 
     def labellings(self, theta: Floats, most: int) -> list[Floats]:
         """Theta, and then other parameters that only give its parts one another's names."""
         found = [theta]
-        for totals in self.totals:
-            swapped = zip(*map(totals.labellings, found), strict=True)
+        for symmetry in self.symmetries:
+            swapped = zip(*map(symmetry.labellings, found), strict=True)
             found = list(islice(chain.from_iterable(swapped), most))
         return found
 
     def scanned_peaks(self, group: Group) -> tuple[Ints, Floats] | None:
         """The row and the coordinates of every peak, if a scan can stand in for a search."""
-        (role, *others), found = group.roles, None
-        for totals in () if others else self.totals:
-            found = found or totals.peaks(self.named.roles[role], self.samples[role])
-        return found
-
-    def is_scanned(self, role: str) -> bool:
-        """Whether a role's sample is one whose peaks a scan finds."""
-        return any(t.scans(self.named.roles[role], self.samples[role]) for t in self.totals)
+        term, *others = self.terms_of(group.roles)
+        return term.peaks(self.samples) if not others and term.is_scanned(self.samples) else None
 
     def is_understood(self, role: str) -> bool:
-        """Whether a role's sample blends several parts in a way that holds no surprise."""
-        return any(totals.explains(self.named.roles[role]) for totals in self.totals)
+        """Whether a role's term has only known peaks, and a proper default posterior."""
+        return self.terms_of([role])[0].is_understood
 
-    @cached_property
+    def require_random_samples(self, method: str, cure: str) -> None:
+        """Refuse a method that takes each sample as a random one of its block, if one is not."""
+        for term in self.terms:
+            if term.why_not_random:
+                raise UnidentifiedError(
+                    f"{method} needs independent samples of one distribution each, but "
+                    f"{term.why_not_random}. {cure}"
+                )
+
+    @property
     def thresholds(self) -> list[int]:
-        """The parameters that move an end of a support, so that the likelihood is not regular."""
-        ends = {
-            node._values[label]
-            for node in self.named.model._walk()
-            if isinstance(node, Block)
-            for label in node._thresholds
-            if isinstance(node._values[label], Unknown)
-        }
-        return [i for i, name in enumerate(self.named.names) if Unknown(name) in ends]
+        """The parameters that move an end of a support."""
+        return self.named.thresholds
 
     def log(self, group: Group, theta: Sequence[Jet], order: int, rows: Ints | None = None) -> Jet:
         """A column with one value for each row of theta. `rows` gives the data set of each."""
@@ -146,64 +127,29 @@ class Likelihood:
         samples = {role: self.samples[role] for role in group.roles}
         if rows is not None and not (count == self.rows and (np.diff(rows) == 1).all()):
             samples = {role: take(sample, rows) for role, sample in samples.items()}
-        terms = [
-            sample.log_likelihood(self.named.roles[role], binder, count, order)
-            for role, sample in samples.items()
-        ]
-        for pairs in self.pairs_in(samples):
-            terms.append(pairs.log_likelihood(pairs.members(samples), binder, count, order))
+        terms = (term.log(samples, binder, count, order) for term in self.terms_of(samples))
         return reduce(Jet.__add__, terms).filled((count, 1))
 
     def log_at_many(self, group: Group, theta: Floats) -> Floats:
         """Its values at a group's parameters on the axes (data set, point, parameter)."""
-        (role, *others), (_, count, size) = group.roles, theta.shape
-        found = np.full(theta.shape[:2], np.nan)
-        for totals in () if others else self.totals_in(group):
-            table = totals.tabulated(self.named.roles[role], self.samples[role], theta)
-            found = found if table is None else table
-        left = np.flatnonzero(np.isnan(found[:, 0]))
+        (sets, count, size), found = theta.shape, np.empty(theta.shape[:2])
         terms = count * sum(self.samples[role].columns for role in group.roles)
-        for part in chunks(len(left), _TERMS_AT_ONCE // terms):
-            rows = left[part]
+        for part in chunks(sets, _TERMS_AT_ONCE // terms):
+            rows = np.arange(sets)[part]
             points = variables(theta[rows].reshape(-1, size), 0)
             owners = np.repeat(rows, count) if len(rows) > 1 else rows
             found[rows] = self.log(group, points, 0, owners).value.reshape(-1, count)
         return found
 
-    def item_terms(self, binder: Binder, order: int) -> list[tuple[Jet, Floats]]:
-        """The log-likelihood of each independent item, a value or a pair, and its count."""
-        found = {
-            role: [
-                (
-                    kind.log_terms(kind.distribution(self.named.roles[role], binder), order),
-                    kind.weights,
-                )
-                for kind in sample.observations
-            ]
-            for role, sample in self.samples.items()
-        }
-        for pairs in self.pairs:
-            [(strength, counts)], [(stress, _)] = map(found.pop, pairs.roles)
-            joining = pairs.log_terms(pairs.members(self.samples), binder, order)
-            found[pairs.roles[0]] = [(strength + stress + joining, counts)]
-        return list(chain.from_iterable(found.values()))
-
     def require_data_for_every_parameter(self) -> None:
         """Refuse a model with an unknown on which no sample bears."""
         named, covered = self.named, {i for group in self.groups for i in group.indices}
-        for pairs in self.pairs:
-            if ends := set(self.thresholds).intersection(named.indices(pairs.stage)):
-                raise InputError(
-                    f"{named.names[min(ends)]} is a threshold, and cannot be estimated from pairs: "
-                    "a copula's density has no limit as a value nears an end of its range. Give "
-                    "the threshold a value, or give the copula's parameter one."
-                )
-            pairs.check(self.samples)
+        for term in self.terms:
+            term.check(self.samples)
         for index, name in enumerate(named.names):
             if index not in covered:
-                for stage in named.dependent:
-                    if stage.copula and index in named.indices(stage.copula):
-                        raise UnidentifiedError(missing_pairs(name, stage, named.roles))
+                if reason := why_no_pairs(named, index):
+                    raise UnidentifiedError(reason)
                 roles = [r for r, block in named.roles.items() if index in named.indices(block)]
                 raise UnidentifiedError(
                     f"The data given ({', '.join(self.samples)}) say nothing about {name}. Add a "

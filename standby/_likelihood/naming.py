@@ -10,8 +10,9 @@ such as k in exp(-k*x**c), which an interval or a resample may take beyond the r
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -24,7 +25,6 @@ from standby._blocks.parameters import Unknown
 from standby._blocks.roles import Measured, Place
 from standby._blocks.structure import Assembly, Structure, has_standby
 from standby._errors import InputError
-from standby._likelihood.pairs import find_pairs
 from standby._numerics import jets
 from standby._numerics.domains import POSITIVE, REAL, Domain, narrowest
 from standby._numerics.jets import Jet
@@ -121,17 +121,17 @@ class NamedModel:
 
         return node._mapped(value)
 
-    def unknown_only_in(self, roles: Iterable[str]) -> Model:
-        """The model with `truth` put back for each parameter on which none of these roles bears."""
-        measured = {role: self.roles[role] for role in roles}
-        nodes = [*measured.values(), *(p.copula for p in find_pairs(self.dependent, measured))]
-        seen = {unknown for node in nodes for unknown in node._unknowns}
-
-        def value(old: Any) -> Any:
-            unseen = isinstance(old, Unknown) and old not in seen
-            return self.truth[old.name] if unseen else old
-
-        return self.model._mapped(value)
+    @cached_property
+    def thresholds(self) -> list[int]:
+        """The parameters that move an end of a support, so that the likelihood is not regular."""
+        ends = {
+            node._values[label]
+            for node in self.model._walk()
+            if isinstance(node, Block)
+            for label in node._thresholds
+            if isinstance(node._values[label], Unknown)
+        }
+        return [i for i, name in enumerate(self.names) if Unknown(name) in ends]
 
     @property
     def unit_is_system(self) -> bool:

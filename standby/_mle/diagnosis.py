@@ -74,9 +74,8 @@ def failures(
             logged = likelihood.named.is_logged[list(group.indices)]
             values = np.where(logged, np.exp(theta[row]), theta[row])
             errors[row] = _no_single_peak(names, involved, values, flat[row] and not drifting[row])
-            for pairs in likelihood.pairs_in(group.roles):
-                if involved[group.indices.index(likelihood.named.indices(pairs.copula)[0])]:
-                    errors[row] += f" {pairs.copula._no_estimate}"
+            for term in likelihood.terms_of(group.roles):
+                errors[row] += term.advice(list(compress(names, involved)))
     return errors
 
 

@@ -91,8 +91,8 @@ def maximise_likelihood(
             errors[row] = _TWO_EDGES.format(names)
         edges[list(errors)] = 0
         theta[list(errors)] = rival[list(errors)] = PLACEHOLDER
-        for totals in likelihood.totals:
-            theta = totals.reported(likelihood.named, theta)
+        for symmetry in likelihood.symmetries:
+            theta = symmetry.reported(likelihood.named, theta)
     return Maximum(theta, rival, errors, doubts, edges)
 
 

@@ -108,8 +108,8 @@ def starting_points(likelihood: Likelihood, group: Group) -> Floats:
     options: _Options = {}
     for role in roles:
         _add_starts(options, named.roles[role], _Summary(likelihood.samples[role]), named.logged)
-    for pairs in likelihood.pairs_in(group.roles):
-        options.setdefault(pairs.copula._parameter, [np.array(pairs.copula._start)])
+    for term in likelihood.terms_of(group.roles):
+        options |= term.starts(likelihood.samples)
     count = max(map(len, options.values()), default=3)
     points = np.empty((likelihood.rows, count, len(group.indices)))
     for (place, index), start in product(enumerate(group.indices), range(count)):

@@ -42,7 +42,7 @@ class Nonparametric(IntervalEstimator):
     def __init__(self, solution: Solution) -> None:
         self._solution, samples = solution, solution.likelihood.samples
         sides, blocks = _recipes(solution), solution.named.model._stages[0]._sides
-        is_paired = bool(solution.likelihood.pairs)
+        is_paired = bool(_paired(solution))
         self._is_fixed = [False, True] if is_paired else [not side for side in sides]
         used = [role for side in sides for recipe in side for role in recipe.needs]
         if censored := [r for r in used if not samples[r].is_measured]:
@@ -124,6 +124,11 @@ class Nonparametric(IntervalEstimator):
         return solution.estimate(quantity, "nonparametric", *found, name, request)
 
 
+def _paired(solution: Solution) -> tuple[str, ...]:
+    """The roles of a strength and a stress that one term holds together, if any."""
+    return next((term.roles for term in solution.likelihood.terms if len(term.roles) > 1), ())
+
+
 def _recipes(solution: Solution) -> list[list[Recipe]]:
     """For each side, every level of its data that gives whole systems. The levels are pooled."""
     named = solution.named
@@ -134,14 +139,14 @@ def _recipes(solution: Solution) -> list[list[Recipe]]:
             "several of each. Fit one stage at a time."
         )
     if stage._joining is not None:
-        if not solution.likelihood.pairs:
+        if not (paired := _paired(solution)):
             raise EstimationError(
                 "Strength and stress are dependent, so a nonparametric estimate needs pairs, but "
                 "with a known copula the samples are separate tests. If they are pairs, leave the "
                 "copula's parameter out."
             )
-        paired = solution.likelihood.pairs[0].roles
         return [[Recipe(named.roles[role], {role: named.roles[role]})] for role in paired]
+    solution.likelihood.require_random_samples("The nonparametric estimate", "Use the MLE.")
     roles, sides = {role: named.roles[role] for role in solution.likelihood.samples}, []
     for block, label in zip(stage._sides, ("strength", "stress"), strict=True):
         side = []

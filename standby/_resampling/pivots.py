@@ -18,8 +18,7 @@ _METHOD, _CURE = "The generalized interval", "Use the default interval."
 
 
 def _lines(solution: Solution) -> dict[str, ProbabilityLine]:
-    if solution.likelihood.pairs:
-        raise EstimationError(f"{_METHOD} has no pivot for the parameter of a copula. {_CURE}")
+    solution.likelihood.require_random_samples(_METHOD, _CURE)
     return find_lines(solution.likelihood, _METHOD, _CURE)
 
 

@@ -81,17 +81,17 @@ def _fitted_designs(fit: Fit, vary: str | None) -> Designs:
     solution = fit._solution
     row = designs(solution.named.model, vary)
     varied = {part for node in row.nodes for part in node._walk()}
-    for totals in solution.likelihood.totals:
+    for symmetry in solution.likelihood.symmetries:
         # Changing the n of both parts at once, or of what holds them, leaves the labels idle.
-        apart = [part for part in totals.parts if not varied.isdisjoint(part._walk())]
-        if row.kind == "spares" and totals.standby in row.nodes and totals.exchangeable:
+        apart = [part for part in symmetry.parts if not varied.isdisjoint(part._walk())]
+        if row.kind == "spares" and symmetry.standby in row.nodes and symmetry.exchangeable:
             warn(
                 "Totals cannot tell the active part from the spare. Further spares are taken to "
                 "be like the weaker part, which is the cautious choice, and a design with no "
                 "spare is not tried. Data on the parts would settle it."
             )
             return dataclasses.replace(row, least=1)
-        if 0 < len(apart) < len(totals.parts):
+        if 0 < len(apart) < len(symmetry.parts):
             raise InputError(
                 "Totals cannot tell the parts of a standby apart, so one part cannot be sized on "
                 "its own. Give data on the parts."

@@ -154,8 +154,8 @@ def _check(trials: _Trials) -> None:
         )
     else:
         other = set(chosen.design(trials.model, chosen.value(chosen.start + 1))._walk())
-        for totals in fit._solution.likelihood.totals:
-            if totals.exchangeable and totals.standby not in other:
+        for symmetry in fit._solution.likelihood.symmetries:
+            if symmetry.exchangeable and symmetry.standby not in other:
                 raise InputError(
                     f"Totals cannot tell the active part from the spare, and the effect of "
                     f"{chosen.name} depends on which is which. Give data on the parts."

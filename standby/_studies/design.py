@@ -16,7 +16,7 @@ from standby._data.samples import SampleBatch
 from standby._errors import EstimationError, InputError, collecting_warnings
 from standby._likelihood.combinations import combinations
 from standby._likelihood.likelihood import Likelihood, check_roles
-from standby._likelihood.pairs import whole_roles
+from standby._likelihood.terms.pairs import whole_roles
 from standby._mle.estimate import Request
 from standby._numerics.rows import chunks, take
 from standby._reliability.quantities import QUANTITIES, RELIABILITY, REMAINING
@@ -223,7 +223,7 @@ def _known_model(model: Any) -> UserModel:
 
 def _model_to_fit(fit: Any, population: Population, sizes: Mapping[str, Size]) -> UserModel:
     if fit is None:
-        fit = population.named.unknown_only_in(sizes)
+        fit = population.to_fit(sizes)
         if not fit._unknowns:
             raise InputError(
                 "The samples are of only SciPy distributions, whose parameters stay known. Use a "
@@ -260,8 +260,8 @@ def _seed(rng: Any) -> int:
 
 
 def _require_parts(population: Population, sizes: Mapping[str, Size]) -> None:
-    if population.pairs(sizes):
-        raise InputError("A copula joins whole values, so its pairs have no parts. Use 'mle'.")
+    for term in population.joint_terms(sizes):
+        raise InputError(f"These values have no parts, since {term.why_not_random}. Use 'mle'.")
     if all(population.count_parts(role) == 1 for role in population.named.roles):
         raise InputError("No value of this model is made of parts. Use 'mle'.")
     for role, size in sizes.items():

@@ -3,7 +3,7 @@
 import zlib
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from typing import TypeAlias, TypeGuard
+from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 
@@ -11,14 +11,17 @@ from standby._api.models import UserModel
 from standby._arrays import Floats
 from standby._blocks.base import Block
 from standby._blocks.node import Binder
+from standby._blocks.parameters import Unknown
 from standby._blocks.structure import Structure
-from standby._data.plan import StatedPlan
+from standby._data.plan import Complete, StatedPlan
 from standby._data.samples import SampleBatch
 from standby._distributions.intermittent import as_recorded
 from standby._likelihood.naming import NamedModel
-from standby._likelihood.pairs import Pairs, find_pairs
+from standby._likelihood.terms import find_terms
+from standby._likelihood.terms.base import Term
 from standby._numerics import jets
 from standby._numerics.accuracy import computing
+from standby._reliability.models import Model
 
 #: A value with more parts than this is drawn from its own distribution, which is quicker.
 MOST_PARTS = 1000
@@ -55,11 +58,21 @@ class Population:
         with computing(quiet=True):
             return self._binder.distribution(self.named.roles[role]).cost
 
-    def pairs(self, sizes: Mapping[str, Size]) -> dict[Pairs, int]:
-        """How many pairs to draw of each whole strength and its stress that have one plain size."""
-        plain = {role: size for role, size in sizes.items() if isinstance(size, int)}
-        found = find_pairs(self.named.dependent, {role: self.named.roles[role] for role in plain})
-        return {p: plain[p.roles[0]] for p in found if plain[p.roles[0]] == plain[p.roles[1]]}
+    def joint_terms(self, sizes: Mapping[str, Size]) -> list[Term]:
+        """The terms that must draw their own samples. One of several roles needs one plain size."""
+        plain = [role for role, size in sizes.items() if isinstance(size, int)]
+        terms = (term for term in find_terms(self.named, plain) if term.why_not_random)
+        return [term for term in terms if len({sizes[role] for role in term.roles}) == 1]
+
+    def to_fit(self, roles: Collection[str]) -> Model:
+        """The model in which the parameters that these roles bear on are unknown."""
+        seen = {each for term in find_terms(self.named, roles) for each in term.node._unknowns}
+
+        def value(old: Any) -> Any:
+            unseen = isinstance(old, Unknown) and old not in seen
+            return self.named.truth[old.name] if unseen else old
+
+        return self.named.model._mapped(value)
 
     def draw(
         self,
@@ -71,14 +84,15 @@ class Population:
     ) -> tuple[dict[str, Drawn], dict[str, list[Floats]]]:
         """One data set a row for each role, and by role the parts that went into them.
 
-        The two sides of a copula are drawn as pairs, unless one's role is to be `separate`.
+        Samples that one term joins are drawn together, unless a role is to be `separate`.
         """
         values, parts = dict[str, Drawn](), defaultdict[str, list[Floats]](list)
         with computing(quiet=True):
             together = {role: size for role, size in sizes.items() if role not in separate}
-            for pairs, count in self.pairs(together).items():
-                rng = np.random.default_rng([seed, batch, zlib.crc32(pairs.roles[0].encode())])
-                values |= pairs.draw(self._binder, (rows, count), rng)
+            plans = {r: Complete(n) if isinstance(n, int) else n for r, n in sizes.items()}
+            for term in self.joint_terms(together):
+                rng = np.random.default_rng([seed, batch, zlib.crc32(term.roles[0].encode())])
+                values |= term.draw(plans, self._binder, rows, rng)
             for role, size in sizes.items():
                 if role in values:
                     continue

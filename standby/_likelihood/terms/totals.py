@@ -1,13 +1,8 @@
-"""Cold standbys whose parts are seen only through their total, which hides which part is which.
-
-All that is special about them is here. The general code asks each `Totals` of a likelihood for
-its labellings, coordinates, peaks, prior and notes.
-"""
+"""Totals: values of a cold standby whose parts are seen only through their sum."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import permutations
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Self
 
 import numpy as np
 
@@ -17,12 +12,12 @@ from standby._blocks.families import Exponential, FamilyBlock
 from standby._blocks.node import Node
 from standby._blocks.parameters import Unknown
 from standby._blocks.structure import Structure
-from standby._data.samples import SampleBatch
 from standby._likelihood.axes import Axes
 from standby._likelihood.naming import NamedModel
-from standby._likelihood.prior_terms import PriorTerm, SharesPrior
-from standby._likelihood.totals_scan import scan_totals
-from standby._likelihood.totals_table import tabulated_totals
+from standby._likelihood.symmetry import Symmetry
+from standby._likelihood.terms.base import Samples
+from standby._likelihood.terms.items import Items
+from standby._likelihood.terms.totals_scan import scan_totals
 from standby._numerics import jets
 from standby._numerics.jets import Jet
 from standby.generated.kernels import coordinates
@@ -39,94 +34,28 @@ _NO_SPARE = (
 )
 
 
-@dataclass(frozen=True)
-class Totals:
-    """The distinct parts of such a standby, all of one family and all unknown."""
+class Totals(Items):
+    """Independent items whose block holds such standbys."""
 
-    standby: Structure
-    parts: tuple[Block, ...]
-    #: The numbers of each part's parameters.
-    indices: tuple[tuple[int, ...], ...]
-    #: For exponential parts, how many components in series each is; otherwise None.
-    copies: tuple[int, ...] | None
+    @classmethod
+    def find(cls, named: NamedModel, roles: Sequence[str]) -> Iterator[Self]:
+        hidden = find_symmetries(named, roles)
+        for term in super().find(named, roles if hidden else ()):
+            term.symmetries = tuple(each for each in hidden if each.standby in term.block._walk())
+            pairs = (each.standby for each in term.symmetries if isinstance(each, ExponentialPair))
+            term.is_understood = term.block._component in pairs
+            if term.symmetries:
+                yield term
 
-    @property
-    def exchangeable(self) -> bool:
-        """Whether swapping two parts changes nothing, as it would not if one were used twice."""
-        return len(self.parts) == len(self.standby._children)
+    def is_scanned(self, samples: Samples) -> bool:
+        is_bare = self.is_understood and self.block == self.block._component
+        return is_bare and samples[self.role].complete is not None
 
-    def labellings(self, theta: Floats) -> Iterator[Floats]:
-        """Every set of parameters that gives the same likelihood, starting with theta itself."""
-        yield theta
-        orders = permutations(range(len(self.parts) if self.exchangeable else 0))
-        next(orders)
-        yield from (self._permuted(theta, np.array(order)) for order in orders)
-
-    def _permuted(self, theta: Floats, ranking: Ints) -> Floats:
-        copies = np.array(self.copies or [1] * len(self.parts))[:, None]
-        places, out = np.array(self.indices), theta.copy()
-        ranking = np.broadcast_to(ranking, (len(theta), len(self.parts)))[..., None]
-        out[:, places] = np.take_along_axis(theta[:, places] * copies, ranking, 1) / copies
-        return out
-
-    def reported(self, named: NamedModel, theta: Floats) -> Floats:
-        """The labelling that a fit reports: the part with the largest median is the active one."""
-        if not self.exchangeable:
-            return theta
-        parts = map(named.at(theta).distribution, self.parts)
-        medians = np.hstack([part.quantile(np.zeros((1, 1))) for part in parts])
-        return self._permuted(theta, np.argsort(-medians, axis=1, kind="stable"))
-
-    def axes(self, indices: Sequence[int]) -> list[Axes]:
-        """Any better coordinates for its parameters, if they are among these."""
-        return []
-
-    def default_prior(self, given: Mapping[int, object]) -> list[PriorTerm]:
-        """Any terms to replace its parameters' own defaults, unless one has a `given` prior."""
-        indices = tuple(index for own in self.indices for index in own)
-        if not self.copies or any(index in given for index in indices):
-            return []
-        return [SharesPrior(indices, self.copies)]
-
-    def is_symmetric(self, given: Mapping[int, object]) -> bool:
-        """Whether the default, with these priors by number, plainly treats all labellings alike."""
-        priors = {given.get(index) for own in self.indices for index in own}
-        return priors == {None} or (len(priors) == 1 and len(set(self.copies or ())) < 2)
-
-    def explains(self, block: Block) -> bool:
-        """Whether a block has just these parameters, and a likelihood that is fully understood.
-
-        Its peaks are then all known, and the default prior gives it a proper posterior.
-        """
-        return False
-
-    def scans(self, block: Block, sample: SampleBatch) -> bool:
-        """Whether a scan can find every peak of the likelihood of a block's sample."""
-        return False
-
-    def peaks(self, block: Block, sample: SampleBatch) -> tuple[Ints, Floats] | None:
-        """The row and the coordinates of every peak, if a scan can find them."""
-        return None
-
-    def tabulated(self, block: Block, sample: SampleBatch, theta: Floats) -> Floats | None:
-        """Log-likelihoods at many points for each data set, if a table gives them. NaN is a gap."""
-        return None
-
-    def lost_directions(self, theta: Floats) -> Floats:
-        """For each row, a direction that the expected information misses and no quantity needs."""
-        return np.zeros(theta.shape)
-
-    def notes(self, theta: Floats) -> Iterator[str]:
-        """What a summary should say of one estimate."""
-        if self.exchangeable:
-            which = "slower rate (the stronger part)" if self.copies else "stronger part"
-            yield (
-                f"Totals cannot tell the active part from the spare, so the {which} is reported "
-                "as active. R is the same either way."
-            )
+    def peaks(self, samples: Samples) -> tuple[Ints, Floats]:
+        return scan_totals(samples[self.role].observations[0].values)
 
 
-class ExponentialPair(Totals):
+class ExponentialPair(Symmetry):
     """The papers' case: the total of two exponential lives."""
 
     copies: tuple[int, ...]
@@ -143,22 +72,6 @@ class ExponentialPair(Totals):
         if self._rates[0] not in indices:
             return []
         return [MeanAndShare(tuple(map(indices.index, self._rates)), self.copies)]
-
-    def explains(self, block: Block) -> bool:
-        return block._component == self.standby
-
-    def scans(self, block: Block, sample: SampleBatch) -> bool:
-        return block == self.standby and sample.complete is not None
-
-    def peaks(self, block: Block, sample: SampleBatch) -> tuple[Ints, Floats] | None:
-        return scan_totals(sample.observations[0].values) if self.scans(block, sample) else None
-
-    def tabulated(self, block: Block, sample: SampleBatch, theta: Floats) -> Floats | None:
-        if block != self.standby or (values := sample.complete) is None:
-            return None
-        return tabulated_totals(
-            values, theta[..., np.argsort(np.argsort(self._rates))] * self.copies
-        )
 
     def _is_tied(self, theta: Floats) -> Bools:
         gaps: Floats = np.ptp(np.log(theta[:, self._rates] * self.copies), axis=1)
@@ -223,15 +136,15 @@ class MeanAndShare(Axes):
         drift[peak[:, share] > _NEGLIGIBLE_SHARE, share] = 0
 
 
-def find_totals(named: NamedModel, roles: Iterable[str]) -> list[Totals]:
+def find_symmetries(named: NamedModel, roles: Iterable[str]) -> list[Symmetry]:
     """Every sum of parts that share no parameter with anything that is measured apart."""
     measured = [named.model, *(named.roles[role] for role in roles)]
     nodes = dict.fromkeys(named.model._walk())
     sums = (node for node in nodes if isinstance(node, Structure) and node._is_total)
-    return [totals for node in sums if (totals := _totals_of(named, node, measured))]
+    return [found for node in sums if (found := _symmetry(named, node, measured))]
 
 
-def _totals_of(named: NamedModel, standby: Structure, measured: Sequence[Node]) -> Totals | None:
+def _symmetry(named: NamedModel, standby: Structure, measured: Sequence[Node]) -> Symmetry | None:
     parts = tuple(dict.fromkeys(standby._children))
     families, copies = zip(*map(_family_of, parts), strict=True)
     values = [value for family in families for value in family._values.values()]
@@ -245,8 +158,8 @@ def _totals_of(named: NamedModel, standby: Structure, measured: Sequence[Node]) 
         return None
     indices = tuple(tuple(named.indices(family)) for family in families)
     if not isinstance(families[0], Exponential):
-        return Totals(standby, parts, indices, None)
-    kind = ExponentialPair if len(standby._children) == 2 else Totals
+        return Symmetry(standby, parts, indices, None)
+    kind = ExponentialPair if len(standby._children) == 2 else Symmetry
     return kind(standby, parts, indices, copies)
 
 

@@ -1,23 +1,29 @@
 """Pairs: two samples whose values belong together in order, and the term that joins them.
 
 The density of a pair is the product of its members' own densities and the copula's. So each sample
-keeps its own term of the log-likelihood, and the pairs add one more, which spans both roles.
+adds what it would alone, and the copula adds one more sum.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import product
+from typing import Self
 
 import numpy as np
 
-from standby._arrays import Floats
+from standby._arrays import Floats, Real
 from standby._blocks.base import Block
-from standby._blocks.copulas import Copula
 from standby._blocks.node import Binder
+from standby._blocks.parameters import Unknown
+from standby._data.hazards import quadrature_levels
 from standby._data.observations import Exact, Observations
+from standby._data.plan import Plan
 from standby._data.samples import SampleBatch
 from standby._distributions.copula import draw_pairs, rank
 from standby._errors import InputError
+from standby._likelihood.naming import NamedModel
+from standby._likelihood.terms.base import Samples, Term
+from standby._likelihood.terms.items import Items
+from standby._likelihood.terms.totals import find_symmetries
 from standby._numerics import jets
 from standby._numerics.accuracy import computing
 from standby._numerics.jets import LOG_ONE, Jet
@@ -25,31 +31,49 @@ from standby._numerics.rows import row_sums
 from standby._reliability.dependent import Joint
 from standby._reliability.models import Stage
 
-_Samples = Mapping[str, SampleBatch]
 _OR_KNOWN = "If the samples are separate tests, give the copula's parameter a value."
 
 
-@dataclass(frozen=True)
-class Pairs:
-    """A stage whose copula is unknown, and the roles of its whole strength and whole stress."""
+class Pairs(Term):
+    """A stage whose copula is unknown, with samples of its whole strength and whole stress."""
 
-    stage: Stage
-    copula: Copula
-    roles: tuple[str, str]
+    def __init__(self, named: NamedModel, stage: Stage, roles: tuple[str, ...]) -> None:
+        assert stage.copula is not None
+        super().__init__(named, roles, stage)
+        self.stage, self.copula = stage, stage.copula
+        self._sides = [Items(named, role) for role in roles]
+        self.why_not_random = (
+            f"{' and '.join(roles)} are pairs, from which {self.copula._parameter.name} is "
+            "estimated for their copula"
+        )
 
-    def members(self, samples: _Samples) -> list[Observations]:
+    @classmethod
+    def find(cls, named: NamedModel, roles: Sequence[str]) -> Iterator[Self]:
+        found = list(possible_pairs(named, roles))
+        used = [role for _, pair in found for role in pair]
+        if twice := [role for role in used if used.count(role) > 1]:
+            partners = dict.fromkeys(r for _, pair in found if twice[0] in pair for r in pair)
+            raise InputError(
+                f"A sample can be in only one set of pairs, but {twice[0]} would be paired "
+                f"{used.count(twice[0])} times ({', '.join(partners)}). Give the pairs of a stage "
+                "under one role a side, and give each stage of a chain blocks of its own."
+            )
+        for stage, pair in found:
+            term, hidden = cls(named, stage, pair), find_symmetries(named, roles)
+            term.symmetries = tuple(each for each in hidden if each.standby in stage._walk())
+            yield term
+
+    def members(self, samples: Samples) -> list[Observations]:
         """The strengths and the stresses. Their columns match, and so do their counts."""
         return [samples[role].observations[0] for role in self.roles]
 
-    def log_terms(self, members: Sequence[Observations], binder: Binder, order: int) -> Jet:
-        """The log of the copula's density at each pair."""
-        return _log_terms(self._bound(binder), members, order)
+    def items(self, samples: Samples, binder: Binder, order: int) -> list[tuple[Jet, Floats]]:
+        [(strength, counts)], [(stress, _)] = (s.items(samples, binder, order) for s in self._sides)
+        joining = _log_terms(self._bound(binder), self.members(samples), order)
+        return [(strength + stress + joining, counts)]
 
-    def log_likelihood(
-        self, members: Sequence[Observations], binder: Binder, rows: int, order: int
-    ) -> Jet:
-        """The counted sum of `log_terms` along each row."""
-        bound = self._bound(binder)
+    def log(self, samples: Samples, binder: Binder, rows: int, order: int) -> Jet:
+        bound, members = self._bound(binder), self.members(samples)
 
         def piece(some: slice, columns: slice) -> Jet:
             whole = rows == 1 or some.stop is None
@@ -60,24 +84,22 @@ class Pairs:
 
         found = row_sums(piece, rows, members[0].values.shape[1])
         found.terms[()] = np.fmax(found.value, -np.inf)
-        return found
+        strength, stress = (side.log(samples, binder, rows, order) for side in self._sides)
+        return strength + stress + found
 
     def _bound(self, binder: Binder) -> Joint:
         strength, stress = map(binder.distribution, self.stage._sides)
         return Joint(strength, stress, self.copula._dependence(binder))
 
     def draw(
-        self, binder: Binder, shape: tuple[int, int], rng: np.random.Generator
-    ) -> dict[str, Floats]:
-        """Random pairs by role, with one data set a row. It runs inside `computing`."""
-        joint = self._bound(binder)
-        values = draw_pairs(joint.copula, joint.strength, joint.stress, shape, rng)
-        return dict(zip(self.roles, values, strict=True))
-
-    def typical(
-        self, samples: _Samples, binder: Binder, levels: Floats, weights: Floats
+        self, plans: Mapping[str, Plan], binder: Binder, count: int, rng: np.random.Generator
     ) -> dict[str, SampleBatch]:
-        """Pairs whose counted sums are expectations, from a rule over the log odds of one value."""
+        joint, shape = self._bound(binder), (count, plans[self.roles[0]].size)
+        values = draw_pairs(joint.copula, joint.strength, joint.stress, shape, rng)
+        return dict(zip(self.roles, map(SampleBatch.of, values), strict=True))
+
+    def typical(self, samples: Samples, binder: Binder, nodes: int) -> dict[str, SampleBatch]:
+        levels, weights = quadrature_levels(nodes)
         joint, size = self._bound(binder), levels.shape[1]
         given = np.repeat(levels, size, axis=1)
         ranks = joint.copula.partners(given, np.tile(levels, size))
@@ -89,8 +111,23 @@ class Pairs:
             found[role] = SampleBatch([Exact(values, counts=counts)])
         return found
 
-    def check(self, samples: _Samples) -> None:
+    def starts(self, samples: Samples) -> dict[Unknown, list[Real]]:
+        return {self.copula._parameter: [np.array(self.copula._start)]}
+
+    def advice(self, unidentified: Sequence[str]) -> str:
+        return f" {self.copula._no_estimate}" * (self.copula._parameter.name in unidentified)
+
+    def notes(self, samples: Samples) -> Iterator[str]:
+        yield f"The values of {' and '.join(self.roles)} are taken as pairs, in order."
+
+    def check(self, samples: Samples) -> None:
         """Refuse samples that are not pairs, or that the copula has no density for."""
+        if ends := set(self.named.thresholds).intersection(self.named.indices(self.stage)):
+            raise InputError(
+                f"{self.named.names[min(ends)]} is a threshold, and cannot be estimated from "
+                "pairs: a copula's density has no limit as a value nears an end of its range. Give "
+                "the threshold a value, or give the copula's parameter one."
+            )
         first, second = self.roles
         start = f"{self.copula!r} is estimated from pairs of {first} and {second}"
         for role, block in zip(self.roles, self.stage._sides, strict=True):
@@ -127,7 +164,7 @@ def _why_unpaired(sample: SampleBatch) -> str | None:
     if not sample.is_measured:
         return "is censored"
     if not sample.is_plain.all():
-        return "has modes or late entry"
+        return "has modes or late entry, or labels"
     return "has counts" if sample.observations[0].weights.max() > 1 else None
 
 
@@ -145,37 +182,28 @@ def whole_roles(stage: Stage, roles: Mapping[str, Block]) -> list[list[str]]:
     return [[role for role in roles if roles[role] is side] for side in stage._sides]
 
 
-def find_pairs(stages: Sequence[Stage], roles: Mapping[str, Block]) -> list[Pairs]:
-    """The pairs that samples in these roles make, for the copulas that are unknown."""
-    found = list(dict.fromkeys(possible_pairs(stages, roles)))
-    used = [role for pairs in found for role in pairs.roles]
-    if twice := [role for role in used if used.count(role) > 1]:
-        partners = [r for pairs in found if twice[0] in pairs.roles for r in pairs.roles]
-        raise InputError(
-            f"A sample can be in only one set of pairs, but {twice[0]} would be paired "
-            f"{used.count(twice[0])} times ({', '.join(dict.fromkeys(partners))}). Give the pairs "
-            "of a stage under one role a side, and give each stage of a chain blocks of its own."
-        )
-    return found
-
-
-def possible_pairs(stages: Sequence[Stage], roles: Mapping[str, Block]) -> Iterator[Pairs]:
+def possible_pairs(
+    named: NamedModel, roles: Sequence[str]
+) -> Iterator[tuple[Stage, tuple[str, ...]]]:
     """Every way in which two of these roles could be the pairs of an unknown copula."""
-    for stage in stages:
+    blocks = {role: named.roles[role] for role in roles}
+    for stage in named.dependent:
         if stage.copula is not None and stage.copula._unknowns:
-            for pair in product(*whole_roles(stage, roles)):
-                yield Pairs(stage, stage.copula, (pair[0], pair[1]))
+            yield from ((stage, pair) for pair in product(*whole_roles(stage, blocks)))
 
 
-def missing_pairs(name: str, stage: Stage, roles: Mapping[str, Block]) -> str:
-    """Why the data say nothing of a copula's parameter, and the cure."""
-    strength, stress = whole_roles(stage, roles)
-    cure = f"Give them as {' or '.join(strength)}, and {' or '.join(stress)}."
-    if any(side._has_atoms for side in stage._sides):
-        cure = "A side that can equal a fixed number takes no such data."
-    elif not stress:
-        cure = 'The whole stress has no role yet: give its block one, as with name="load".'
-    return (
-        f"{name} is estimated from pairs: values of the whole strength, each with the whole stress "
-        f"that it met. {cure} {_OR_KNOWN}"
-    )
+def why_no_pairs(named: NamedModel, index: int) -> str | None:
+    """Why the data say nothing of a parameter, with the cure, if it is that of a copula."""
+    for stage in named.dependent:
+        if stage.copula and index in named.indices(stage.copula):
+            strength, stress = whole_roles(stage, named.roles)
+            cure = f"Give them as {' or '.join(strength)}, and {' or '.join(stress)}."
+            if any(side._has_atoms for side in stage._sides):
+                cure = "A side that can equal a fixed number takes no such data."
+            elif not stress:
+                cure = 'The whole stress has no role yet: give its block one, as with name="load".'
+            return (
+                f"{named.names[index]} is estimated from pairs: values of the whole strength, each "
+                f"with the whole stress that it met. {cure} {_OR_KNOWN}"
+            )
+    return None
