@@ -118,6 +118,8 @@ def _likelihood(
     for role, sample in samples.items():
         check_support(role, named.roles[role], sample, read is many_samples, data[role])
     likelihood = Likelihood(named, samples)
+    for term in likelihood.terms:
+        likelihood.samples |= term.prepared(samples)
     likelihood.require_data_for_every_parameter()
     return likelihood
 

@@ -148,7 +148,7 @@ def by_mode(kind: Observations, mode: str | None, counts: Floats | None) -> Obse
     plain, labelled = next(pair for pair in pairs if isinstance(kind, pair[0]))
     found = (labelled if mode else plain)(*kind.points, counts=counts, entry=kind.entry)
     found.mode = mode
-    return found
+    return found if kind.labels is None else found.labelled(kind.labels, kind.source)
 
 
 def _causes(block: Block, used: Collection[str | None]) -> Iterator[str]:

@@ -10,6 +10,7 @@ from standby._blocks.base import Block
 from standby._blocks.node import Binder
 from standby._blocks.structure import Deriver
 from standby._data.hazards import log_tails
+from standby._data.labels import Labels
 from standby._distributions.base import Distribution, log_between
 from standby._distributions.family import FamilyDistribution
 from standby._numerics import jets
@@ -48,6 +49,9 @@ class Observations(RowWise, Stored):
     entry: Floats | None = None
     #: The name of the member that failed, if it is known.
     mode: str | None = None
+    #: Batches and conditions, if there are any, and the row of that table for each observation.
+    labels: Labels | None = None
+    source: Ints | None = None
 
     def __init__(
         self, *points: Floats, counts: Floats | Ints | None = None, entry: Floats | None = None
@@ -91,7 +95,7 @@ class Observations(RowWise, Stored):
     @property
     def key(self) -> tuple[object, ...]:
         """Observations with the same key differ only in their numbers."""
-        return type(self), self.entry is None, self.mode
+        return type(self), self.entry is None, self.mode, self.labels is None
 
     def is_impossible(self, lower: float, upper: float) -> Bools:
         """Which cannot come from a distribution with this support."""
@@ -119,7 +123,7 @@ class Observations(RowWise, Stored):
     @property
     def is_plain(self) -> bool:
         """Whether these are a random sample of the block's values, with nothing else known."""
-        return type(self) is Exact and self.entry is None
+        return type(self) is Exact and self.entry is None and self.labels is None
 
     @property
     def entries(self) -> Floats:
@@ -157,7 +161,14 @@ class Observations(RowWise, Stored):
         if chosen == slice(None):
             return self
         counts, entry = (None if x is None else x[:, chosen] for x in (self.counts, self.entry))
-        return self.replaced([each[:, chosen] for each in self.points], counts, entry)
+        other = self.replaced([each[:, chosen] for each in self.points], counts, entry)
+        return other if self.source is None else other.labelled(self.labels, self.source[:, chosen])
+
+    def labelled(self, labels: Labels | None, source: Ints | None) -> Self:
+        """The same observations with other labels, or with none."""
+        other = self.take(slice(None))
+        other.labels, other.source = labels, source
+        return other
 
     def given_entry(self, distribution: Distribution, tails: Floats) -> Floats:
         """The two log tails at some point of each observation, among items that were seen."""
@@ -198,7 +209,7 @@ class Exact(Observations):
         return (self.values < lower) | (self.values > upper)
 
     def log_likelihood(self, distribution: Distribution, rows: int, order: int) -> Jet:
-        is_bare = self.counts is None and self.entry is None
+        is_bare = self.counts is None and self.entry is None and self.labels is None
         if is_bare and isinstance(distribution, FamilyDistribution):
             # A family's own kernel sums as it goes, which is several times quicker.
             return distribution.log_likelihood(self.values, rows, order)
@@ -274,7 +285,12 @@ def counted_ranges(observations: Sequence[Observations]) -> Ranges:
 
 
 def from_ranges(
-    low: Floats, high: Floats, counts: Ints | None = None, entry: Floats | None = None
+    low: Floats,
+    high: Floats,
+    counts: Ints | None = None,
+    entry: Floats | None = None,
+    labels: Labels | None = None,
+    source: Ints | None = None,
 ) -> list[Observations]:
     """The observations that say that so many values lie between each pair of ends."""
     counts = np.ones(low.shape, int) if counts is None else counts
@@ -286,7 +302,7 @@ def from_ranges(
         (IntervalCensored, (low < high) & ~(left | right), [low, high]),
     ]
     return [
-        _gathered(kind, chosen, points, counts, entry)
+        _gathered(kind, chosen, points, counts, entry, labels, source)
         for kind, fitting, points in kinds
         if (chosen := fitting & (counts > 0)).any()
     ]
@@ -298,9 +314,14 @@ def _gathered(
     points: Sequence[Floats],
     weights: Ints,
     entry: Floats | None,
+    labels: Labels | None,
+    source: Ints | None,
 ) -> Observations:
     """The chosen points of each row, moved to its front. Equal censored ones count together."""
-    fields = [*points, *([] if entry is None else [np.broadcast_to(entry, chosen.shape)])]
+    fields = [
+        *points,
+        *(np.broadcast_to(x, chosen.shape) for x in (entry, source) if x is not None),
+    ]
     table, weights = (
         np.array([np.nonzero(chosen)[0], *(x[chosen] for x in fields)]),
         weights[chosen],
@@ -317,8 +338,9 @@ def _gathered(
     padded = np.empty((len(fields), *counts.shape))
     padded[:] = table[1:, :1, None]
     padded[:, rows, columns] = table[1:, firsts]
-    return kind(
+    found = kind(
         *padded[: len(points)],
         counts=None if (counts == 1).all() else counts,
-        entry=None if entry is None else padded[-1],
+        entry=None if entry is None else padded[len(points)],
     )
+    return found if source is None else found.labelled(labels, padded[-1].astype(int))

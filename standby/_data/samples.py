@@ -14,11 +14,12 @@ from standby._blocks.structure import Structure
 from standby._data.cohorts import CohortPlan
 from standby._data.hazards import quadrature_levels
 from standby._data.inferred_plan import InferredPlan
+from standby._data.labels import Labels
 from standby._data.modes import WithModes
 from standby._data.observations import Exact, Observations, RightCensored, counted_ranges
 from standby._data.plan import AfterEntry, Complete, Plan, StatedPlan
 from standby._distributions.base import Distribution
-from standby._errors import EstimationError
+from standby._errors import EstimationError, InputError
 from standby._numerics.jets import Jet
 from standby._numerics.rows import RowWise
 from standby._stored import Stored
@@ -69,6 +70,15 @@ class SampleBatch(RowWise, Stored):
     def stated_plans(self) -> list[StatedPlan | None]:
         """The distinct plans of the rows."""
         return [None] if self.plans is None else list(dict.fromkeys(self.plans[:, 0]))
+
+    @property
+    def labels(self) -> Labels | None:
+        """The batches and conditions of its observations."""
+        return self.observations[0].labels
+
+    def unlabelled(self) -> "SampleBatch":
+        """The same values, as from one population."""
+        return SampleBatch((kind.labelled(None, None) for kind in self.observations), self.width)
 
     @property
     def is_measured(self) -> bool:
@@ -221,11 +231,13 @@ def split_by_mode(block: Block, sample: SampleBatch) -> list[tuple[Block, Sample
     for member, listed in members.items():
         kinds: list[Observations] = []
         for kind in sample.observations:
+            own: list[Observations] = []
             if failed := bool(kind.mode and kind.mode == member.name):
-                kinds.append(Exact(kind.values, counts=kind.counts, entry=kind.entry))
+                own.append(Exact(kind.values, counts=kind.counts, entry=kind.entry))
             if copies := listed * block._copies - failed:
                 counts = copies * kind.weights.astype(float)
-                kinds.append(RightCensored(kind.values, counts=counts, entry=kind.entry))
+                own.append(RightCensored(kind.values, counts=counts, entry=kind.entry))
+            kinds += [each.labelled(kind.labels, kind.source) for each in own]
         parts.append((member, SampleBatch(kinds)))
     return parts
 
@@ -233,8 +245,14 @@ def split_by_mode(block: Block, sample: SampleBatch) -> list[tuple[Block, Sample
 def stacked(samples: Sequence[SampleBatch]) -> SampleBatch:
     """One batch from samples of one row each, which may differ in length, kinds and plan."""
     by_kind: dict[tuple[object, ...], dict[int, Observations]] = {}
+    tables = [sample.labels for sample in samples if sample.labels]
+    if 0 < len(tables) < len(samples):
+        raise InputError("Some samples have batches or conditions, and some have none.")
+    labels, firsts = tables and Labels.joined(tables), np.cumsum([0, *map(len, tables)])
     for row, sample in enumerate(samples):
         for kind in sample.observations:
+            if labels and kind.source is not None:
+                kind = kind.labelled(labels, kind.source + firsts[row])
             by_kind.setdefault(kind.key, {})[row] = kind
     kinds = (_padded(rows, len(samples)) for rows in by_kind.values())
     plans = [sample.stated_plans[0] for sample in samples]
@@ -245,11 +263,15 @@ def _padded(rows: dict[int, Observations], count: int) -> Observations:
     first = next(iter(rows.values()))
     shape = count, max(each.values.shape[1] for each in rows.values())
     *points, entry = (np.full(shape, each[0, 0]) for each in (*first.points, first.entries))
-    counts = np.zeros(shape, int)
+    counts, source = np.zeros(shape, int), np.zeros(shape, int)
     for row, own in rows.items():
         parts = *own.points, own.entries, own.weights
         for whole, part in zip((*points, entry, counts), parts, strict=True):
             whole[row, : part.shape[1]] = part
+        if own.source is not None:
+            source[row, : own.source.shape[1]] = own.source
+    if first.labels:
+        first = first.labelled(first.labels, source)
     return first.replaced(
         points, None if (counts == 1).all() else counts, None if first.entry is None else entry
     )

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from standby._arrays import Bools, Floats, Ints
 from standby._checks import first_offender, numbers, shown
+from standby._data.labels import Labels, label_column
 from standby._data.modes import by_mode
 from standby._data.observations import Observations, counted_ranges, from_ranges
 from standby._data.plan import MOST_ITEMS, StatedPlan
@@ -27,6 +28,8 @@ class Sample(Stored):
     - `counts`: how many items each row stands for.
     - `entry`: the age or proof load that the item had to survive to be seen.
     - `modes`: the name of the member of a `Series` that failed, or None if it is not known.
+    - `batches`: the label of the lot, heat or panel that the item came from, for `Batched`.
+    - `conditions`: by name, the number or label under which the item was tested, for `laws`.
     - `plan`: one of `standby.plans`. `values` are then the failures, and the plan adds the rest.
 
     Its length is the number of rows.
@@ -43,6 +46,8 @@ class Sample(Stored):
     entry: Floats | None
     modes: tuple[str | None, ...] | None
     plan: StatedPlan | None
+    batches: NDArray[Any] | None = None
+    conditions: dict[str, NDArray[Any]] | None = None
 
     def __init__(
         self,
@@ -54,6 +59,8 @@ class Sample(Stored):
         entry: ArrayLike | None = None,
         modes: ArrayLike | None = None,
         plan: StatedPlan | None = None,
+        batches: ArrayLike | None = None,
+        conditions: Mapping[str, ArrayLike] | None = None,
     ) -> None:
         x = np.atleast_1d(_numbers("values", values))
         if plan is not None and not isinstance(plan, StatedPlan):
@@ -69,6 +76,8 @@ class Sample(Stored):
                 "entry": None if entry is None else _entries(entry, x),
                 "modes": None if modes is None else _modes(modes, x),
                 "plan": plan,
+                "batches": None if batches is None else _labels("batches", batches, x),
+                "conditions": None if conditions is None else _conditions(conditions, x),
             }
         )
         if not self._batch.observations:
@@ -76,7 +85,7 @@ class Sample(Stored):
 
     def __setstate__(self, fields: Mapping[str, Any]) -> None:
         super().__setstate__(fields)
-        for field in fields.values():
+        for field in (*fields.values(), *(self.conditions or {}).values()):
             if isinstance(field, np.ndarray):
                 field.flags.writeable = False
 
@@ -102,12 +111,20 @@ class Sample(Stored):
             "modes", modes, running & modes.astype(bool), "but that item had not failed. Give None."
         )
 
+        labels = source = None
+        if self.conditions or self.batches is not None:
+            conditions = {name: x.ravel() for name, x in (self.conditions or {}).items()}
+            labels = Labels(conditions, None if self.batches is None else self.batches.ravel())
+            source = np.arange(low.size)[None]
+
         def observed(chosen: Ints) -> list[Observations]:
             entry = None if self.entry is None or not low.size else self.entry.reshape(1, -1)
             found = []
             for mode in dict.fromkeys(self.modes or [None]):
                 own = (chosen * (modes == mode) if self.modes else chosen).reshape(1, -1)
-                kinds = from_ranges(low.reshape(1, -1), high.reshape(1, -1), own, entry)
+                kinds = from_ranges(
+                    low.reshape(1, -1), high.reshape(1, -1), own, entry, labels, source
+                )
                 found += [by_mode(kind, mode, kind.counts) for kind in kinds] if mode else kinds
             return sorted(found, key=lambda kind: not kind.is_exact)
 
@@ -147,7 +164,7 @@ class Sample(Stored):
     def _planned(
         self, plan: StatedPlan, values: Floats, counts: Ints, seen: list[Observations]
     ) -> list[Observations]:
-        for name in ("high", "censored", "counts", "entry", "modes"):
+        for name in ("high", "censored", "counts", "entry", "modes", "batches", "conditions"):
             if getattr(self, name) is not None and name not in plan._allows:
                 raise InputError(
                     f"{name} cannot be given with {plan!r}, which takes one measured value for "
@@ -213,6 +230,19 @@ def _entries(given: ArrayLike, values: Floats) -> Floats:
     entry = _numbers("entry", given)
     # A planned test with no failure has no rows, but its survivors still have their entry.
     return np.array(entry) if not (values.size or entry.ndim) else _by_row("entry", entry, values)
+
+
+def _labels(label: str, given: ArrayLike, values: Floats) -> NDArray[Any]:
+    return _by_row(label, label_column(label, _listed(label, given)), values)
+
+
+def _conditions(given: Any, values: Floats) -> dict[str, NDArray[Any]] | None:
+    names = given if isinstance(given, Mapping) else getattr(given, "columns", None)
+    if names is None or not all(isinstance(name, str) for name in names):
+        raise InputError(
+            f"conditions is {shown(given)}, but must map names to columns, as in {{'kV': volts}}."
+        )
+    return {name: _labels(f"conditions[{name!r}]", given[name], values) for name in names} or None
 
 
 def _flags(given: ArrayLike, values: Floats) -> Bools:

@@ -13,6 +13,7 @@ from standby._errors import InputError
 from standby._exact.pivot import one_rate_a_side
 from standby._likelihood.likelihood import Likelihood, check_roles
 from standby._likelihood.naming import NamedModel
+from standby._likelihood.terms import unknown_only_in
 from standby._mle.search import Maximum
 from standby._mle.solution import Solution
 from standby._numerics import jets
@@ -82,7 +83,7 @@ def _at_the_truth(model: Model, sizes: Mapping[str, int]) -> Solution:
     model._require_known()
     whole = NamedModel(model, forget=True)
     check_roles(whole, list(sizes))
-    named = NamedModel(whole.unknown_only_in(sizes))
+    named = NamedModel(unknown_only_in(whole, sizes))
     check_roles(named, list(sizes))
     counts = {
         role: whole_number(f"sizes[{role!r}]", size, 1, MOST_ELEMENTS)

@@ -16,6 +16,7 @@ from standby._data.samples import SampleBatch
 from standby._errors import EstimationError, InputError, collecting_warnings
 from standby._likelihood.combinations import combinations
 from standby._likelihood.likelihood import Likelihood, check_roles
+from standby._likelihood.terms import unknown_only_in
 from standby._likelihood.terms.pairs import whole_roles
 from standby._mle.estimate import Request
 from standby._numerics.rows import chunks, take
@@ -223,7 +224,7 @@ def _known_model(model: Any) -> UserModel:
 
 def _model_to_fit(fit: Any, population: Population, sizes: Mapping[str, Size]) -> UserModel:
     if fit is None:
-        fit = population.to_fit(sizes)
+        fit = unknown_only_in(population.named, sizes)
         if not fit._unknowns:
             raise InputError(
                 "The samples are of only SciPy distributions, whose parameters stay known. Use a "

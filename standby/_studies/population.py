@@ -3,7 +3,7 @@
 import zlib
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from typing import Any, TypeAlias, TypeGuard
+from typing import TypeAlias, TypeGuard
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from standby._api.models import UserModel
 from standby._arrays import Floats
 from standby._blocks.base import Block
 from standby._blocks.node import Binder
-from standby._blocks.parameters import Unknown
 from standby._blocks.structure import Structure
 from standby._data.plan import Complete, StatedPlan
 from standby._data.samples import SampleBatch
@@ -21,7 +20,6 @@ from standby._likelihood.terms import find_terms
 from standby._likelihood.terms.base import Term
 from standby._numerics import jets
 from standby._numerics.accuracy import computing
-from standby._reliability.models import Model
 
 #: A value with more parts than this is drawn from its own distribution, which is quicker.
 MOST_PARTS = 1000
@@ -63,16 +61,6 @@ class Population:
         plain = [role for role, size in sizes.items() if isinstance(size, int)]
         terms = (term for term in find_terms(self.named, plain) if term.why_not_random)
         return [term for term in terms if len({sizes[role] for role in term.roles}) == 1]
-
-    def to_fit(self, roles: Collection[str]) -> Model:
-        """The model in which the parameters that these roles bear on are unknown."""
-        seen = {each for term in find_terms(self.named, roles) for each in term.node._unknowns}
-
-        def value(old: Any) -> Any:
-            unseen = isinstance(old, Unknown) and old not in seen
-            return self.named.truth[old.name] if unseen else old
-
-        return self.named.model._mapped(value)
 
     def draw(
         self,

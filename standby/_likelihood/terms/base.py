@@ -12,6 +12,7 @@ import numpy as np
 from standby._arrays import Floats, Ints, Real
 from standby._blocks.node import Binder, Node
 from standby._blocks.parameters import Unknown
+from standby._data.labels import warn_of_unused
 from standby._data.plan import Plan
 from standby._data.samples import SampleBatch
 from standby._likelihood.axes import Axes
@@ -65,6 +66,12 @@ class Term:
         raise NotImplementedError
 
     # What a kind may change.
+
+    def prepared(self, samples: Samples) -> dict[str, SampleBatch]:
+        """A user's samples as it takes them. By default it has no use for their labels."""
+        for role in (labelled := [role for role in self.roles if samples[role].labels]):
+            warn_of_unused(role, samples[role].labels)
+        return {role: samples[role].unlabelled() for role in labelled}
 
     def check(self, samples: Samples) -> None:
         """Refuse samples that it has no meaning for."""

@@ -122,9 +122,9 @@ class Pairs(Term):
 
     def check(self, samples: Samples) -> None:
         """Refuse samples that are not pairs, or that the copula has no density for."""
-        if ends := set(self.named.thresholds).intersection(self.named.indices(self.stage)):
+        if moving := set(self.named.thresholds).intersection(self.named.indices(self.stage)):
             raise InputError(
-                f"{self.named.names[min(ends)]} is a threshold, and cannot be estimated from "
+                f"{self.named.names[min(moving)]} is a threshold, and cannot be estimated from "
                 "pairs: a copula's density has no limit as a value nears an end of its range. Give "
                 "the threshold a value, or give the copula's parameter one."
             )

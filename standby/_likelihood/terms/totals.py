@@ -42,7 +42,7 @@ class Totals(Items):
         hidden = find_symmetries(named, roles)
         for term in super().find(named, roles if hidden else ()):
             term.symmetries = tuple(each for each in hidden if each.standby in term.block._walk())
-            pairs = (each.standby for each in term.symmetries if isinstance(each, ExponentialPair))
+            pairs = [each.standby for each in term.symmetries if isinstance(each, ExponentialPair)]
             term.is_understood = term.block._component in pairs
             if term.symmetries:
                 yield term
