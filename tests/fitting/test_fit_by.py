@@ -205,7 +205,7 @@ def test_a_study_has_intervals_only_if_asked():
             "least-squares",
             sb.StressStrength(sb.Weibull(), sb.Weibull(), sb.FrankCopula()),
             {"unit": X[:8], "stress": Y},
-            "cannot estimate copula.theta",
+            "pairs, from which copula.theta is estimated",
         ),
     ],
 )
