@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from standby._arrays import Floats, Ints
+from standby._bayes.importance import FREEDOM, importance_sample
 from standby._bayes.log_posterior import LogPosterior
 from standby._errors import EstimationError
 from standby._likelihood.likelihood import Group
@@ -28,8 +30,6 @@ _FLAT = 1e-12
 _SCATTERED, _SCATTER, _MOST_OTHER_MODES, _MOST_SEARCH_WORK = 24, 3.0, 5, 30_000
 #: Modes that are fewer standard deviations apart are the same.
 _APART = 3.0
-#: Student's t, as a proposal. Tails heavier than the posterior's keep the weights bounded.
-FREEDOM = 5.0
 #: Importance sampling in place of a climb. Each pass keeps a share of the last covariance, so
 #: that one heavy point cannot collapse it.
 _PILOT_POINTS, _PILOT_PASSES, _PILOT_MEMORY = 400, 5, 0.1
@@ -157,20 +157,11 @@ def _bulk_without_derivatives(log_posterior: LogPosterior, theta: Floats) -> tup
     probes = centre + np.multiply.outer(np.outer([-1, 1], moves), np.diag(units))
     inside = log_posterior.heights(probes).max(axis=0) > log_posterior.heights(centre) - 2
     root = np.diag(units * moves[np.maximum(inside.sum(axis=0) - 1, 0)])
-    student = np.random.default_rng(0).standard_t(FREEDOM, (_PILOT_POINTS, log_posterior.size))
+    z = np.random.default_rng(0).standard_t(FREEDOM, (_PILOT_POINTS, log_posterior.size))
     for _ in range(_PILOT_PASSES):
-        v, weights = importance_sample(log_posterior, centre, root, student)
+        v, logs = importance_sample(log_posterior, centre, root, z)
+        weights = special.softmax(logs)
         centre = weights[None] @ v
         covariance = np.atleast_2d(np.cov(v.T, aweights=weights, ddof=0))
         root = np.linalg.cholesky((1 - _PILOT_MEMORY) * covariance + _PILOT_MEMORY * root @ root.T)
     return centre, root
-
-
-def importance_sample(
-    log_posterior: LogPosterior, centre: Floats, root: Floats, student: Floats
-) -> tuple[Floats, Floats]:
-    """Points and their weights, from independent Student's t variates that are moved and scaled."""
-    v = centre + student @ root.T
-    logs = log_posterior.heights(v) + (FREEDOM + 1) / 2 * np.log1p(student**2 / FREEDOM).sum(axis=1)
-    weights = np.exp(logs - logs.max())
-    return v, weights / weights.sum()

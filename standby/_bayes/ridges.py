@@ -1,8 +1,15 @@
 """The ridges of a log posterior: how each coordinate's marginal density behaves far out.
 
-One coordinate is moved outwards, step by step, and the others are maximised at each station. The
-height there, plus the log width of the peak in the others, is the log marginal density (Tierney
-and Kadane 1986, JASA 81, 82-86). The width matters, since a ridge may rise as fast as it narrows.
+The marginal density of one coordinate is, by Laplace's method (Tierney and Kadane 1986, JASA 81),
+
+    log p(v_j) = log p(v_j, best others) + the log width of that peak in the others.
+
+The width matters, since a ridge may rise as fast as it narrows. The peaks are found at *stations*
+along the ridge, by continuation (Allgower and Georg 1990, Numerical Continuation Methods):
+
+1. Predict: step v_j outwards, and the others along the line through the last two stations.
+2. Correct: climb in the others, with v_j held.
+3. Keep the station and lengthen the step, or else try again with a third of the step.
 
 A distance along a ridge is in a log of the parameter, or in the asinh of one that has no ends. An
 integral over it is finite only if the integrand goes on falling. Runs inside `computing`.
@@ -60,6 +67,47 @@ class Ridges(NamedTuple):
         return rise > -np.where(reach > _FAR, 1 / reach, _LEAST_SLOPE) * run
 
 
+class _Paths:
+    """Ridges while they are followed, one a row: by data set, then coordinate, then direction."""
+
+    def __init__(self, log_posterior: LogPosterior, start: Floats, places: Ints) -> None:
+        (rows, size), count = start.shape, 2 * len(places)
+        curvature = np.abs(np.einsum("bii->bi", expand(log_posterior(start, 2), rows, size)[2]))
+        spread = np.repeat(np.where(curvature > 0, curvature**-0.5, 1.0), count, axis=0)
+        is_log, ridges = log_posterior.coordinates.is_log, rows * count
+        self.origin, self.units = np.repeat(start, count, axis=0), np.where(is_log, 1.0, spread)
+        #: Which coordinate each follows, which way, and whether that is a logarithm.
+        self.held = np.tile(np.repeat(places, 2), rows)[:, None] == np.arange(size)
+        self.signs, self.is_log = np.tile([-1.0, 1.0], ridges // 2), (self.held & is_log).any(1)
+        self.first_step = np.where(self.is_log, np.minimum(2 * spread[self.held], 0.5), 0.5)
+        #: The last station, and how its coordinates change with the distance.
+        self.distance, self.height = np.zeros(ridges), np.full(ridges, -np.inf)
+        self.point, self.heading = self.origin.copy(), np.zeros_like(self.origin)
+        #: How many stations there are, and all of them.
+        self.count = np.zeros(ridges, int)
+        self.distances, self.heights = np.full((2, ridges, _MOST_TRIES), np.nan)
+        self.points = np.full((ridges, _MOST_TRIES, size), np.nan)
+
+    def predict(self, rows: Ints, move: Floats) -> tuple[Floats, Floats]:
+        """The coordinates so much farther on, and the log length in v_j of a unit of distance."""
+        u, is_log = self.distance[rows] + move, self.is_log[rows]
+        offset = self.signs[rows] * np.where(is_log, u, np.sinh(u))
+        along = self.origin[rows] + self.units[rows] * offset[:, None]
+        others = self.point[rows] + self.heading[rows] * move[:, None]
+        log_stretch = np.where(is_log, 0.0, log_slope_of_sinh(u)[()])
+        return np.where(self.held[rows], along, others), log_stretch
+
+    def keep(self, rows: Ints, move: Floats, point: Floats, height: Floats) -> None:
+        """Add a station to each of some ridges."""
+        slope = (point - self.point[rows]) / move[:, None]
+        self.heading[rows] = np.nan_to_num(slope, posinf=0, neginf=0)
+        station = rows, self.count[rows]
+        self.point[rows] = self.points[station] = point
+        self.height[rows] = self.heights[station] = height
+        self.distance[rows] = self.distances[station] = self.distance[rows] + move
+        self.count[rows] += 1
+
+
 def follow_ridges(
     log_posterior: LogPosterior, start: Floats, places: Ints, depth: float, *, close: bool
 ) -> Ridges:
@@ -68,62 +116,36 @@ def follow_ridges(
     Stations are `close` to map the region that holds the mass, where a peak is nearly normal.
     Otherwise they stride out, to where a peak may lean on a wall, and its width is measured.
     """
-    (rows, size), count = start.shape, 2 * len(places)
-    each, is_log = log_posterior.repeated(count), log_posterior.coordinates.is_log
-    curvature = np.abs(np.einsum("bii->bi", expand(log_posterior(start, 2), rows, size)[2]))
-    spread = np.repeat(np.where(curvature > 0, curvature**-0.5, 1.0), count, axis=0)
-    origin, searches = np.repeat(start, count, axis=0), np.arange(rows * count)
-    held = np.tile(np.repeat(places, 2), rows)[:, None] == np.arange(size)
-    signs, holds_a_log = np.tile([-1.0, 1.0], len(held) // 2), (held & is_log).any(axis=1)
-    units = np.where(is_log, 1.0, spread)
-    first = np.where(holds_a_log, np.minimum(2 * spread[held], 0.5), 0.5)
-
-    distances, heights = np.full((2, len(held), _MOST_TRIES), np.nan)
-    points = np.full((len(held), _MOST_TRIES, size), np.nan)
-    done, step, going = np.zeros(len(held), int), first.copy(), searches
-    distance, height, top = np.zeros(len(held)), *np.full((2, len(held)), -np.inf)
-    point, heading = origin.copy(), np.zeros_like(origin)
+    paths, each = _Paths(log_posterior, start, places), log_posterior.repeated(2 * len(places))
+    step, top, rows = paths.first_step.copy(), paths.height.copy(), np.arange(len(paths.count))
     for _ in range(_MOST_TRIES):
-        move = np.where(done > 0, step, 0.0)[going]
-        u, logged = distance[going] + move, holds_a_log[going]
-        along = (
-            origin[going] + units[going] * (signs[going] * np.where(logged, u, np.sinh(u)))[:, None]
-        )
-        guess = np.where(held[going], along, point[going] + heading[going] * move[:, None])
-        v, found = _across(each.take(going), guess, held[going], units[going], close)
-        found = found + np.where(logged, 0.0, log_slope_of_sinh(u)[()])
+        # The first station is at the start itself.
+        move = np.where(paths.count > 0, step, 0.0)[rows]
+        guess, log_stretch = paths.predict(rows, move)
+        point, height = _across(each.take(rows), guess, paths.held[rows], paths.units[rows], close)
+        height = height + log_stretch
 
-        reached = np.isfinite(found)
-        fall = height[going] - found
-        too_deep = reached & (found < top[going] - depth)
+        fall, found = paths.height[rows] - height, np.isfinite(height)
+        too_deep = found & (height < top[rows] - depth)
         # A long step that leaves the region is taken again, to end nearer to its edge.
-        kept = reached & ~too_deep
         ended = too_deep & ~(close & (fall > 2 * _CLOSE_FALL))
-        kept |= ended & (not close)
-        moved = going[kept]
-        heading[moved] = np.nan_to_num((v - point[going]) / move[:, None], posinf=0, neginf=0)[kept]
-        point[moved], distance[moved], height[moved] = v[kept], u[kept], found[kept]
-        station = moved, done[moved]
-        points[station], distances[station], heights[station] = v[kept], u[kept], found[kept]
-        done[moved] += 1
-        top = np.maximum(top, height)
+        kept = found & ~(too_deep & close)
+        paths.keep(rows[kept], move[kept], point[kept], height[kept])
+        top = np.maximum(top, paths.height)
+
         growth = np.minimum(2.0, _CLOSE_FALL / np.maximum(fall, 1.0)) if close else 2.0
         growth = np.where(kept, np.where(move > 0, growth, 1.0), 1 / 3)
-        step[going] = np.minimum(step[going] * growth, _LONGEST_STEP)
-        alive = (done > 0) & (distance < _FARTHEST) & (step > _LEAST_SHARE * first)
-        if not len(going := going[alive[going] & ~ended]):
+        step[rows] = np.minimum(step[rows] * growth, _LONGEST_STEP)
+        lost = (paths.count == 0) | (step <= _LEAST_SHARE * paths.first_step)
+        if not len(rows := rows[~(ended | (lost | (paths.distance >= _FARTHEST))[rows])]):
             break
 
-    used = max(done.max(), 1)
-    theta = each.repeated(used).coordinates.theta(points[:, :used].reshape(-1, size))
-    heights = heights - np.repeat(top.reshape(-1, 2).max(axis=1), 2)[:, None]
-    shape = rows, count, used
-    return Ridges(
-        np.repeat(places, 2),
-        distances[:, :used].reshape(shape),
-        heights[:, :used].reshape(shape),
-        theta.reshape(*shape, size),
-    )
+    used = max(paths.count.max(), 1)
+    shape = len(start), 2 * len(places), used
+    theta = each.repeated(used).coordinates.theta(paths.points[:, :used].reshape(-1, each.size))
+    heights = paths.heights - np.repeat(top.reshape(-1, 2).max(axis=1), 2)[:, None]
+    distances, heights = (values[:, :used].reshape(shape) for values in (paths.distances, heights))
+    return Ridges(np.repeat(places, 2), distances, heights, theta.reshape(*shape, -1))
 
 
 def _across(

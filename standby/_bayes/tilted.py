@@ -9,8 +9,8 @@ import numpy as np
 from scipy import special
 
 from standby._arrays import Bools, Floats, Ints
+from standby._bayes.importance import importance_sample, sobol_points, student
 from standby._bayes.log_posterior import LogPosterior
-from standby._bayes.modes import FREEDOM
 from standby._bayes.weighted_sample import linked_at
 from standby._mle.solution import Solution
 from standby._numerics import jets
@@ -21,8 +21,8 @@ from standby._reliability.losses import Loss
 from standby._reliability.quantity import Quantity
 from standby.generated.kernels.lindley import standard_error
 
-#: An importance sample has 2 to this power of points, and must be worth this share of them.
-_POINTS, _EFFICIENT = 13, 0.05
+#: An importance sample has so many points, and must be worth this share of them.
+_POINTS, _EFFICIENT = 2**13, 0.05
 #: A peak is far from the mode if the log posterior is this much lower there.
 _FAR = 4.0
 #: How far the log integrand must fall beyond it, within these multiples of its distance.
@@ -114,24 +114,19 @@ def far_mean(
     Each of the two integrals is an importance sample round its own peak, from the same Sobol
     points of Student's t. The result is NaN if either peak is missing or far from normal.
     """
-    from scipy.stats import qmc  # It is slow to import.
-
     coordinates, rate = log_posterior.coordinates, loss._rate
     tilt = Tilt(log_posterior, quantity, loss)
     bulk, tilted = _both_peaks(tilt, log_posterior, solution.theta, rate)
     if np.isnan(bulk.height + tilted.height).any():
         return np.nan
-    uniform = qmc.Sobol(log_posterior.size, seed=0).random_base2(_POINTS)
-    student = special.stdtrit(FREEDOM, uniform)
-    log_proposal = -(FREEDOM + 1) / 2 * np.log1p(student**2 / FREEDOM).sum(axis=1)
-    integrals = []
+    z, integrals = student(sobol_points(log_posterior.size, _POINTS)), []
     for peak in (bulk, tilted):
-        v = peak.point + student @ np.linalg.cholesky(peak.covariance[0]).T
-        logs = log_posterior.heights(v) - log_proposal + peak.log_width
+        root = np.linalg.cholesky(peak.covariance[0])
+        v, logs = importance_sample(log_posterior, peak.point, root, z)
+        logs += peak.log_width
         if peak is tilted:
-            logs += rate * loss._scaled(
-                quantity, linked_at(solution, quantity, coordinates.theta(v))
-            )
+            linked = linked_at(solution, quantity, coordinates.theta(v))
+            logs += rate * loss._scaled(quantity, linked)
         logs = np.where(np.isnan(logs), -np.inf, logs)
         weights = special.softmax(logs)
         is_even = _EFFICIENT * len(weights) * np.vdot(weights, weights) < 1

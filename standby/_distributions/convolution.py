@@ -170,18 +170,19 @@ def _moving_product(
     An end of the range moves with z where the second part sets it, and the nodes move with the
     ends. So the limits of the integral in u stay still, and leave no terms of their own.
     """
-    low, high = 1.0 * (span.lower > first.lower), 1.0 * (span.upper < first.upper)
+    moved = jets.variable(0.0, POINT)
+    low, high = moved * (span.lower > first.lower), moved * (span.upper < first.upper)
     stretch = jets.constant(1.0)
     if span.has_lower and span.has_upper:
         weights = special.expit(-u), special.expit(u)
-        stretch = Jet({(): 1.0, (POINT,): (high - low) / span.width})
+        stretch += (high - low) * (1 / span.width)
     else:
         weights = np.float64(span.has_lower), np.float64(not span.has_lower)
-    # Each speed is summed apart, to keep its precision where it is small.
-    x_speed = low * weights[0] + high * weights[1]
-    y_speed = (1 - low) * weights[0] + (1 - high) * weights[1]
-    one = log_pdf_at(first, Jet({(): span.point(u), (POINT,): x_speed}), order)
-    other = log_pdf_at(second, Jet({(): y, (POINT,): y_speed}), order)
+    # Each move is summed apart, to keep its precision where it is small.
+    x_move = low * weights[0] + high * weights[1]
+    y_move = (moved - low) * weights[0] + (moved - high) * weights[1]
+    one = log_pdf_at(first, x_move + span.point(u), order)
+    other = log_pdf_at(second, y_move + y, order)
     return span.per_unit(one + other + jets.log(stretch, order), u)
 
 

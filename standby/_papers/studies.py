@@ -1,10 +1,7 @@
 """The settings of the papers' simulation studies."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
-
-import numpy as np
-from scipy import optimize
 
 import standby as sb
 from standby._api.models import UserModel
@@ -15,8 +12,6 @@ from standby._papers.trials import Cell, simulate_cells
 
 _STANDBY_REPLICATIONS = 2500
 _ORDER_REPLICATIONS = 10_000
-#: The logs of the stress rates between which every level below is reached.
-_LOG_RATES = (-15, 15)
 #: The values of R at which curves are drawn.
 _LEVELS = (0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
 
@@ -70,8 +65,7 @@ def standby_curves(
     """MSE against R, which the stress rate sets. The parts have the rates 1.5 and 4."""
     cells = []
     for level in settings.each(_LEVELS[1:-1]):
-        theta = _rate_for(level, lambda rate: known_model(preset, Rates(1.5, 4, rate), n))
-        rates = Rates(1.5, 4, theta)
+        rates = Rates(1.5, 4, _rate_for(level, known_model(preset, Rates(1.5, 4, 1), n)))
         row = {"alpha": "1.5", "beta": "4", "n": str(n), "m": str(m), "R": str(level)}
         cells.append(_standby_cell(preset, row, rates, _unprinted(methods, "mse")))
     return simulate_cells(cells, settings, _STANDBY_REPLICATIONS)
@@ -109,7 +103,7 @@ def order_curves(_: str, settings: Settings, *, n: int) -> Recomputed:
     cells = [
         Cell(
             {"n": str(n), "R": str(level)},
-            model(_rate_for(level, model)),
+            model(_rate_for(level, model(1))),
             {"unit": n, "stress": n},
             _unprinted(("mle", "umvue"), "mse", "bias"),
         )
@@ -118,7 +112,6 @@ def order_curves(_: str, settings: Settings, *, n: int) -> Recomputed:
     return simulate_cells(cells, settings, _ORDER_REPLICATIONS)
 
 
-def _rate_for(level: float, model: Callable[[float], UserModel]) -> float:
+def _rate_for(level: float, model: UserModel) -> float:
     """The stress rate at which R reaches a level, to digits that every platform agrees on."""
-    root = optimize.brentq(lambda x: model(np.exp(x)).reliability() - level, *_LOG_RATES)
-    return float(f"{np.exp(root):.7g}")
+    return float(f"{float(sb.size(model, level, vary='stress.rate')):.7g}")

@@ -1,8 +1,14 @@
 """What a heavy tail adds to an integral beyond the last point at which it can be computed.
 
-The coordinate u of an open end is log |x|, so a power law is a straight line in the log of the
-integrand. If that line falls with slope s, what lies beyond a point is the integrand there over s.
-If it does not fall, the integral is infinite. How far the line is from straight gives the error.
+The coordinate u of an open end is log |x|, so for a power law the log h(u) of the integrand is a
+straight line. With the fall s = -h' and the bend b = h'' at a cut u, integration by parts gives
+
+    ∫ exp(h) beyond u  =  exp(h(u)) / s × (1 + b / s² + ...).
+
+The first term is the remainder, and b / s² gives its error. The integral is infinite if the line
+does not fall, or if it levels out as fast as that of 1 / (x log x), for which b / s² = 1.
+
+No formula gives h' or h'' for every distribution, so both are differences on a ladder of points.
 """
 
 from collections.abc import Callable
@@ -10,7 +16,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from standby._arrays import Floats, Ints
+from standby._arrays import Bools, Floats, Ints
 from standby._numerics import jets
 from standby._numerics.accuracy import computing, ledger
 from standby._numerics.jets import Jet
@@ -54,10 +60,22 @@ def remainder(
     return Remainder(edge, jets.patched(jets.constant(nothing), rows, found.log_value), log_error)
 
 
-def _extrapolated(
-    integrand: Integrand, depth: Depth, middle: Floats, edge: Floats, rows: Ints, order: int
-) -> Remainder:
-    accuracy, u = ledger().accuracy, middle + (edge - middle) * _LADDER
+class _Cut(NamedTuple):
+    """Columns that describe h at the cut u, from its values there and at two steps before."""
+
+    u: Floats
+    before: Floats
+    step: Floats
+    fall: Floats
+    bend: Floats
+    #: Whether h could be computed so far, and whether its bend is too small to matter.
+    is_sound: Bools
+    is_straight: Bools
+
+
+def _cut(integrand: Integrand, depth: Depth, middle: Floats, edge: Floats, rows: Ints) -> _Cut:
+    """The first deep point of the ladder where h is straight, or else the last sound one."""
+    u = middle + (edge - middle) * _LADDER
     heights = integrand(u, rows, 0).value
     if (lost := ~np.isfinite(heights[:, 1:])).any():
         # A formula has overflowed or a table has ended, so the ladder is fitted to what is left.
@@ -67,26 +85,36 @@ def _extrapolated(
     step = np.abs(u[:, 1:2] - u[:, :1])
     fall, bend = -np.diff(heights)[:, 1:] / step, np.diff(heights, 2) / step**2
     sound = np.logical_and.accumulate(np.isfinite(bend), axis=1)
-    straight = np.abs(bend) * step**2 < accuracy.promise
-    # The cut is at the first deep point where the line is straight, or else at the last sound one.
+    straight = np.abs(bend) * step**2 < ledger().accuracy.promise
     deep = sound & straight & (depth(u[:, 2:], rows) < _DEEP)
-    last = np.maximum(sound.sum(axis=1) - 1, 0)
-    cut = np.arange(len(u))[:, None], np.where(deep.any(axis=1), deep.argmax(axis=1), last)[:, None]
-    fall, bend, sound, straight = fall[cut], bend[cut], sound[cut], straight[cut]
+    place = np.where(deep.any(axis=1), deep.argmax(axis=1), np.maximum(sound.sum(axis=1) - 1, 0))
+    at = np.arange(len(u))[:, None], place[:, None]
+    return _Cut(u[:, 2:][at], u[:, 1:][at], step, fall[at], bend[at], sound[at], straight[at])
 
-    before, at = (integrand(points[cut], rows, order) for points in (u[:, 1:], u[:, 2:]))
-    log_value = at - jets.log((before - at) * (1 / step), order)
-    # For 1 / (x log(x)**k) this is 1 / k, and the true remainder is 1 / (1 - share) times ours.
-    share = np.abs(bend) / fall**2
-    slowing = ~straight & (bend > 0) & (share > 1 - _LADDER[0, 2])
-    diverges = sound & ((fall * step < accuracy.promise) | slowing)
-    error = 2 * share / np.where(bend > 0, np.abs(1 - share), 1.0) + np.abs(bend) * step / fall
-    # A line that rises but bends down may yet turn, beyond float64.
-    may_turn = ~straight & (bend < 0) & (fall > bend * np.abs(edge - middle))
-    unknown = np.where(may_turn, np.inf, -np.inf)
-    log_error = np.where(diverges, unknown, log_value.value + np.log(error))
+
+def _extrapolated(
+    integrand: Integrand, depth: Depth, middle: Floats, edge: Floats, rows: Ints, order: int
+) -> Remainder:
+    cut = _cut(integrand, depth, middle, edge, rows)
+    # exp(h) / s, with its derivatives in the parameters.
+    before, height = (integrand(u, rows, order) for u in (cut.before, cut.u))
+    log_value = height - jets.log((before - height) * (1 / cut.step), order)
+
+    # For 1 / (x log(x)**k), b / s² is 1 / k, and the true remainder is 1 / (1 - b / s²) times ours.
+    # The second part of the error is that of s, which was measured over a whole step.
+    ratio = np.abs(cut.bend) / cut.fall**2
+    error = 2 * ratio / np.where(cut.bend > 0, np.abs(1 - ratio), 1.0)
+    error += np.abs(cut.bend) * cut.step / cut.fall
+
+    levels_out = ~cut.is_straight & (cut.bend > 0) & (ratio > 1 - _LADDER[0, 2])
+    diverges = (cut.fall * cut.step < ledger().accuracy.promise) | levels_out
+    # A line that rises but bends down may yet turn beyond float64, so its infinity is in doubt.
+    may_turn = ~cut.is_straight & (cut.bend < 0) & (cut.fall > cut.bend * np.abs(edge - middle))
+    doubt = np.where(may_turn, np.inf, -np.inf)
+    log_error = np.where(diverges, doubt, log_value.value + np.log(error))
+    log_value = jets.where(diverges, jets.constant(np.inf), log_value)
     return Remainder(
-        np.where(sound, u[:, 2:][cut], edge),
-        jets.where(sound & ~diverges, log_value, jets.constant(np.where(sound, np.inf, -np.inf))),
-        np.where(sound, log_error, -np.inf),
+        np.where(cut.is_sound, cut.u, edge),
+        jets.where(cut.is_sound, log_value, jets.LOG_ZERO),
+        np.where(cut.is_sound, log_error, -np.inf),
     )

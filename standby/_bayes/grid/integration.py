@@ -9,17 +9,8 @@ import numpy as np
 
 from standby._arrays import Floats, Ints
 from standby._bayes.grid.node_sample import NodeSample
-from standby._bayes.grid.nodes import (
-    BULK,
-    FINE,
-    TAILS,
-    Nodes,
-    Reach,
-    drawn_from,
-    grids,
-    scatter,
-    sobol_points,
-)
+from standby._bayes.grid.nodes import BULK, FINE, TAILS, Nodes, Reach, drawn_from, grids, scatter
+from standby._bayes.importance import sobol_points
 from standby._bayes.log_posterior import LogPosterior
 from standby._bayes.modes import modes_for_grid
 from standby._bayes.priors import JointPrior

@@ -110,13 +110,16 @@ class NodeSample(WeightedSample):
     def _deep(self) -> "NodeSample":
         return self._deeper()
 
-    def _fringe(self, quantity: Quantity) -> tuple[float, float]:
-        """The share of the mean size that comes from the fringe, and that mean size."""
+    @cached_property
+    def _in_fringe(self) -> Ints:
         weights = self._nodes.weights[0]
         ranking = np.argsort(weights)
-        terms = (weights * self._nodes.sizes(quantity)[0])[ranking]
-        fringe = np.cumsum(weights[ranking]) < _FRINGE * self._cutoff
-        return terms[fringe].sum() / (terms.sum() + _NOTHING), terms.sum()
+        return ranking[np.cumsum(weights[ranking]) < _FRINGE * self._cutoff]
+
+    def _fringe(self, quantity: Quantity) -> tuple[float, float]:
+        """The share of the mean size that comes from the fringe, and that mean size."""
+        terms = (self._nodes.weights * self._nodes.sizes(quantity))[0]
+        return terms[self._in_fringe].sum() / (terms.sum() + _NOTHING), terms.sum()
 
     def estimate_under(
         self, quantity: Quantity, loss: Loss, median: Floats
@@ -125,10 +128,7 @@ class NodeSample(WeightedSample):
 
         def of(sample: NodeSample) -> tuple[Floats, Bools]:
             value, shares = sample._nodes._under(quantity, loss, median)
-            weights = sample._nodes.weights[0]
-            ranking = np.argsort(weights)
-            fringe = ranking[np.cumsum(weights[ranking]) < _FRINGE * sample._cutoff]
-            return value, shares[:, fringe].sum(axis=1) > _SETTLED
+            return value, shares[:, sample._in_fringe].sum(axis=1) > _SETTLED
 
         value, unsettled = of(self)
         # Far out, the integrand of a steep loss may be too narrow for any nodes.

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import special
 
 from standby._arrays import Bools, Floats, Ints
+from standby._bayes.importance import importance_sample, student
 from standby._bayes.log_posterior import LogPosterior
-from standby._bayes.modes import FREEDOM, importance_sample
 from standby._numerics.rows import chunks
 from standby.generated.kernels.coordinates import log_slope_of_sinh
 
@@ -189,9 +189,10 @@ def drawn_from(nodes: Nodes, uniform: Floats) -> Nodes:
 
 def scatter(log_posterior: LogPosterior, modes: Floats, root: Floats, uniform: Floats) -> Nodes:
     """Importance sampling from Student's t at fixed points, adapted in two shorter passes."""
-    centre, spread, student = modes[0], root * 1.2, special.stdtrit(FREEDOM, uniform)
+    centre, spread, z = modes[0], root * 1.2, student(uniform)
     for count in (len(uniform) // 8, len(uniform) // 4, len(uniform)):
-        v, weights = importance_sample(log_posterior, centre, spread, student[:count])
+        v, logs = importance_sample(log_posterior, centre, spread, z[:count])
+        weights = special.softmax(logs)
         # The old proposal counts as five effective points for each parameter.
         trust = 1 / (1 + 5 * log_posterior.size * np.sum(weights**2))
         offsets = v - (centre := centre + trust * (weights @ v - centre))
@@ -199,10 +200,3 @@ def scatter(log_posterior: LogPosterior, modes: Floats, root: Floats, uniform: F
             trust * (offsets.T * weights) @ offsets + (1 - trust) * spread @ spread.T
         )
     return Nodes(log_posterior.coordinates.theta(v), weights)
-
-
-def sobol_points(size: int, count: float) -> Floats:
-    """The same evenly spread points in the open unit cube on every run."""
-    from scipy.stats import qmc
-
-    return np.asarray(qmc.Sobol(size, rng=0).random_base2(int(np.log2(count))) + 2.0**-31)

@@ -6,8 +6,9 @@ Everything here runs inside `computing`. Points are on the axes (row, chain, coo
 import numpy as np
 
 from standby._arrays import Bools, Floats, Real
+from standby._bayes.importance import FREEDOM
 from standby._bayes.log_posterior import LogPosterior
-from standby._bayes.modes import FREEDOM, Modes
+from standby._bayes.modes import Modes
 from standby._progress import steps
 
 #: The best stride, in standard deviations, and acceptance rate for a random walk along one axis
