@@ -27,6 +27,7 @@ from standby._blocks.families import Loglogistic as Loglogistic
 from standby._blocks.families import Lognormal as Lognormal
 from standby._blocks.families import Normal as Normal
 from standby._blocks.families import ShiftedExponential as ShiftedExponential
+from standby._blocks.families import Uniform as Uniform
 from standby._blocks.families import Weibull as Weibull
 from standby._blocks.parameters import Unknown as Unknown
 from standby._blocks.repeated import Repeated as Repeated

@@ -1,18 +1,23 @@
 """The built-in families as blocks. Their formulas are in the generated kernels."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from standby._arrays import Floats
 from standby._blocks.base import Block
 from standby._blocks.node import Binder
-from standby._blocks.parameters import Parameter, Unknown, parameter
+from standby._blocks.parameters import Parameter, Unknown, common_shape, parameter
+from standby._checks import numbers
 from standby._distributions.base import Distribution
 from standby._distributions.family import FamilyDistribution
-from standby._numerics.domains import DOMAINS
+from standby._distributions.moments import with_moments
+from standby._errors import InputError
+from standby._numerics.accuracy import computing
+from standby._numerics.domains import DOMAINS, POSITIVE, REAL
 from standby._numerics.jets import Jet
 from standby.generated.kernels.families import (
     exponential,
@@ -26,6 +31,7 @@ from standby.generated.kernels.families import (
     lognormal,
     normal,
     shifted_exponential,
+    uniform,
     weibull,
 )
 
@@ -69,6 +75,48 @@ class FamilyBlock(Block):
         owner, given = type(self).__name__, zip(self._domains.items(), values, strict=True)
         checked = {label: parameter(owner, label, x, domain) for (label, domain), x in given}
         self._set(checked, {}, (), name)
+
+    @classmethod
+    def from_moments(cls, mean: ArrayLike, sd: ArrayLike, *, name: str | None = None) -> Self:
+        """The member of a family of two parameters that has this mean and standard deviation.
+
+        Parameters
+        ----------
+        mean, sd : float or array
+            Those of the values themselves, as a data sheet gives them, and not of their logs.
+        name : str, optional
+            The block's name.
+
+        Examples
+        --------
+        >>> import standby as sb
+        >>> sb.Gamma.from_moments(10, 2)
+        Gamma(25, 0.4)
+        """
+        owner = f"{cls.__name__}.from_moments"
+        if len(cls._domains) != 2:
+            listed = ", ".join(cls._domains)
+            raise InputError(f"{owner} needs a family of two parameters, but this has {listed}.")
+        means = parameter(owner, "mean", numbers(f"{owner}: mean", mean), REAL)
+        sds = parameter(owner, "sd", numbers(f"{owner}: sd", sd), POSITIVE)
+        found = np.empty((2, *common_shape(owner, means, sds)))
+
+        def make(*values: float) -> Distribution:
+            block = object.__new__(cls)
+            block._set(dict(zip(cls._domains, values, strict=True)), {}, (), None)
+            return block._distribution(Binder())
+
+        for place, (one, other) in enumerate(np.broadcast(means, sds)):
+            with computing(quiet=True):
+                values = with_moments(cls._kernels, make, one, other)
+            if values is None:
+                raise InputError(
+                    f"{owner} found no {cls.__name__} with the mean {one:g} and the standard "
+                    f"deviation {other:g}. Check their order, or choose another family."
+                )
+            found.reshape(2, -1)[:, place] = values
+        family: Callable[..., Self] = cls
+        return family(*found, name=name)
 
     def _reach(self) -> tuple[float, float]:
         values = [np.nan if isinstance(each, Unknown) else each for each in self._values.values()]
@@ -243,3 +291,41 @@ class Frechet(FamilyBlock):
         self, shape: Parameter = None, scale: Parameter = None, *, name: str | None = None
     ) -> None:
         self._take(shape, scale, name=name)
+
+
+class Uniform(FamilyBlock):
+    """Every value from `low` to `high` is as likely, as within a tolerance.
+
+    Parameters
+    ----------
+    low, high : float or array
+        The ends. They must be known.
+    name : str, optional
+        The block's name.
+
+    Examples
+    --------
+    >>> import standby as sb
+    >>> round(sb.Uniform(3.9, 4.1).cdf(3.95), 6)
+    0.25
+    """
+
+    _kernels = uniform
+    _settings = ("low", "high")
+
+    def __init__(
+        self, low: Parameter = None, high: Parameter = None, *, name: str | None = None
+    ) -> None:
+        self._take(low, high, name=name)
+        if self._unknowns:
+            raise InputError(
+                "Uniform cannot estimate an end: its estimate would be just the most extreme value "
+                "seen, and always too narrow. Give both, as in Uniform(3.9, 4.1), or fit another "
+                "family."
+            )
+        if not self._is_possible:
+            raise InputError(f"{self!r} leaves no values. low must be below high.")
+
+    @property
+    def _is_possible(self) -> bool:
+        return bool(np.all(self.low < self.high))

@@ -44,7 +44,9 @@ class FamilyDistribution(Distribution):
 
     def _within(self, x: Floats, found: Jet) -> Jet:
         outside = (x < self.lower) | (x > self.upper)
-        return jets.where(outside, LOG_ZERO, found) if outside.any() else found
+        # A flat density does not have the shape of its points.
+        is_flat = np.size(found.value) < outside.size
+        return jets.where(outside, LOG_ZERO, found) if is_flat or outside.any() else found
 
     def log_likelihood(self, x: Floats, rows: int, order: int) -> Jet:
         """The sum of the log density along each row."""

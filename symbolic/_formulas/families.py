@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache
 
 import sympy as sp
-from sympy.codegen.cfunctions import expm1
+from sympy.codegen.cfunctions import expm1, log1p
 
 from standby.symbolic._algebra.logarithm import Logarithms, stable_log
 from standby.symbolic._algebra.primitives import Expr, erlang_cdf, log_gamma_sf, log_mix, log_ndtr
@@ -178,6 +178,21 @@ def _frechet() -> Family:
         starts=((shape, sp.exp(_log_average - sp.EulerGamma / shape)),),
     )
     return _with_lower_tail(family)
+
+
+@_built_in
+def _uniform() -> Family:
+    low, high = sp.symbols("low high", real=True)
+    half = sp.sqrt(3) * _spread
+    return from_survival(
+        "Uniform",
+        _real_x,
+        {low: "real", high: "real"},
+        sp.exp(log1p((low - _real_x) / (high - low))),
+        support=(low, high),
+        pdf=1 / (high - low),
+        starts=((_average - half, _average + half),),
+    )
 
 
 @cache
