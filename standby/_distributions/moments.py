@@ -22,7 +22,9 @@ _TOLERANCE = 1e-9
 _MOST_STARTS = 6
 
 
-def with_moments(kernels: ModuleType, make: Callable[..., Distribution], mean: float, sd: float) -> Floats | None:
+def with_moments(
+    kernels: ModuleType, make: Callable[..., Distribution], mean: float, sd: float
+) -> Floats | None:
     """The two parameters, or None if none are found."""
     domains = [DOMAINS[name] for name in kernels.DOMAINS]
     tolerance = _TOLERANCE + 10 * EPSILON * abs(mean) / sd
@@ -32,16 +34,16 @@ def with_moments(kernels: ModuleType, make: Callable[..., Distribution], mean: f
         centre = np.sum(_WEIGHTS * x)
         terms = np.square(np.sqrt(_WEIGHTS) * (x - centre))
         # A tail that still counts at the last score is too heavy for its variance to be known.
-        if not terms[0, [0, -1]].sum() <= _TOLERANCE * terms.sum():
-            return np.full(2, np.inf)
-        return np.array([np.arcsinh(centre), np.log(terms.sum()) / 2])
+        beyond = terms[0, [0, -1]].sum() / terms.sum()
+        return np.array([np.arcsinh(centre), np.log(terms.sum()) / 2, beyond])
 
     def miss(values: Floats) -> float:
         is_allowed = all(each.allows(x) for each, x in zip(domains, values, strict=True))
         return float(np.fmin(np.abs(misses(values)).max(), np.inf)) if is_allowed else np.inf
 
     def moved(start: Floats, steps: Floats) -> Floats:
-        units = (1.0 if each.is_logarithmic else min(sd, 1.0) for each in domains)
+        units = np.where([each.is_logarithmic for each in domains], 1, np.fmin(abs(start), sd))
+        units[units == 0] = sd
         parts = zip(domains, start, steps, units, strict=True)
         return np.array([each.unlink(each.link(x) + step * unit) for each, x, step, unit in parts])
 
@@ -51,7 +53,7 @@ def with_moments(kernels: ModuleType, make: Callable[..., Distribution], mean: f
         if tolerance < distance < np.inf:
             from scipy.optimize import root
 
-            steps = root(lambda v, x=found: misses(moved(x, v)), np.zeros(2), tol=1e-13).x
+            steps = root(lambda v, x=found: misses(moved(x, v))[:2], np.zeros(2), tol=1e-13).x
             distance = miss(found := moved(found, steps))
         if distance <= tolerance:
             return found
@@ -68,4 +70,6 @@ def _starts(kernels: ModuleType, mean: float, sd: float) -> Floats:
     like = {"mean": np.float64(mean), "sd": np.float64(sd), "smallest": mean - sd, **logs}
     # A heavy tail has no variance at the first, and needs the second.
     samples = like, like | {"log_sd": log_sd / 4}
-    return np.array([start for each in samples for start in kernels.starts(SimpleNamespace(**each))])
+    return np.array(
+        [start for each in samples for start in kernels.starts(SimpleNamespace(**each))]
+    )

@@ -51,6 +51,8 @@ def parse_families(texts: object, built_in: Iterable[str]) -> dict[str, type[Use
     if len(texts) > MOST_FAMILIES:
         raise InputError(f"There are {len(texts):,} families, past the limit of {MOST_FAMILIES}.")
     taken = {name.lower(): f"{name} is built in" for name in built_in}
+    # Study files that state a Uniform of their own are older than the built-in one.
+    taken.pop("uniform", None)
     for text in texts:
         name = read(text).name
         if clash := taken.get(name.lower()):

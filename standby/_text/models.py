@@ -242,8 +242,12 @@ class _Builder:
     def _call(self, node: ast.Call, depth: int) -> Any:
         name = re.sub(r"^(sb|standby)\.", "", self._segment(node.func))
         by_lower = {known.lower(): known for known in self._makers}
+        name, by_moments, rest = name.partition(".from_moments")
         name = name if name in self._makers else by_lower.get(name.lower(), name)
         maker = self._makers.get(name) or self._scipy(name)
+        if by_moments:
+            name += by_moments + rest
+            maker = None if rest else getattr(maker, "from_moments", None)
         if maker is None:
             close = suggestion(name[:60], by_lower)
             hint = re.sub(r"'(\w+)'", lambda found: by_lower[found[1]], close)

@@ -59,3 +59,8 @@ def test_a_uniform_block_is_like_any_other():
     assert sb.StressStrength(block, sb.Exponential(2)).failure_probability() == pytest.approx(
         -np.expm1(-8) / 8
     )
+
+
+def test_a_uniform_of_ones_own_hides_the_built_in_one():
+    own = sb.parse_model("Uniform(4) > 1", families=["Uniform(b): cdf = x/b; 0 < x < b"])
+    assert own.reliability() == pytest.approx(0.75)
