@@ -47,7 +47,7 @@ def with_moments(
         parts = zip(domains, start, steps, units, strict=True)
         return np.array([each.unlink(each.link(x) + step * unit) for each, x, step, unit in parts])
 
-    starts = sorted(((miss(each), *each) for each in _starts(kernels, mean, sd)))[:_MOST_STARTS]
+    starts = sorted((miss(each), *each) for each in _starts(kernels, mean, sd))[:_MOST_STARTS]
     for distance, *start in starts:
         found = np.array(start)
         if tolerance < distance < np.inf:
