@@ -26,6 +26,7 @@ from standby.symbolic import derive
 from standby.symbolic._formulas.systems import k_out_of_n
 
 X, Y = [3.1, 0.7, 5.2, 2.4, 1.9, 7.7], [0.4, 1.1, 0.2, 0.9, 1.6, 0.3]
+W, SYSTEMS = sb.Weibull(), [3.1, 2.7, 5.2, 2.4, 3.9, 4.7, 3.3, 4.1]
 
 
 class Vote(Assembly):
@@ -55,7 +56,11 @@ def test_a_new_structure_works_everywhere():
     assert (new.roles, new.parameters) == (old.roles, old.parameters)
     fit, wanted = new.fit(unit=X, stress=Y), old.fit(unit=X, stress=Y)
     for estimate in (lambda f: f, sb.Fit.lindley, sb.Fit.posterior, sb.Fit.nonparametric):
-        assert estimate(fit).reliability().value == estimate(wanted).reliability().value
+        assert estimate(fit).reliability().to_dict() == estimate(wanted).reliability().to_dict()
+    whole = [sb.StressStrength(b, 1.5) for b in (Vote(W), sb.KOutOfN(W, k=2, n=3))]
+    ours, theirs = (each.fit(system=SYSTEMS).reliability() for each in whole)
+    assert (ours.low, ours.high, ours.interval) == (theirs.low, theirs.high, "modified-profile")
+    assert ours.low == pytest.approx(0.907, abs=5e-4)
     assert derive(new).reliability == derive(old).reliability
     assert "a vote" in diagram(fit)
     studies = [

@@ -12,7 +12,15 @@ from standby._api.fitted import Fitted
 from standby._api.methods import ALL_INTERVALS, METHODS
 from standby._bayes.priors import JointPrior, PriorLike
 from standby._checks import Seed, choice
-from standby._errors import EstimationError, InputError, collecting_warnings, warn
+from standby._errors import (
+    Doubt,
+    EstimationError,
+    InputError,
+    collecting_warnings,
+    concerning,
+    sentences,
+    warn,
+)
 from standby._goodness.tests import GoodnessOfFit, quick_tests
 from standby._mle.estimate import Estimate, Request
 from standby._progress import job
@@ -60,7 +68,7 @@ class Analysis:
         fit: Fitted,
         settings: Settings,
         sources: Sequence[str] = (),
-        earlier_warnings: Sequence[str] = (),
+        earlier_warnings: Sequence[Doubt] = (),
     ) -> None:
         self.fit, self.settings = fit, settings
         samples = fit._solution.likelihood.samples.items()
@@ -92,7 +100,8 @@ class Analysis:
                 bound = partial(self._lower_bound, self.quantities[f"quantile_{q}"], BASIS_LEVEL)
                 self.bases[letter] = _attempt(bound)
             found = _attempt(lambda: quick_tests(fit._solution, settings.rng))
-        self.warnings = list(dict.fromkeys([*earlier_warnings, *heard]))
+        self.doubts = [*earlier_warnings, *heard]
+        self.warnings = sentences(self.doubts)
         self.checks: GoodnessOfFit | None = found[0]
         self.why_no_checks = found[1]
         #: The candidates side by side, if the model has an `Auto`.
@@ -137,7 +146,8 @@ class Analysis:
                 if not asked:
                     row.estimator._require_quick(solution, quantity)
                 if column.estimator is None:
-                    column.estimator = self.fit._estimator(row, self._options(method))
+                    with concerning(method):
+                        column.estimator = self.fit._estimator(row, self._options(method))
                 # Whatever is doubtful about 1 - R has just been said of R.
                 repeats = quantity.complement_of and column.estimates[quantity.base].doubtful
                 with collecting_warnings() if repeats else nullcontext():
@@ -177,7 +187,8 @@ class Analysis:
         bound = self.settings.bound
         side = {"bound": _MIRRORED[bound] if quantity.complement_of else bound}
         options = self._options(column.method) | side
-        return METHODS[column.method].estimate(column.estimator, quantity, options)
+        with concerning(column.method, quantity.name):
+            return METHODS[column.method].estimate(column.estimator, quantity, options)
 
     def _lower_bound(self, quantity: Quantity, level: float) -> Estimate:
         """From the first method that gives intervals, or else from the MLE."""
@@ -190,7 +201,8 @@ class Analysis:
             return found
         options = self._options(column.method) | {"bound": "lower", "confidence_level": level}
         options["loss"] = None  # It moves no bound.
-        return METHODS[column.method].estimate(column.estimator, quantity, options)
+        with concerning(column.method, quantity.name):
+            return METHODS[column.method].estimate(column.estimator, quantity, options)
 
     def to_dict(self) -> dict[str, Any]:
         """The analysis as plain numbers, text, lists and dicts."""

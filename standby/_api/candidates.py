@@ -12,7 +12,7 @@ from standby._api.fitted import Fitted
 from standby._arrays import Bools, Floats
 from standby._checks import Seed, choice
 from standby._document import Section, Table, as_html, as_text
-from standby._errors import EstimationError, collecting_warnings, warn
+from standby._errors import Doubt, EstimationError, collecting_warnings, warn
 from standby._goodness.tests import LEVEL, GoodnessOfFit, quick_tests
 from standby._intervals.mle import MLE
 from standby._mle.alternatives import Alternative
@@ -52,13 +52,16 @@ class Candidate(Stored):
     kept: Any
     #: Whether it has the least AICc, so that estimates are its own.
     best: Any
-    _doubts: list[str]
+    _doubts: list[Doubt]
 
     def __init__(self, found: Alternative, make: Callable[[Model, Solution], Fitted]) -> None:
         self.name, self.model, solution = found.name, found.model, found.solution
         with collecting_warnings() as self._doubts:
             self.fit = None if solution is None else make(solution.named.given, solution)
         self.reason = None if self.fit else found.errors[min(found.errors)]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"doubts": []}  # They were issued with the fit.
 
     @property
     def reliability(self) -> Any:
@@ -83,7 +86,7 @@ class Candidate(Stored):
         return None if self.fit is None else self.fit.goodness_of_fit(rng=0)
 
     @cached_property
-    def _answers(self) -> dict[Hashable, tuple[Estimate, list[str]]]:
+    def _answers(self) -> dict[Hashable, tuple[Estimate, list[Doubt]]]:
         return {}
 
     def _estimate(
@@ -92,7 +95,7 @@ class Candidate(Stored):
         interval: str | None = None,
         confidence_level: float = 0.95,
         bound: str = "two-sided",
-    ) -> tuple[Estimate, list[str]]:
+    ) -> tuple[Estimate, list[Doubt]]:
         """Its own MLE with the warnings that it drew. The table and the envelope share them."""
         assert self.fit is not None
         key = quantity.name, interval, confidence_level, bound

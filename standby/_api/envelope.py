@@ -5,7 +5,6 @@ intervals of all the candidates that are kept, so it covers whenever the true fa
 its own interval covers. Estimators know nothing of this: each is built on one candidate's solution.
 """
 
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -17,7 +16,7 @@ from standby._api.fitted import Fitted
 from standby._api.methods import METHODS, Method
 from standby._arrays import Bools, Floats
 from standby._checks import Seed, choice, generator
-from standby._errors import EstimationError, InputError, collecting_warnings, warn
+from standby._errors import Doubt, EstimationError, InputError, collecting_warnings, warn
 from standby._goodness.tests import GoodnessOfFit
 from standby._intervals.table import INTERVALS
 from standby._mle.estimate import Estimate, Request
@@ -31,8 +30,6 @@ from standby._stored import Stored
 
 ENVELOPE = "family-envelope"
 _EACH_BEST = "the best family of each data set"
-#: Studies count the rows that a warning concerns by these words, so they must stay in front.
-_ROWS_CONCERNED = re.compile(r"^(In \d+ of \d+ data sets: )?")
 
 
 class Envelope(Fitted):
@@ -110,23 +107,12 @@ class Envelope(Fitted):
 
     @property
     def log_likelihood(self) -> Any:
-        """The best candidate's."""
+        """The best candidate's. So are `aic`, `aicc` and `bic`."""
         return self._of_best(lambda fit: fit.log_likelihood)
 
     @property
-    def aic(self) -> Any:
-        """The best candidate's."""
-        return self._of_best(lambda fit: fit.aic)
-
-    @property
-    def aicc(self) -> Any:
-        """The best candidate's."""
-        return self._of_best(lambda fit: fit.aicc)
-
-    @property
-    def bic(self) -> Any:
-        """The best candidate's."""
-        return self._of_best(lambda fit: fit.bic)
+    def _counts(self) -> tuple[Any, Any]:
+        return self._of_best(lambda fit: fit._counts[0]), self._of_best(lambda fit: fit._counts[1])
 
     @property
     def ok(self) -> Any:
@@ -283,13 +269,11 @@ def _spanning(found: Sequence[tuple[Bools, Bools, Estimate]], batched: bool) -> 
     return replace(first, **{k: x if batched else x.item() for k, x in fields.items()})
 
 
-def _pass_on(heard: Iterable[tuple[str, Iterable[str]]]) -> None:
+def _pass_on(heard: Iterable[tuple[str, Iterable[Doubt]]]) -> None:
     """Issue each warning once, with the names of the candidates that drew it."""
-    names: dict[str, list[str]] = {}
-    for name, messages in heard:
-        for message in dict.fromkeys(messages):
-            names.setdefault(message, []).append(name)
-    for message, each in names.items():
-        start = _ROWS_CONCERNED.match(message)
-        at = start.end() if start else 0
-        warn(f"{message[:at]}Under {listed(each)}: {message[at:]}")
+    names: dict[Doubt, list[str]] = {}
+    for name, doubts in heard:
+        for doubt in dict.fromkeys(doubts):
+            names.setdefault(doubt, []).append(name)
+    for doubt, each in names.items():
+        warn(replace(doubt, under=listed(each)))

@@ -1,12 +1,12 @@
 """The numbers of a fit, from which its summary is made."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from standby._api.methods import Methods
-from standby._arrays import Floats
 from standby._checks import Seed
 from standby._errors import EstimationError
 from standby._goodness.tests import GoodnessOfFit
@@ -28,7 +28,10 @@ class Fitted(Methods):
             solution.doubt(marks, message)
         solution.doubt_edges()
         if solution.likelihood.thresholds:
-            solution.doubt(solution.regular & (solution.end_power <= SMOOTH_END), ABRUPT_END)
+            solution.doubt(
+                solution.regularity.smooth & (solution.regularity.end_power <= SMOOTH_END),
+                ABRUPT_END,
+            )
 
     def __getstate__(self) -> dict[str, Any]:
         return {"model": self._model, "solution": self._solution}
@@ -47,7 +50,7 @@ class Fitted(Methods):
         solution = self._solution
         if solution.errors:
             raise EstimationError("Some rows have no fit. Fit only those that are True in `ok`.")
-        solution.require_peak("A fitted model")
+        solution.regularity.require_peak("A fitted model")
         self._warn_beyond_floats()
         return solution.named.known(solution.named.model, solution.public(solution.theta))
 
@@ -79,15 +82,15 @@ class Fitted(Methods):
     @property
     def aic(self) -> Any:
         """Akaike's criterion, 2 k - 2 `log_likelihood` for k unknown parameters. Less is better."""
-        return 2 * self._solution.size - 2 * self.log_likelihood
+        return 2 * self._counts[0] - 2 * self.log_likelihood
 
     @property
     def aicc(self) -> Any:
         """`aic` + 2 k (k + 1) / (n - k - 1), with n as for `bic`. It is infinite if n <= k + 1."""
-        k = self._solution.size
+        k, n = self._counts
         with np.errstate(divide="ignore"):
-            correction = 2 * k * (k + 1) / np.maximum(self._items - k - 1, 0)
-        return self.aic + self._solution.public(correction)
+            correction = 2 * k * (k + 1) / np.maximum(n - k - 1, 0.0)
+        return self.aic + (correction if np.ndim(correction) else float(correction))
 
     @property
     def bic(self) -> Any:
@@ -95,14 +98,15 @@ class Fitted(Methods):
 
         n counts all items, censored ones included, over the samples that bear on a parameter.
         """
-        solution = self._solution
-        return solution.public(solution.size * np.log(self._items)) - 2 * self.log_likelihood
+        k, n = self._counts
+        return k * (np.log(n) if np.ndim(n) else math.log(n)) - 2 * self.log_likelihood
 
     @property
-    def _items(self) -> Floats:
-        likelihood = self._solution.likelihood
-        roles = (role for group in likelihood.groups for role in group.roles)
-        return np.asarray(np.sum([likelihood.samples[role].size() for role in roles], 0), float)
+    def _counts(self) -> tuple[Any, Any]:
+        """The numbers of parameters and of items."""
+        solution, samples = self._solution, self._solution.likelihood.samples
+        roles = (role for group in solution.likelihood.groups for role in group.roles)
+        return solution.size, solution.public(np.sum([samples[r].size() for r in roles], 0, float))
 
     @property
     def sizes(self) -> dict[str, Any]:

@@ -46,7 +46,7 @@ class Approximation(Estimator):
         """Say why some rows have no value. For a lone data set that is an error."""
         if rows.any() and not self._solution.batched:
             raise EstimationError(f"{reason} Use `posterior`.")
-        return self._solution.doubt(rows, f"{reason} Those rows are NaN. Use `posterior`.")
+        return self._solution.doubt(rows, f"{reason} Use `posterior`.", is_fatal=True)
 
     def _judged(
         self,

@@ -80,7 +80,7 @@ class Lindley(Approximation):
     _name, _author = "lindley", "Lindley"
 
     def __init__(self, solution: Solution, prior: PriorLike = None, about: str = "mle") -> None:
-        solution.require_regular(self._title)
+        solution.regularity.require_smooth(self._title)
         self._solution, self._prior = solution, JointPrior(solution.likelihood, prior)
         self._everything = solution.likelihood.everything
         shape = solution.theta.shape

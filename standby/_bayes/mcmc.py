@@ -130,7 +130,7 @@ class MCMC(SampleEstimator[Draws]):
                 refusal = error
         if refusal and not proper:
             raise refusal
-        solution.doubt(~np.isin(np.arange(solution.rows), proper), f"{refusal} Those rows are NaN.")
+        solution.doubt(~np.isin(np.arange(solution.rows), proper), str(refusal), is_fatal=True)
         return np.array(proper, int)
 
     def _sample(self, group: Group, plan: _Plan, rng: np.random.Generator) -> None:

@@ -110,10 +110,10 @@ def _likelihood_peaks(solution: Solution, group: Group, rows: Ints) -> list[Floa
 
 
 def _may_hide_modes(solution: Solution, group: Group) -> bool:
-    """Whether one sample bears on three parameters, or on two in a structure that is no total."""
+    """Whether one sample bears on three parameters, or blends parts in a way that is not known."""
     blocks = {role: solution.named.roles[role] for role in group.roles}
     return any(
-        len(block._unknowns) > (1 if block._children else 2)
+        (len(block._unknowns) > 2 or role in solution.regularity.blended)
         and not solution.likelihood.is_understood(role)
         for role, block in blocks.items()
     )

@@ -42,7 +42,7 @@ class Posterior(SampleEstimator[NodeSample]):
     def __init__(self, solution: Solution, prior: PriorLike = None) -> None:
         self._solution, self._prior = solution, JointPrior(solution.likelihood, prior)
         #: The row whose errors are raised. Another that has no posterior is NaN.
-        self._first = int(np.argmin(solution.at_edge))
+        self._first = int(np.argmin(solution.regularity.no_peak))
         #: Only the latest rows keep their nodes, so that memory does not grow with a batch.
         self._latest: tuple[range, Integrator] | None = None
         #: Those of a lone data set.

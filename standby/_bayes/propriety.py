@@ -52,7 +52,7 @@ _REGULAR = (
 def require_proper(solution: Solution, prior: JointPrior) -> None:
     """Refuse a posterior whose integral is infinite."""
     if reason := why_improper(solution, prior):
-        has_default = prior.given and not solution.at_edge.any()
+        has_default = prior.given and not solution.regularity.no_peak.any()
         cure = "Leave the prior out to use the default, or give" if has_default else "Give"
         raise EstimationError(
             f"{reason}, and the prior does not fall there. {cure} a proper prior, such as a "

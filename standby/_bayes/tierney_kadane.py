@@ -39,7 +39,7 @@ class TierneyKadane(Approximation):
     _name, _author = "tierney-kadane", "Tierney and Kadane"
 
     def __init__(self, solution: Solution, prior: PriorLike = None) -> None:
-        solution.require_regular(self._title)
+        solution.regularity.require_smooth(self._title)
         likelihood = solution.likelihood
         self._solution, self._prior = solution, JointPrior(likelihood, prior)
         whole = LogPosterior(likelihood, likelihood.everything, self._prior, jacobian=False)
@@ -48,7 +48,10 @@ class TierneyKadane(Approximation):
             labellings = np.stack(likelihood.labellings(solution.theta, MOST_LABELLINGS), axis=1)
             each = whole.repeated(labellings.shape[1])
             modes = peak_of(each, each.coordinates.starts(labellings.reshape(-1, solution.size)))
-            found = ~np.isnan(modes.height).reshape(solution.rows, -1) & solution.regular[:, None]
+            found = (
+                ~np.isnan(modes.height).reshape(solution.rows, -1)
+                & solution.regularity.smooth[:, None]
+            )
             found &= ~_repeats(modes, found)
         self._improper = self._warn_if_improper()
         self._modeless = self._give_up(

@@ -169,11 +169,6 @@ class Block(Node):
         return self
 
     @property
-    def _blends_parts(self) -> bool:
-        """Whether a value comes from several parts, and does not show what each gave."""
-        return bool(self._children)
-
-    @property
     def _in_series(self) -> "tuple[Block, int]":
         """The block of which this is so many copies in series, or else itself and 1."""
         return self, 1

@@ -35,6 +35,8 @@ Guess = tuple[dict[Unknown, Real], Floats]
 class Changed(Structure):
     """One block, changed. It takes that block's role, and names its own parameters after it."""
 
+    _blends_parts = False
+
     def _wrap(self, block: BlockLike, values: Mapping[str, Parameter], name: str | None) -> None:
         owner = type(self).__name__
         self._build(values, {}, [as_block(f"{owner}: block", block)], name)
@@ -69,10 +71,6 @@ class Changed(Structure):
         # The role is offered to the member first, and then passes to this block.
         is_own = self._takes_role(place) or place.measured is Measured.NOTHING
         return [replace(place, role=self._name or place.role) if is_own else place]
-
-    @property
-    def _blends_parts(self) -> bool:
-        return self.block._blends_parts
 
     @property
     def _is_certain(self) -> bool:

@@ -30,6 +30,8 @@ class Node(Stored):
     _domains: ClassVar[Mapping[str, Domain]] = {}
     #: Those that it takes as logs, since they may lie beyond the range of float64.
     _logged: ClassVar[tuple[str, ...]] = ()
+    #: Whether its own parameters set how much each of several parts gives, as a weight does.
+    _blends_parts: ClassVar[bool] = False
 
     def _set(
         self,
@@ -97,8 +99,12 @@ class Node(Stored):
     @cached_property
     def _unknowns(self) -> tuple[Unknown, ...]:
         below = (unknown for child in self._children for unknown in child._unknowns)
-        own = (value for value in self._values.values() if isinstance(value, Unknown))
-        return tuple(dict.fromkeys([*below, *own]))
+        return tuple(dict.fromkeys([*below, *self._own_unknowns]))
+
+    @cached_property
+    def _own_unknowns(self) -> tuple[Unknown, ...]:
+        """Those of its own parameters, and not of its children's."""
+        return tuple(value for value in self._values.values() if isinstance(value, Unknown))
 
     def _identity(self) -> tuple[Any, ...]:
         fields = [*self._values.values(), *self._counts.values()]

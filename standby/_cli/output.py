@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from standby._document import printable
+from standby._errors import Doubt, sentences
 
 
 def complain(command: str, message: str) -> None:
@@ -23,9 +24,9 @@ def show_warning(command: str, message: str) -> None:
     complain(command, f"warning: {message}")
 
 
-def show_warnings(command: str, messages: Iterable[str]) -> list[str]:
+def show_warnings(command: str, doubts: Iterable[Doubt | str]) -> list[str]:
     """Print each warning that a command has collected once, and return those that were printed."""
-    distinct = list(dict.fromkeys(messages))
+    distinct = sentences(doubts)
     for message in distinct:
         show_warning(f"standby {command}", message)
     return distinct

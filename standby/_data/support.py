@@ -8,7 +8,7 @@ from standby._checks import first_offender
 from standby._data.modes import require_member
 from standby._data.samples import SampleBatch
 from standby._data.user_sample import Sample
-from standby._errors import InputError
+from standby._errors import InputError, Reason
 from standby._numerics import jets
 from standby._numerics.accuracy import computing
 
@@ -44,7 +44,8 @@ def check_support(
             shape = x.shape if batched else x.shape[1:]
             shape = (*shape[:-1], -1, sample.width) if sample.width else shape
             offender = first_offender(role, x.reshape(shape), bad.reshape(shape))
-        raise InputError(f"{offender}, {_impossible(x[bad][0], lower, upper)}")
+        fault = _impossible(x[bad][0], lower, upper)
+        raise InputError(Reason("", offender, f", {fault}", instead=f"{role} has a value"))
 
 
 def _has_density_at(block: Block, end: float) -> bool:

@@ -12,7 +12,7 @@ from standby._checks import Seed, choice
 from standby._data.observations import Exact, counted_ranges
 from standby._data.samples import SampleBatch
 from standby._document import Literal, Section, Table, Text
-from standby._errors import EstimationError, UnidentifiedError, collecting_warnings, warn
+from standby._errors import Doubt, EstimationError, UnidentifiedError, collecting_warnings, warn
 from standby._likelihood.likelihood import Group, Likelihood
 from standby._mle.estimate import Estimate, Request, figure
 from standby._mle.estimator import Estimator
@@ -153,7 +153,7 @@ class FittedBy(Estimator):
         value = self._values(quantity)
         for why in dict.fromkeys(solution.errors.values()):
             count = list(solution.errors.values()).count(why)
-            warn(f"In {count} of {len(solution.ok)} data sets: {why} Those rows are NaN.")
+            warn(Doubt(why, (count, len(solution.ok)), is_fatal=True))
         if isinstance(replications, int | np.integer) and replications == 0:
             return solution.estimate(quantity, self._name, value)
         limits, doubtful = np.full((solution.rows, 2), np.nan), np.zeros(solution.rows, bool)

@@ -84,7 +84,7 @@ class _Simulation:
         #: Roughly the cost of one replicate, in kernel evaluations.
         self.work: float = self.resampler.work * self._search_effort()
         if set(self.likelihood.thresholds) & set(group.indices):
-            self.work += _SIMPLEX_WORK * bool(solution.end_power[0] > VANISHING_END)
+            self.work += _SIMPLEX_WORK * bool(solution.regularity.end_power[0] > VANISHING_END)
 
     def _search_effort(self) -> int:
         """How much dearer a fit is than one with a single peak, which one start finds."""

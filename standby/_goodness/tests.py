@@ -83,11 +83,11 @@ class GoodnessOfFit(Stored, Mapping[str, SampleTests]):
                 "replications", replications, _LEAST_REPLICATIONS, MOST_REFITS
             )
         random, roles = generator(rng), solution.likelihood.samples
-        if solution.at_edge.all():
-            solution.require_peak("A test of the fit")
+        if solution.regularity.no_peak.all():
+            solution.regularity.require_peak("A test of the fit")
         nothing = np.full(len(TESTS), np.nan)
         rows = [dict.fromkeys(roles, Outcome(nothing, nothing, 0, 0))] * solution.rows
-        for row in steps(np.flatnonzero(~solution.at_edge & solution.ok.any()).tolist()):
+        for row in steps(np.flatnonzero(~solution.regularity.no_peak & solution.ok.any()).tolist()):
             rows[row] = simulate(solution.one(row), replications, random)
         self._batched, self._fitted = solution.batched, int(np.count_nonzero(solution.ok))
         self._samples = roles

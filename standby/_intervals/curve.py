@@ -24,11 +24,11 @@ from standby._numerics.newton import expand, maximise
 from standby._reliability.quantity import Quantity
 from standby.generated.kernels import priors
 
-#: A tie holds ψ this many times as firmly as the data do, so ψ goes 4/5 of the way to its anchor.
+#: The penalty holds ψ this many times as firmly as the data do, so ψ goes 4/5 of the way to its target.
 STIFFNESS = 4.0
 #: Added to the information on each log parameter, to keep a first step finite on a flat ridge.
 _RIDGE = 0.25
-#: A tied maximum is found once so little is left to gain, or is given up after so many steps.
+#: A penalised maximum is found once so little is left to gain, or is given up after so many steps.
 _GAIN, _MOST_STEPS = 1e-9, 60
 #: After so many halvings a step is a thousandth of a standard error.
 _MOST_HALVINGS = 12
@@ -79,11 +79,11 @@ class Curve:
         self.se = delta_method(linked, covariance)
         #: dv/dψ at the MLE.
         self.tangent = _times(covariance, gradient) / self.se[:, None] ** 2
-        #: The ψ from which anchors are counted.
+        #: The ψ from which targets are counted.
         self.origin = self.estimate
 
     def count_from(self, v: Floats) -> None:
-        """Count anchors from ψ at other points, in whole units: the estimate may have no se."""
+        """Count targets from ψ at other points, in whole units: the estimate may have no se."""
         self.origin, self.se = self.linked_at(v), np.ones(len(v))
 
     def linked_at(self, v: Floats) -> Floats:
@@ -126,21 +126,21 @@ class Curve:
         points = Points(rows, v, value, gradient, root, curvature)
         return Projection(points, step, np.sqrt(gain), tangent, -root / multiplier)
 
-    def tied(self, rows: Ints, anchors: Floats, start: Floats) -> Points:
-        """The maxima of l less a quadratic penalty on the distance from ψ to an anchor.
+    def penalised(self, rows: Ints, targets: Floats, start: Floats) -> Points:
+        """The maxima of l less a quadratic penalty on the distance from ψ to a target.
 
         Among points with its own ψ, each has the highest l, so it is on the curve: no constrained
-        search is needed. Anchors are counted in standard errors from the estimate.
+        search is needed. Targets are counted in standard errors from the estimate.
         """
         se, (count, size) = self.se[rows, None], start.shape
-        centres, widths = self.origin[rows, None] + anchors[:, None] * se, se / STIFFNESS**0.5
+        centres, widths = self.origin[rows, None] + targets[:, None] * se, se / STIFFNESS**0.5
         v, gradient, curvature = start.copy(), start.copy(), np.empty((count, size, size))
         height, value = np.empty(count), np.empty(count)
 
         def objective(trial: Floats, active: Ints) -> Jet:
             log_likelihood, linked = self._evaluate(trial, rows[active])
-            tie = jets.apply(priors.normal_prior, [linked], 2, centres[active], widths[active])
-            total = log_likelihood + tie
+            penalty = jets.apply(priors.normal_prior, [linked], 2, centres[active], widths[active])
+            total = log_likelihood + penalty
             # A search ends at its last trial, so keeping each one saves an evaluation.
             v[active], height[active] = trial, log_likelihood.value[:, 0]
             value[active], gradient[active] = linked.value[:, 0], linked.dense(1, len(trial), size)

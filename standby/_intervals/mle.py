@@ -7,7 +7,6 @@ import numpy as np
 from standby._checks import Seed, choice
 from standby._errors import EstimationError
 from standby._intervals.no_failure import no_failure_limits
-from standby._intervals.profile import blended_roles
 from standby._intervals.table import INTERVALS, Answer, Question
 from standby._mle.estimate import Estimate, Request
 from standby._mle.estimator import Estimator
@@ -53,7 +52,7 @@ class MLE(Estimator):
         choice("information", information, ("observed", "expected"))
         chosen = None if interval in (None, "default") else choice("interval", interval, INTERVALS)
         # Second derivatives cost little more than the first, and save Lindley a pass.
-        linked = solution.linked(quantity, 2 if solution.regular.any() else 0)
+        linked = solution.linked(quantity, 2 if solution.regularity.smooth.any() else 0)
         asked = Question(solution, quantity, request, information, replications, rng)
         name, (se, limits, doubtful) = _answer(asked, chosen)
         value = quantity.unlink(linked.value[:, 0])
@@ -61,13 +60,13 @@ class MLE(Estimator):
             np.isinf(value) & ~solution.doubt_edges(),
             f"The MLE of {quantity.label} is infinite: a fitted tail is too heavy.",
         )
-        errors = None if solution.at_edge.all() and not solution.batched else se
+        errors = None if solution.regularity.no_peak.all() and not solution.batched else se
         return solution.estimate(quantity, "mle", value, errors, limits, name, request, doubtful)
 
 
 def _answer(asked: Question, chosen: str | None) -> tuple[str, Answer]:
     """The interval that was chosen, or else the default. Rows with no failure have their own."""
-    solution, at_edge = asked.solution, asked.solution.at_edge
+    solution, at_edge = asked.solution, asked.solution.regularity.no_peak
     if not at_edge.any():
         return _first_that_exists(asked, [chosen] if chosen else _defaults(solution))
     se, limits = np.full(solution.rows, np.nan), np.full((solution.rows, 2), np.nan)
@@ -81,27 +80,24 @@ def _answer(asked: Question, chosen: str | None) -> tuple[str, Answer]:
         peaked = replace(asked, solution=solution.some(np.flatnonzero(~at_edge)))
         name, (se[~at_edge], limits[~at_edge], doubtful[~at_edge]) = _answer(peaked, chosen)
     elif chosen not in (None, name):
-        solution.require_peak(f"The {chosen} interval")
+        solution.regularity.require_peak(f"The {chosen} interval")
     return name, Answer(se, limits, doubtful)
 
 
 def _defaults(solution: Solution) -> list[str]:
     """Intervals in the order of their measured coverage for this kind of model."""
-    if not solution.regular.any():
+    regularity = solution.regularity
+    if not regularity.smooth.any():
         return ["posterior"]
-    if solution.likelihood.thresholds:
+    if regularity.thresholds:
         # Skovgaard's correction compares two members of a family over one support.
         return ["profile", "posterior", "logit"]
     if solution.cost > _MOST_PROFILE_COST:
         return ["logit"]
-    samples = solution.likelihood.samples.values()
     # Where few failures defeat the correction, the plain profile would be several points short.
     # But late entry defeats it by a ridge, on which the posterior may be improper.
     # With modes the posterior has so many axes that it takes seconds a row.
-    is_hard = any(
-        kind.entry is not None or kind.mode for each in samples for kind in each.observations
-    )
-    if is_hard or all(each.is_plain.all() for each in samples) or blended_roles(solution):
+    if regularity.has_entry_or_modes or regularity.blended or not regularity.is_censored:
         return ["exact", "modified-profile", "profile", "posterior", "logit"]
     return ["exact", "modified-profile", "posterior", "profile", "logit"]
 

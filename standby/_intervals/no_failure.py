@@ -22,7 +22,7 @@ from standby._numerics import jets
 from standby._numerics.jets import Jet
 from standby._reliability.quantity import Quantity
 
-#: The surprises of the outcome at which a quantity must keep to one direction.
+#: The hazards of the outcome at which a quantity must keep to one direction.
 _PROBES = (20.0, 8.0, 3.0, EVEN_ODDS, 0.1, 1e-3, 1e-6)
 #: A change in a link that is smaller than this is rounding.
 _LEVEL = 1e-9
@@ -33,18 +33,18 @@ def no_failure_limits(
 ) -> tuple[str, Floats]:
     """The name of the interval and its limits on the link scale, for rows that are all at edges."""
 
-    def at(surprise: float) -> Floats:
-        theta = solution.at_surprise(surprise)
+    def at(hazard: float) -> Floats:
+        theta = solution.at_hazard(hazard)
         found = solution.linked_at(quantity, np.where(np.isnan(theta), solution.theta, theta), 0)
         return np.where(np.isnan(theta).any(axis=1), np.nan, found.value[:, 0])
 
     with np.errstate(invalid="ignore"):
-        steps = np.diff([at(surprise) for surprise in _PROBES], axis=0)
+        steps = np.diff([at(hazard) for hazard in _PROBES], axis=0)
     rises, falls = (steps > _LEVEL).any(axis=0), (steps < -_LEVEL).any(axis=0)
     if (rises & falls).all():
         raise EstimationError(
-            f"{solution.why_no_peak}, and {quantity.label} does not move one way with the "
-            "parameter, so these data set no limit on it. Use `posterior` with a proper prior."
+            f"{solution.regularity.why_no_peak}, and {quantity.label} does not move one way "
+            "with the parameter, so these data set no limit on it. Use `posterior` with a proper prior."
         )
     below, limit = request.probabilities, solution.linked(quantity, 0).value
     own = np.arange(solution.size) if quantity.indices is None else list(quantity.indices)
@@ -74,8 +74,8 @@ def _joined(fit: Solution, row: int, quantity: Quantity, below: Floats) -> Float
         if fit.batched:
             return np.full(2, np.nan)
         raise EstimationError(
-            f"{solution.why_no_peak}, so the limits of {quantity.label} need a posterior of the "
-            f"other parameters. {error}"
+            f"{solution.regularity.why_no_peak}, so the limits of {quantity.label} need a "
+            f"posterior of the other parameters. {error}"
         ) from None
     solution.doubt(
         integrator.coarse,

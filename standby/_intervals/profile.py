@@ -12,7 +12,6 @@ from itertools import repeat
 import numpy as np
 
 from standby._arrays import Bools, Floats, Ints
-from standby._data.samples import split_by_mode
 from standby._errors import EstimationError
 from standby._intervals import skovgaard
 from standby._intervals.curve import STIFFNESS, Curve
@@ -35,7 +34,7 @@ _SKETCH_ERROR = 0.02
 _SATURATED = 600.0
 #: A profile that has not fallen far enough at so many standard errors never will.
 _ENDLESS = 1e6
-#: Anchors that are closer than this are the two sides of a bracket that has closed.
+#: Targets that are closer than this are the two sides of a bracket that has closed.
 _BESIDE = 1e-4
 #: At these log odds of its share, one part of a total is all of it.
 _NO_SPARE = 25.0
@@ -45,8 +44,8 @@ def profile_limits(
     solution: Solution, quantity: Quantity, scores: Floats, modified: bool
 ) -> Floats:
     """Limits on the link scale at two normal scores, as (rows, 2). NaN where none is found."""
-    solution.require_regular("The profile likelihood interval")
-    blended = blended_roles(solution)
+    solution.regularity.require_smooth("The profile likelihood interval")
+    blended = solution.regularity.blended
     if modified and blended:
         raise EstimationError(
             f"The modified profile needs a regular peak, but each value of {blended[0]} blends "
@@ -60,7 +59,7 @@ def profile_limits(
     limits = np.tile(np.where(np.isinf(scores), scores, np.nan), (solution.rows, 1))
     # An estimate that has rounded to an end of its range has no slope to follow.
     wanted = np.isnan(limits) & (np.abs(solution.linked(quantity, 2).value) < _range(quantity))
-    wanted[~solution.regular] = False
+    wanted[~solution.regularity.smooth] = False
     if not wanted.any():
         return limits
     fewest = min(sample.failures.min() for sample in solution.likelihood.samples.values())
@@ -87,21 +86,9 @@ def profile_limits(
     return limits
 
 
-def blended_roles(solution: Solution) -> list[str]:
-    """The roles each of whose values blends several unknown parts."""
-    blended = []
-    for role, sample in solution.likelihood.samples.items():
-        block = solution.named.roles[role]
-        parts = split_by_mode(block, sample) or [(block, sample)]
-        seen = (member._component for member, _ in parts)
-        if any(each._blends_parts and len(each._unknowns) > 1 for each in seen):
-            blended.append(role)
-    return blended
-
-
 def _has_one_branch(solution: Solution, curve: Curve, rows: Ints, goals: Floats) -> Bools:
     """Whether only one branch of the curve leads from the estimate to each limit."""
-    if not (blended := blended_roles(solution)):
+    if not (blended := solution.regularity.blended):
         return np.ones(len(rows), bool)
     terms, samples = solution.likelihood.terms_of(blended), solution.likelihood.samples
     one_branch = np.full(len(rows), all(term.is_scanned(samples) for term in terms))
@@ -154,7 +141,7 @@ def along_curve(
     starts: Floats,
     known: Floats,
 ) -> Floats:
-    """Move the anchor of `Curve.tied` until r reaches the goal. Each point starts the next.
+    """Move the target of `Curve.penalised` until r reaches the goal. Each point starts the next.
 
     `starts` ends as the last points reached. `known` is the limit on another branch, or NaN. A
     search that cannot pass it ends there.
@@ -162,11 +149,11 @@ def along_curve(
     adjustment, trusted = np.zeros(len(rows)), np.ones(len(rows), bool)
     last_at, lost_at = np.zeros(len(rows)), np.full(len(rows), np.inf)
 
-    def trial(searches: Ints, anchors: Floats) -> Trial:
-        points, goal = curve.tied(rows[searches], anchors, starts[searches]), goals[searches]
+    def trial(searches: Ints, targets: Floats) -> Trial:
+        points, goal = curve.penalised(rows[searches], targets, starts[searches]), goals[searches]
         reached = ~np.isnan(points.root)
         starts[searches[reached]] = points.v[reached]
-        last_at[searches], lost_at[searches[~reached]] = anchors, anchors[~reached]
+        last_at[searches], lost_at[searches[~reached]] = targets, targets[~reached]
         if correction:
             # Where there is no correction the last one serves, but only next to the estimate may
             # a limit rest on that.
@@ -174,7 +161,7 @@ def along_curve(
             adjustment[searches] = np.where(np.isnan(new), adjustment[searches], new)
             trusted[searches] = near | (np.abs(new) < skovgaard.LARGEST_CORRECTION)
         miss = points.root + adjustment[searches] - goal
-        far = (np.abs(points.linked) > _range(curve.quantity)) | (np.abs(anchors) > _ENDLESS)
+        far = (np.abs(points.linked) > _range(curve.quantity)) | (np.abs(targets) > _ENDLESS)
         endless = far & (miss * goal < 0)
         result = np.where(endless, np.copysign(np.inf, goal), points.linked)
         beaten = (miss * goal > 0) & ((known[searches] - result) * goal > 0)

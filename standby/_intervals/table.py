@@ -35,7 +35,7 @@ class Question:
     def standard_errors(self, interval: str) -> tuple[Floats, Floats]:
         """The standard errors of the quantity and of its link, for an interval that needs them."""
         solution = self.solution
-        solution.require_regular(f"The {interval} interval")
+        solution.regularity.require_smooth(f"The {interval} interval")
         is_observed = self.information == "observed"
         covariance = solution.covariance if is_observed else expected_covariance(solution)
         linked = solution.linked(self.quantity, 2)
@@ -104,7 +104,7 @@ def _exact(asked: Question) -> Answer:
 
 def _posterior(asked: Question) -> Answer:
     found = Answer(*Posterior(asked.solution)._limits(asked.quantity, asked.request))
-    if not asked.solution.regular.all():
+    if not asked.solution.regularity.smooth.all():
         return found
     return found._replace(se=asked.standard_errors("posterior")[0])
 
@@ -128,7 +128,7 @@ def _quantiles(asked: Question, interval: str) -> Answer:
 def _percentile(asked: Question) -> Answer:
     found, solution = _quantiles(asked, "percentile"), asked.solution
     repeats_bias = solution.doubt(
-        ~solution.regular,
+        ~solution.regularity.smooth,
         "A threshold is estimated at the nearest value, so every replicate errs to one side, and "
         "the percentile interval covers less than it claims. Use the default interval.",
     )
@@ -137,7 +137,7 @@ def _percentile(asked: Question) -> Answer:
 
 def _generalized(asked: Question) -> Answer:
     found = _quantiles(asked, "generalized")
-    if not asked.solution.regular.all():
+    if not asked.solution.regularity.smooth.all():
         return found
     return found._replace(se=asked.standard_errors("generalized")[0])
 

@@ -39,11 +39,19 @@ class Axes(RowWise):
         return w
 
     def settle(self, peak: Floats, rival: Floats) -> dict[str, Bools]:
-        """Move two peaks, in place, to where they are reported. Return any doubts, by row."""
+        """Choose among points that fit equally well, such as two labellings of the same parts.
+
+        The highest peak and its rival are moved, in place, to the points that are reported. Each
+        reason to doubt the result is returned, with a mark for every row that it concerns.
+        """
         return {}
 
     def excuse(self, peak: Floats, curvature: Floats, drift: Floats) -> None:
-        """Hide from the diagnosis, in place, any flatness that is an ordinary result here."""
+        """Tell the diagnosis of a search that a flat direction is an ordinary result here.
+
+        The diagnosis refuses a peak whose `curvature` is singular, or whose last step, `drift`,
+        was still long. Set both, in place, to what a sound peak has along such a direction.
+        """
 
 
 class DomainAxis(Axes):

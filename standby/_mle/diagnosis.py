@@ -9,6 +9,7 @@ from standby._blocks.base import Block
 from standby._blocks.families import FamilyBlock
 from standby._blocks.parameters import Unknown
 from standby._data.observations import Exact, counted_ranges
+from standby._errors import Reason
 from standby._likelihood.coordinates import Coordinates
 from standby._likelihood.likelihood import Group, Likelihood
 from standby._mle.thresholds import moving_ends
@@ -73,9 +74,10 @@ def failures(
                 involved = flattest >= _INVOLVED * flattest.max()
             logged = likelihood.named.is_logged[list(group.indices)]
             values = np.where(logged, np.exp(theta[row]), theta[row])
-            errors[row] = _no_single_peak(names, involved, values, flat[row] and not drifting[row])
-            for term in likelihood.terms_of(group.roles):
-                errors[row] += term.advice(list(compress(names, involved)))
+            lost = list(compress(names, involved))
+            advice = "".join(term.advice(lost) for term in likelihood.terms_of(group.roles))
+            is_flat = flat[row] and not drifting[row]
+            errors[row] = _no_single_peak(names, involved, values, is_flat, advice)
     return errors
 
 
@@ -89,26 +91,31 @@ def _closes_on_data(
         values = np.hstack([kind.typical[row] for kind in likelihood.samples[role].observations])
         if np.abs(values - end).min() < _ON_DATA * np.ptp(values) and power[0] < 1:
             names = " or ".join(likelihood.named.names[index] for index in thresholds)
-            return (
+            return Reason(
                 f"The data cannot identify {names}: the likelihood has no interior peak, and grows "
-                f"without limit as an end of the support closes on {end[0, 0]:.6g}, the nearest "
-                f"value of {role}, where the density becomes infinite. Give {names} a value in the "
-                "model, use a family whose support is fixed, or fit by spacings."
+                "without limit as an end of the support closes on ",
+                f"{end[0, 0]:.6g}, ",
+                f"the nearest value of {role}, where the density becomes infinite. Give {names} a "
+                "value in the model, use a family whose support is fixed, or fit by spacings.",
             )
     return None
 
 
-def _no_single_peak(names: list[str], involved: Bools, theta: Floats, flat: bool) -> str:
+def _no_single_peak(
+    names: list[str], involved: Bools, theta: Floats, flat: bool, advice: str
+) -> str:
     listed = " and ".join(compress(names, involved))
     reached = ", ".join(f"{name} = {value:.3g}" for name, value in zip(names, theta, strict=True))
     if flat:
         fault = "the information matrix is singular, so other values fit equally well"
     else:
         fault = "the likelihood has no peak, and keeps rising or stays level towards an edge"
-    return (
-        f"The data cannot identify {listed}: {fault} (the search ended at {reached}). The model "
-        "has collapsed to a simpler one, or has more parts than these data can separate. Use the "
-        "simpler model, give a parameter a value, or add data on the parts."
+    return Reason(
+        f"The data cannot identify {listed}: {fault}",
+        f" (the search ended at {reached})",
+        ". The model has collapsed to a simpler one, or has more parts than these data can "
+        "separate. Use the simpler model, give a parameter a value, or add data on the parts."
+        + advice,
     )
 
 
@@ -154,9 +161,11 @@ def _fault_in_data(likelihood: Likelihood, group: Group) -> str | None:
                     if sample.size(Exact)[0] == 1
                     else "has values that are all equal"
                 )
-                return (
-                    f"{role} {what} ({value:g}), which shows no spread and cannot identify "
-                    f"{names}. Add distinct values, {cure}"
+                return Reason(
+                    f"{role} {what}",
+                    f" ({value:g})",
+                    f", which shows no spread and cannot identify {names}. Add distinct values, "
+                    + cure,
                 )
         if len(exact) and 0 < np.ptp(exact) < _CROWDED * np.abs(exact).max():
             digits = int(np.log10(np.abs(exact).max() / np.ptp(exact)))

@@ -16,7 +16,7 @@ _NODES = 160
 
 def expected_covariance(solution: Solution) -> Floats:
     """The inverse of Fisher's information at the estimate."""
-    solution.require_regular("The information matrix")
+    solution.regularity.require_smooth("The information matrix")
     if any(len(sample.stated_plans) > 1 for sample in solution.likelihood.samples.values()):
         return np.vstack([expected_covariance(solution.one(row)) for row in range(solution.rows)])
     with computing():

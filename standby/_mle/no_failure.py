@@ -1,8 +1,11 @@
 """Tests in which nothing failed, and their mirror image, in which every value is left-censored.
 
 The likelihood is then the chance of the outcome. It rises to 1 as a lone parameter goes to an end
-of its range, the *edge*, so it has no peak. All of this runs inside `computing`.
+of its range, so it has no peak, and that end is the limit of the estimate.
+All of this runs inside `computing`.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,15 +16,15 @@ from standby._likelihood.likelihood import Group, Likelihood
 from standby._mle.starts import starting_points
 from standby._numerics.roots import find_root
 
-#: The surprise of an outcome is minus the log of its chance. A fit at an edge keeps, as its theta,
-#: the parameter that gives even odds: a place from which other methods can start.
+#: The (cumulative) hazard of an outcome is minus the log of its chance. A fit with no peak keeps,
+#: as its theta, the parameter that gives even odds: a place from which other methods can start.
 EVEN_ODDS = np.log(2.0)
-#: Two surprises so small that a quantity which still moves between them has no finite limit. A
+#: Two hazards so small that a quantity which still moves between them has no finite limit. A
 #: location needs smaller ones than a logarithm, whose exponential would overflow.
 _NEAR_EDGE = {True: (1e-15, 1e-30), False: (1e-100, 1e-200)}
 #: How far a coordinate is sought, by whether it is a logarithm.
 _FARTHEST = {True: 700.0, False: 1e150}
-#: The miss in the log of the surprise that ends a search, and the miss that shows it has failed.
+#: The miss in the log of the hazard that ends a search, and the miss that shows it has failed.
 _TOLERANCE, _MISSED = 1e-9, 1e-5
 
 
@@ -56,12 +59,12 @@ class Outcome:
         found = self._likelihood.log(self._group, self._coordinates.parameters(v, 1), 1)
         return found.value, found.dense(1, len(v), 1)
 
-    def parameter(self, surprise: float) -> Floats:
-        """A column of the parameter at which the outcome has this surprise, or NaN with none."""
+    def parameter(self, hazard: float) -> Floats:
+        """A column of the parameter at which the outcome has this hazard, or NaN with none."""
 
         def miss_and_step(v: Floats) -> tuple[Floats, Floats]:
             height, slope = self._log_chance(v)
-            miss = np.log(np.abs(height) / surprise)
+            miss = np.log(np.abs(height) / hazard)
             # What cannot be computed lies too far out.
             value = np.where(np.isnan(miss), v - self._start, -self.edge * miss)
             return value, -miss * height / slope
@@ -74,6 +77,13 @@ class Outcome:
     def near_edge(self, step: int) -> Floats:
         """The parameter close to the edge at step 0, and closer still at step 1."""
         return self.parameter(_NEAR_EDGE[self._is_log][step])
+
+
+def groups_at_limits(likelihood: Likelihood, edges: Ints) -> Iterator[tuple[Group, Ints]]:
+    """Each group whose parameter is at an end of its range, with the rows in which it is."""
+    for group in likelihood.groups:
+        if len(rows := np.flatnonzero(edges[:, group.indices[0]])):
+            yield group, rows
 
 
 def find_edges(likelihood: Likelihood, group: Group) -> tuple[Ints, Ints, Floats]:

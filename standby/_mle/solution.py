@@ -1,6 +1,6 @@
 """A maximum likelihood fit as the estimators see it: arrays with a row for each good data set."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from operator import methodcaller
 from typing import Any
@@ -8,21 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from standby._arrays import Bools, Floats, Ints, Rows
+from standby._arrays import Bools, Floats, Rows
 from standby._blocks.base import Block, blocks_in
-from standby._distributions.base import INTEGRAL_COST
-from standby._errors import EstimationError, InputError, warn
-from standby._likelihood.likelihood import Group, Likelihood
+from standby._errors import Doubt, EstimationError, InputError, warn
+from standby._likelihood.likelihood import Likelihood
 from standby._likelihood.naming import NamedModel, variables
 from standby._mle.estimate import Estimate, Request
-from standby._mle.no_failure import EVEN_ODDS, Outcome, outcome_in_words
+from standby._mle.no_failure import EVEN_ODDS, Outcome, groups_at_limits
+from standby._mle.regularity import Regularity, blends
 from standby._mle.search import Maximum, maximise_likelihood
-from standby._mle.thresholds import VANISHING_END, end_power
 from standby._numerics import jets
 from standby._numerics.accuracy import PRECISE, ROUGH, Accuracy, computing
 from standby._numerics.jets import Jet
 from standby._numerics.matrices import inverse
-from standby._numerics.newton import expand
 from standby._progress import job
 from standby._reliability.quantity import Quantity
 from standby._stored import Stored
@@ -30,8 +28,6 @@ from standby._stored import Stored
 #: What the search found. A pickle keeps it, so that loading never searches again.
 _FOUND = ("theta", "rival", "ok", "errors", "doubts", "batched")
 
-#: At a smooth peak a Newton step would gain less than this in log-likelihood.
-_LEVEL = 1e-6
 #: A link that moves less than this between two points near an edge has reached its limit.
 _SETTLED = 1e-6
 
@@ -54,7 +50,7 @@ class Solution(Stored):
         self.edges = (
             np.zeros(self.theta.shape, int) if maximum.edges is None else maximum.edges[kept]
         )
-        self.at_edge: Bools = np.any(self.edges, axis=1)
+        self.regularity = Regularity(self.likelihood, self.theta, self.edges, self.log_likelihood)
         self.doubts = {
             why: marks[kept] for why, marks in maximum.doubts.items() if marks[kept].any()
         }
@@ -73,7 +69,7 @@ class Solution(Stored):
             "samples": self.likelihood.samples,
             **{name: vars(self)[name] for name in _FOUND},
             **({"premise": self.premise} if self.premise else {}),
-            **({"edges": self.edges} if self.at_edge.any() else {}),
+            **({"edges": self.edges} if self.regularity.no_peak.any() else {}),
         }
 
     def __setstate__(self, fields: Mapping[str, Any]) -> None:
@@ -99,30 +95,27 @@ class Solution(Stored):
         """What the search found for some of the good rows."""
         return Maximum(self.theta[rows], self.rival[rows], {}, edges=self.edges[rows])
 
-    def _edge_groups(self) -> Iterator[tuple[Group, Ints]]:
-        """Each group whose parameter is at an edge, with the rows in which it is."""
-        for group in self.likelihood.groups:
-            if len(rows := np.flatnonzero(self.edges[:, group.indices[0]])):
-                yield group, rows
-
     def _moved(self, place: Callable[[Outcome], Floats]) -> Floats:
         theta = self.theta.copy()
         with computing(quiet=True):
-            for group, rows in self._edge_groups():
+            for group, rows in groups_at_limits(self.likelihood, self.edges):
                 found = place(Outcome(self.likelihood.take(rows), group))
                 theta[rows, group.indices[0]] = found[:, 0]
         return theta
 
-    def at_surprise(self, surprise: float) -> Floats:
+    def at_hazard(self, hazard: float) -> Floats:
         """Theta, with a parameter at an edge moved to where its data have the chance exp(-this)."""
-        return self._moved(lambda outcome: outcome.parameter(surprise))
+        return self._moved(lambda outcome: outcome.parameter(hazard))
 
     @cached_property
     def _near_edges(self) -> Floats:
         """For the rows at an edge, theta close to it, and then the same rows closer still."""
         near, nearer = (self._moved(methodcaller("near_edge", step)) for step in (0, 1))
         return np.vstack(
-            [near[self.at_edge], np.where(np.isnan(nearer), near, nearer)[self.at_edge]]
+            [
+                near[self.regularity.no_peak],
+                np.where(np.isnan(nearer), near, nearer)[self.regularity.no_peak],
+            ]
         )
 
     @property
@@ -132,29 +125,16 @@ class Solution(Stored):
         ends = np.where(self.edges > 0, upper, lower)
         return np.where(self.edges, ends, self.named.natural(self.theta))
 
-    @property
-    def why_no_peak(self) -> str:
-        """The start of a message about the first row that is at an edge."""
-        group, rows = next(self._edge_groups())
-        return outcome_in_words(self.likelihood.take(rows[:1]), group)
-
     def doubt_edges(self) -> Bools:
         """Warn of estimates that are only limits."""
-        if not self.at_edge.any():
-            return self.at_edge
+        if not self.regularity.no_peak.any():
+            return self.regularity.no_peak
         return self.doubt(
-            self.at_edge,
-            f"{self.why_no_peak}. The likelihood has no peak, so the MLE is only its limit at an "
-            "end of the parameter's range. Quote the confidence bound, and not the estimate.",
+            self.regularity.no_peak,
+            f"{self.regularity.why_no_peak}. The likelihood has no peak, so the MLE is only its "
+            "limit at an end of the parameter's range. Quote the confidence bound, and not the "
+            "estimate.",
         )
-
-    def require_peak(self, method: str) -> None:
-        """Refuse a method that needs estimates of the parameters, if one is only a limit."""
-        if self.at_edge.any():
-            raise EstimationError(
-                f"{self.why_no_peak}. {method} needs a peak of the likelihood, and there is none. "
-                "Use the default confidence bound, or `posterior` with a proper prior."
-            )
 
     def refitted(self, search: Callable[[Likelihood], Maximum]) -> "Solution":
         """The same data sets, with the estimates of another search."""
@@ -200,8 +180,6 @@ class Solution(Stored):
     def log_likelihood(self, order: int) -> Jet:
         """The log-likelihood at the estimate, with derivatives to at least this order."""
         if self._cache.get(None, (-1,))[0] < order:
-            # The third order is nearly free with the second, and saves Lindley a pass.
-            order = 3 if order == 2 and self.cost < INTEGRAL_COST else order
             with computing():
                 theta = variables(self.theta, order)
                 self._cache[None] = (
@@ -215,7 +193,7 @@ class Solution(Stored):
         """The highest log-likelihood, to which data at an edge add nothing."""
         height = self.log_likelihood(0).value[:, 0]
         # Rounding takes out the error of the search for even odds.
-        return np.where(self.at_edge, np.round(height + EVEN_ODDS, 11) + 0.0, height)
+        return np.where(self.regularity.no_peak, np.round(height + EVEN_ODDS, 11) + 0.0, height)
 
     def linked(self, quantity: Quantity, order: int) -> Jet:
         """A quantity at the estimate on its link scale, with derivatives to at least this order."""
@@ -223,9 +201,9 @@ class Solution(Stored):
             return -self.linked(quantity.complement_of, order)
         if self._cache.get(quantity, (-1,))[0] < order:
             found = self._linked_here(quantity, order)
-            if self.at_edge.any():
+            if self.regularity.no_peak.any():
                 limit = Jet(dict.fromkeys(found.terms, np.nan) | {(): self._limit(quantity)})
-                found = jets.patched(found, np.flatnonzero(self.at_edge), limit)
+                found = jets.patched(found, np.flatnonzero(self.regularity.no_peak), limit)
             self._cache[quantity] = order, found
         return self._cache[quantity][1]
 
@@ -241,15 +219,19 @@ class Solution(Stored):
         return self.linked_at(quantity, self.theta, order)
 
     def _limit(self, quantity: Quantity) -> Floats:
-        """The link of a quantity at the edge, for the rows that are at one."""
+        """The limit of a quantity's link as a parameter goes to its end, in the rows with no peak.
+
+        It is read at two points, near to that end and far nearer. If they agree, that is the
+        limit. Otherwise the link is on its way to infinity.
+        """
         with computing(quiet=True):
             found = quantity.linked(self.named.model, self.named.at(self._near_edges), 0)
             near, nearer = np.split(found.filled((len(self._near_edges), 1)).value, 2)
-            is_moving = np.abs(nearer - near) > _SETTLED * (1 + np.abs(near))
-            # So far out that it is lost, it has gone the way that it set out.
-            start = self.linked_at(quantity, self.theta[self.at_edge], 0).value
+            has_settled = np.abs(nearer - near) <= _SETTLED * (1 + np.abs(near))
+            # Where the nearer point is beyond float64, the way from theta shows the direction.
+            start = self.linked_at(quantity, self.theta[self.regularity.no_peak], 0).value
             way = np.where(np.isnan(nearer), near - start, nearer - near)
-            return np.where(is_moving | np.isnan(nearer), np.sign(way) * np.inf, nearer)
+            return np.where(has_settled | np.isinf(nearer), nearer, np.sign(way) * np.inf)
 
     def linked_at(
         self, quantity: Quantity, theta: Floats, order: int, accuracy: Accuracy = PRECISE
@@ -260,39 +242,11 @@ class Solution(Stored):
         return found.filled((len(theta), 1))
 
     @cached_property
-    def end_power(self) -> Floats:
-        """How fast the mass vanishes at the ends that thresholds move: see `thresholds.py`."""
-        with computing(quiet=True):
-            return end_power(self.likelihood, self.likelihood.everything, self.theta)
-
-    @cached_property
-    def regular(self) -> Bools:
-        """The rows that have a smooth peak, at which every threshold is clear of the data."""
-        if not (thresholds := self.likelihood.thresholds):
-            return ~self.at_edge
-        if not (vanishes := self.end_power > VANISHING_END).any():
-            return vanishes
-        _, score, information = expand(self.log_likelihood(2), self.rows, self.size)
-        is_level = np.square(score[:, thresholds]) < _LEVEL * information[:, thresholds, thresholds]
-        return np.asarray(vanishes & np.all(is_level, axis=1) & ~self.at_edge)
-
-    def require_regular(self, method: str) -> None:
-        """Refuse a method that rests on a quadratic log-likelihood, if no row has one."""
-        if not self.regular.any():
-            self.require_peak(method)
-            name = self.named.names[self.likelihood.thresholds[0]]
-            raise EstimationError(
-                f"{method} is not valid here: {name} is a threshold, an end of the "
-                "range of the data, so it is not a regular parameter and its estimate is not "
-                "normal. Use the default interval or `posterior`, or give the threshold a value."
-            )
-
-    @cached_property
     def information(self) -> Floats:
         """The observed information, or NaN in a row that is not regular."""
-        self.require_regular("The information matrix")
+        self.regularity.require_smooth("The information matrix")
         information = -self.log_likelihood(2).dense(2, self.rows, self.size)
-        information[~self.regular] = np.nan
+        information[~self.regularity.smooth] = np.nan
         return information
 
     @cached_property
@@ -309,27 +263,24 @@ class Solution(Stored):
         out[self.ok] = values
         return out
 
-    def doubt(self, rows: Bools, message: str) -> Bools:
-        """Warn if any row is marked, and return the marks."""
+    def doubt(self, rows: Bools, reason: str, is_fatal: bool = False) -> Bools:
+        """Warn if any row is marked, and return the marks. A fatal doubt leaves those rows NaN."""
         if np.any(rows) and self.ok.any():
-            warn(
-                f"In {np.count_nonzero(rows)} of {len(self.ok)} data sets: {message}"
-                if self.batched
-                else message
-            )
+            counts = (int(np.count_nonzero(rows)), len(self.ok)) if self.batched else None
+            warn(Doubt(reason, counts, is_fatal))
         return rows
 
     def _doubt_labels(self, quantity: Quantity) -> Bools | bool:
         """Warn of a quantity of one part, where the data show only what several parts make."""
-        own, blends = set(quantity.indices or ()), []
+        own, hidden = set(quantity.indices or ()), []
         for role in self.likelihood.samples if own else ():
-            block = self.named.roles[role]._component
+            block = self.named.roles[role]
             seen = set(self.named.indices(block))
-            if seen <= own or not block._blends_parts:
+            if seen <= own or not blends(block):
                 own -= seen
             else:
-                blends.append((role, seen))
-        if not (blending := [role for role, seen in blends if seen & own]):
+                hidden.append((role, seen))
+        if not (blending := [role for role, seen in hidden if seen & own]):
             return False
         return self.doubt(
             np.ones(self.rows, bool),
@@ -363,10 +314,10 @@ class Solution(Stored):
             )
             if not self.batched:
                 raise EstimationError(message)
-            self.doubt(unsaid, f"{message} Those rows are NaN.")
+            self.doubt(unsaid, message, is_fatal=True)
         doubtful = doubtful | self._doubt_labels(quantity)
         endless = self.doubt(
-            np.isposinf(value) & ~(self.at_edge & (estimator == "mle")),
+            np.isposinf(value) & ~(self.regularity.no_peak & (estimator == "mle")),
             f"The estimate of {quantity.label} is infinite: a tail of the fitted model is too "
             "heavy to have a mean.",
         )

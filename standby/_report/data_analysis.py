@@ -6,7 +6,7 @@ from standby._api.analysis import Analysis, Settings
 from standby._api.fit import Fit
 from standby._api.summary import details, percent
 from standby._document import Section, Table
-from standby._errors import EstimationError, InputError, collecting_warnings
+from standby._errors import Doubt, EstimationError, InputError, collecting_warnings, warn
 from standby._mle.estimate import Estimate, figure
 from standby._reliability.quantities import QUANTITIES
 from standby._studies.design import Design
@@ -17,7 +17,7 @@ class DataAnalysis:
     """The summary of a fit, with a design's methods in place of the usual ones."""
 
     def __init__(
-        self, fit: Fit, design: Design, sources: Sequence[str], earlier_warnings: Sequence[str]
+        self, fit: Fit, design: Design, sources: Sequence[str], earlier_warnings: Sequence[Doubt]
     ) -> None:
         self.fit, self._design, self._built = fit, design, Built()
         settings = Settings(["mle"], level=design.request.level, rng=design.seed)
@@ -46,7 +46,7 @@ class DataAnalysis:
                     cells = list(_cells(self._estimate(method, quantity), ends))
                 except (InputError, EstimationError) as error:
                     cells = ["-", *[""] * (len(ends) + 2)]
-                    heard.append(str(error))
+                    warn(str(error))
             rows.append([method.name, *cells])
             notes += (f"{method.name}: {message}" for message in dict.fromkeys(heard))
         self._notes += notes

@@ -54,7 +54,7 @@ def _replicates(
     found = [np.empty((2, 0))]
     for refit in map(solve, new_data(solution, count, rng)):
         if refit.ok.any():
-            found.append(_studentised(refit, quantity, ROUGH)[:, ~refit.at_edge])
+            found.append(_studentised(refit, quantity, ROUGH)[:, ~refit.regularity.no_peak])
     both = np.hstack(found)
     return both[:, np.isfinite(both).all(axis=0) & (both[1] > 0)]
 
@@ -66,7 +66,7 @@ def _studentised(solution: Solution, quantity: Quantity, accuracy: Accuracy) -> 
     with computing(accuracy, quiet=True):
         log_likelihood = likelihood.log(likelihood.everything, variables(solution.theta, 2), 2)
         information, score = -log_likelihood.dense(2, *shape), log_likelihood.dense(1, *shape)
-        rough = ~solution.regular
+        rough = ~solution.regularity.smooth
         for index in likelihood.thresholds:
             # The likelihood is still rising where it ends, so its slope sets a threshold's error.
             own = np.fmax(information[rough, index, index], 0) + score[rough, index] ** 2

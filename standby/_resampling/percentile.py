@@ -91,7 +91,7 @@ def quantile_limits(
     """
     random, is_default = generator(rng), replications is None
     if interval == "bca":
-        solution.require_regular("The bca interval")
+        solution.regularity.require_smooth("The bca interval")
     if interval == "generalized":
         require_pivots(solution)
     if replications is None:
@@ -102,7 +102,9 @@ def quantile_limits(
     values, slopes = linked.value[:, 0], linked.dense(1, solution.rows, solution.size)
     limits, noise = np.full((solution.rows, 2), np.nan), np.zeros(solution.rows)
     se, lost = np.full(solution.rows, np.nan), np.zeros(solution.rows, int)
-    usable = ~np.isnan(values) & solution.ok.any() & (interval != "bca" or solution.regular)
+    usable = (
+        ~np.isnan(values) & solution.ok.any() & (interval != "bca" or solution.regularity.smooth)
+    )
     count, key = counts[0], (interval, rng, search) if isinstance(rng, int) else object()
     for row in steps(np.flatnonzero(usable).tolist()):
         one = solution.one(row)
@@ -156,7 +158,7 @@ def _draw(
     estimates, scores = [], [np.empty((0, solution.size))]
     for likelihood in new_data(solution, count, rng):
         refit = Solution(likelihood, search(likelihood), batched=True)
-        estimates.append(refit.theta[~refit.at_edge & refit.ok.any()])
+        estimates.append(refit.theta[~refit.regularity.no_peak & refit.ok.any()])
         if interval == "bca":
             scores.append(_scores(likelihood, solution.theta))
     theta = np.vstack(estimates)

@@ -10,7 +10,7 @@ from scipy import special
 from standby._api.fit import Fit
 from standby._blocks.parameters import MOST_UNITS
 from standby._checks import whole_number
-from standby._errors import EstimationError, InputError, collecting_warnings, warn
+from standby._errors import Doubt, EstimationError, InputError, collecting_warnings, warn
 from standby._mle.estimate import Estimate
 from standby._progress import pulse
 from standby._reliability.models import Model
@@ -31,7 +31,7 @@ def size_count(model: Model, goal: Goal, vary: str | None, limit: int | None) ->
     target = goal.target
     most = row.limit if limit is None else whole_number("limit", limit, row.least, MOST_UNITS)
     tried: dict[int, float] = {}
-    doubts: dict[int, list[str]] = {}
+    doubts: dict[int, list[Doubt]] = {}
     bounds: dict[int, Estimate | None] = {}
     ceilings: list[float] = []
 

@@ -10,7 +10,7 @@ from scipy import special
 
 from standby._api.models import UserModel
 from standby._blocks.base import Block
-from standby._errors import EstimationError, InputError, collecting_warnings, warn
+from standby._errors import Doubt, EstimationError, InputError, collecting_warnings, warn
 from standby._mle.estimate import Estimate, figure
 from standby._progress import pulse
 from standby._reliability.quantities import RELIABILITY
@@ -35,7 +35,7 @@ class _Trials:
         self.has_bound = goal.fit is not None and goal.level is not None
         self.bounds: dict[float, Estimate | None] = {}
         self.tried: dict[float, float] = {}
-        self.doubts: dict[float, list[str]] = {}
+        self.doubts: dict[float, list[Doubt]] = {}
         #: Whether a value that drew a warning counts as none.
         self.is_strict = False
         self.odds = cache(self._odds)

@@ -11,7 +11,7 @@ from standby._api.fit import Fit
 from standby._api.methods import ALL_INTERVALS, METHODS
 from standby._bayes.priors import PriorLike
 from standby._checks import choice, shown
-from standby._errors import InputError, collecting_warnings, warn
+from standby._errors import Doubt, InputError, collecting_warnings, warn
 from standby._intervals.table import INTERVALS
 from standby._mle.estimate import Estimate, Request
 from standby._mle.estimator import Estimator
@@ -26,7 +26,7 @@ _ANY_INTERVAL = ("default", *ALL_INTERVALS)
 LONGEST_LABEL = 60
 _EXAMPLE = """{"mle": {}, "lindley, mode": {"about": "mode"}}"""
 #: The estimators made so far: from which fit and recipe, and with what warnings.
-Built: TypeAlias = list[tuple[object, Estimator, list[str]]]
+Built: TypeAlias = list[tuple[object, Estimator, list[Doubt]]]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """Run methods on a batch of data sets, and account for every one that fails or warns."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,17 +10,11 @@ import numpy as np
 from standby._api.fit import Fit
 from standby._api.models import UserModel
 from standby._arrays import Bools, Floats
-from standby._errors import EstimationError, InputError, collecting_warnings
+from standby._errors import Doubt, EstimationError, InputError, collecting_warnings, kind_of
 from standby._mle.estimate import Estimate
 from standby._numerics.rows import take
 from standby._studies.methods import Built, Entrant
 from standby._studies.population import Drawn
-
-_ABOUT_SOME_ROWS = re.compile(r"In ([\d,]+) of [\d,]+ data sets: (.*)", re.DOTALL)
-# What differs between two reports of one fault: a position, a remark with numbers, or a value.
-_PARTICULARS = re.compile(r"\[[\d, ]+\]| \([^()]*\d[^()]*\)")
-_VALUE = re.compile(r"\bis -?\d[\d.e+-]*, which(?= is)")
-_NO_ANSWER = " Those rows are NaN."
 
 
 @dataclass
@@ -69,7 +62,7 @@ def run_methods(
                 outcomes = _outcomes(fit, method, quantities, seed, heard, built)
             except (InputError, EstimationError) as error:
                 outcomes = _isolate(model, data, method, quantities, seed, error)
-        if not all(map(_ABOUT_SOME_ROWS.match, heard)):
+        if not all(doubt.rows for doubt in heard):
             # A fit caches what it computes, and would not warn the next method of its doubts.
             fit = None
         found |= outcomes
@@ -81,7 +74,7 @@ def _outcomes(
     method: Entrant,
     quantities: Sequence[str],
     seed: Sequence[int],
-    heard: list[str],
+    heard: list[Doubt],
     built: Built,
 ) -> Outcomes:
     if method.needs_mle and not fit.ok.any():
@@ -109,7 +102,7 @@ def _isolate(
         return {key: outcome for each in apart for key, outcome in each.items()}
     key, rows = (method.name, quantities[0]), len(next(iter(data.values())))
     if rows == 1:
-        return {key: _failed([str(error)], error)}
+        return {key: _failed([error.args[0]], error)}
     halves = []
     for place, half in enumerate((slice(rows // 2), slice(rows // 2, rows))):
         some = {role: take(values, half) for role, values in data.items()}
@@ -118,11 +111,11 @@ def _isolate(
 
 
 def _failed(messages: Sequence[str], error: Exception | None = None) -> Outcome:
-    rows, reasons = len(messages), Counter(map(_reason, messages))
+    rows, reasons = len(messages), Counter(map(kind_of, messages))
     return Outcome(np.full((3, rows), np.nan), np.zeros(rows, bool), failures=reasons, error=error)
 
 
-def _outcome(errors: Mapping[int, str], estimate: Estimate, heard: Sequence[str]) -> Outcome:
+def _outcome(errors: Mapping[int, str], estimate: Estimate, heard: Sequence[Doubt]) -> Outcome:
     given = [estimate.value, *([] if estimate.low is None else [estimate.low, estimate.high])]
     failed = np.isnan(given).any(axis=0) | np.isinf(estimate.value)
     numbers = np.full((3, len(failed)), np.nan)
@@ -130,21 +123,15 @@ def _outcome(errors: Mapping[int, str], estimate: Estimate, heard: Sequence[str]
     outcome, lost = Outcome(numbers, estimate.doubtful & ~failed), int(np.count_nonzero(failed))
     if estimate.low is not None:
         outcome.intervals.add(str(estimate.interval))
-    outcome.failures.update(_reason(text) for row, text in errors.items() if failed[row])
-    for message in dict.fromkeys(heard):
-        if (some := _ABOUT_SOME_ROWS.match(message)) is None:
+    outcome.failures.update(kind_of(text) for row, text in errors.items() if failed[row])
+    for doubt in dict.fromkeys(heard):
+        if doubt.rows is None:
             outcome.doubtful = ~failed
-            outcome.warnings[_reason(message)] += len(failed) - lost
-            continue
-        count, reason = int(some[1].replace(",", "")), _reason(some[2].removesuffix(_NO_ANSWER))
-        if message.endswith(_NO_ANSWER):
+            outcome.warnings[doubt.kind] += len(failed) - lost
+        elif doubt.is_fatal:
             # A row that was lost early is reported again by each later step.
-            outcome.failures[reason] += min(count, lost - outcome.failures.total())
+            outcome.failures[doubt.kind] += min(doubt.rows[0], lost - outcome.failures.total())
         else:
-            outcome.warnings[reason] += count
+            outcome.warnings[doubt.kind] += doubt.rows[0]
     outcome.failures["The estimate is not a finite number."] += lost - outcome.failures.total()
     return outcome
-
-
-def _reason(message: str) -> str:
-    return _VALUE.sub("has a value that", _PARTICULARS.sub("", message))

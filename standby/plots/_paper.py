@@ -233,7 +233,7 @@ def _is_slow(solution: Solution) -> bool:
     samples = solution.likelihood.samples.values()
     rows = sum(kind.points[0].size for sample in samples for kind in sample.observations)
     is_dear = rows * solution.cost > _MOST_BAND_WORK or bool(solution.likelihood.thresholds)
-    return is_dear and bool(solution.regular.all())
+    return is_dear and bool(solution.regularity.smooth.all())
 
 
 def _span(odds: Floats) -> Floats:

@@ -58,7 +58,7 @@ def sampled_role(solution: Solution, role: str | None) -> str:
 
 def positions(solution: Solution, role: str) -> Positions:
     """The steps of one sample in a fit of one data set."""
-    solution.require_peak("A probability plot")
+    solution.regularity.require_peak("A probability plot")
     named = solution.named
     block = named.known(named.roles[role], solution.theta[0])
     kinds = solution.likelihood.samples[role].observations

@@ -151,11 +151,17 @@ class Tangent:
         log_chance: Floats,
         counts: Floats,
     ) -> Floats:
-        """Ḟ at x among items that entered, times a count over the chance of what was seen."""
-        tail = given = log_tails(distribution, x, 1)[side]
+        """count · Ḟ(x) / chance, on the axes (row, parameter, observation).
+
+        With T the tail on the `side` that entered, Ḟ = ±T · ∂ log(T / T(entry)): the chance of
+        what was seen has T(entry) below it too, and so that factor cancels.
+        """
+        log_tail = log_tails(distribution, x, 1)[side]
+        given = log_tail
         if seen.entry is not None:
-            given = tail - log_tails(distribution, seen.entry, 1)[side]
-        factor = (-1 if side else 1) * counts * np.exp(tail.value - log_chance)
+            given = log_tail - log_tails(distribution, seen.entry, 1)[side]
+        sign = -1 if side else 1  # The upper tail falls as F rises.
+        factor = sign * counts * np.exp(log_tail.value - log_chance)
         flow = (self._gradients(given, factor.shape) * factor[:, :, None]).transpose(0, 2, 1)
         # Nothing flows at an end of the support, or through padding.
         return np.where(np.isfinite(flow), flow, 0.0)

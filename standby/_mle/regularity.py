@@ -1,0 +1,117 @@
+"""How far the usual theory of likelihood holds for a fit. Every method reads this one record.
+
+It is worked out from the data and from what each sample's distribution depends on, so two ways of
+writing one model have the same record.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from standby._arrays import Bools, Floats, Ints
+from standby._blocks.base import Block
+from standby._data.samples import split_by_mode
+from standby._errors import EstimationError
+from standby._likelihood.likelihood import Likelihood
+from standby._mle.no_failure import groups_at_limits, outcome_in_words
+from standby._mle.thresholds import VANISHING_END, end_power
+from standby._numerics.accuracy import computing
+from standby._numerics.jets import Jet
+from standby._numerics.newton import expand
+
+#: At a smooth peak a Newton step would gain less than this in log-likelihood.
+_LEVEL = 1e-6
+
+
+class Regularity:
+    """`log_likelihood` gives that at the estimate, to an order. `edges` is as in `Maximum`."""
+
+    def __init__(
+        self,
+        likelihood: Likelihood,
+        theta: Floats,
+        edges: Ints,
+        log_likelihood: Callable[[int], Jet],
+    ) -> None:
+        self._likelihood, self._theta, self._edges = likelihood, theta, edges
+        self._log_likelihood = log_likelihood
+        #: The rows whose likelihood only rises to a limit, as it does when nothing failed.
+        self.no_peak: Bools = np.any(edges, axis=1)
+        #: The parameters that move an end of a support.
+        self.thresholds = likelihood.thresholds
+
+    @cached_property
+    def end_power(self) -> Floats:
+        """How fast the mass vanishes at the ends that thresholds move: see `thresholds.py`."""
+        with computing(quiet=True):
+            return end_power(self._likelihood, self._likelihood.everything, self._theta)
+
+    @cached_property
+    def smooth(self) -> Bools:
+        """The rows that have a smooth peak, at which every threshold is clear of the data."""
+        if not (thresholds := self.thresholds):
+            return ~self.no_peak
+        if not (vanishes := self.end_power > VANISHING_END).any():
+            return vanishes
+        _, score, information = expand(self._log_likelihood(2), *self._theta.shape)
+        is_level = np.square(score[:, thresholds]) < _LEVEL * information[:, thresholds, thresholds]
+        return np.asarray(vanishes & np.all(is_level, axis=1) & ~self.no_peak)
+
+    @cached_property
+    def blended(self) -> list[str]:
+        """The roles whose values blend several unknown parts, and so may give several peaks."""
+        found = []
+        for role, sample in self._likelihood.samples.items():
+            block = self._likelihood.named.roles[role]
+            if any(blends(seen) for seen, _ in split_by_mode(block, sample) or [(block, sample)]):
+                found.append(role)
+        return found
+
+    @cached_property
+    def is_censored(self) -> bool:
+        """Whether any sample holds more than measured values."""
+        samples = self._likelihood.samples.values()
+        return not all(each.unlabelled().is_plain.all() for each in samples)
+
+    @cached_property
+    def has_entry_or_modes(self) -> bool:
+        """Whether any item entered late, or names the member that failed."""
+        kinds = (kind for each in self._likelihood.samples.values() for kind in each.observations)
+        return any(kind.entry is not None or kind.mode for kind in kinds)
+
+    @property
+    def why_no_peak(self) -> str:
+        """The start of a message about the first row that has none."""
+        group, rows = next(groups_at_limits(self._likelihood, self._edges))
+        return outcome_in_words(self._likelihood.take(rows[:1]), group)
+
+    def require_peak(self, method: str) -> None:
+        """Refuse a method that needs estimates of the parameters, if one is only a limit."""
+        if self.no_peak.any():
+            raise EstimationError(
+                f"{self.why_no_peak}. {method} needs a peak of the likelihood, and there is none. "
+                "Use the default confidence bound, or `posterior` with a proper prior."
+            )
+
+    def require_smooth(self, method: str) -> None:
+        """Refuse a method that rests on a quadratic log-likelihood, if no row has one."""
+        if not self.smooth.any():
+            self.require_peak(method)
+            name = self._likelihood.named.names[self.thresholds[0]]
+            raise EstimationError(
+                f"{method} is not valid here: {name} is a threshold, an end of the "
+                "range of the data, so it is not a regular parameter and its estimate is not "
+                "normal. Use the default interval or `posterior`, or give the threshold a value."
+            )
+
+
+def blends(block: Block) -> bool:
+    """Whether a value comes from parts with unknowns of their own, and hides what each gave.
+
+    Parts that have all their unknowns in common are one part, however they are wired together.
+    """
+    unknown = [node for node in block._walk() if node._own_unknowns]
+    parts = {frozenset(node._unknowns) for node in unknown if not node._children}
+    mixes = any(node._blends_parts for node in unknown)
+    return len(parts) > 1 or (mixes and len(block._unknowns) > 1)
