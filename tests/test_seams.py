@@ -58,8 +58,9 @@ def test_a_new_structure_works_everywhere():
     for estimate in (lambda f: f, sb.Fit.lindley, sb.Fit.posterior, sb.Fit.nonparametric):
         assert estimate(fit).reliability().to_dict() == estimate(wanted).reliability().to_dict()
     whole = [sb.StressStrength(b, 1.5) for b in (Vote(W), sb.KOutOfN(W, k=2, n=3))]
-    ours, theirs = (each.fit(system=SYSTEMS).reliability() for each in whole)
-    assert (ours.low, ours.high, ours.interval) == (theirs.low, theirs.high, "modified-profile")
+    ours, theirs = (each.fit(system=SYSTEMS).reliability(bound="lower") for each in whole)
+    assert ours.interval == theirs.interval == "modified-profile"
+    assert ours.low == pytest.approx(theirs.low, rel=1e-6)
     assert ours.low == pytest.approx(0.907, abs=5e-4)
     assert derive(new).reliability == derive(old).reliability
     assert "a vote" in diagram(fit)

@@ -33,6 +33,7 @@ MOST_LISTED = 1000
 class Structure(Block):
     """A block with members."""
 
+    _blends_parts = True
     _keeps_scale: ClassVar[bool] = True
     #: Whether its distribution is right for a member that can equal a fixed number.
     _allows_atoms: ClassVar[bool] = False

@@ -24,7 +24,7 @@ from standby._numerics.newton import expand, maximise
 from standby._reliability.quantity import Quantity
 from standby.generated.kernels import priors
 
-#: The penalty holds ψ this many times as firmly as the data do, so ψ goes 4/5 of the way to its target.
+#: A penalty holds ψ this many times as firmly as the data do: ψ goes 4/5 of the way to its target.
 STIFFNESS = 4.0
 #: Added to the information on each log parameter, to keep a first step finite on a flat ridge.
 _RIDGE = 0.25

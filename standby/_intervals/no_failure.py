@@ -44,7 +44,8 @@ def no_failure_limits(
     if (rises & falls).all():
         raise EstimationError(
             f"{solution.regularity.why_no_peak}, and {quantity.label} does not move one way "
-            "with the parameter, so these data set no limit on it. Use `posterior` with a proper prior."
+            "with the parameter, so these data set no limit on it. Use `posterior` with a proper "
+            "prior."
         )
     below, limit = request.probabilities, solution.linked(quantity, 0).value
     own = np.arange(solution.size) if quantity.indices is None else list(quantity.indices)

@@ -4,7 +4,6 @@ It is worked out from the data and from what each sample's distribution depends 
 writing one model have the same record.
 """
 
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -14,10 +13,10 @@ from standby._blocks.base import Block
 from standby._data.samples import split_by_mode
 from standby._errors import EstimationError
 from standby._likelihood.likelihood import Likelihood
+from standby._likelihood.naming import variables
 from standby._mle.no_failure import groups_at_limits, outcome_in_words
 from standby._mle.thresholds import VANISHING_END, end_power
 from standby._numerics.accuracy import computing
-from standby._numerics.jets import Jet
 from standby._numerics.newton import expand
 
 #: At a smooth peak a Newton step would gain less than this in log-likelihood.
@@ -25,17 +24,10 @@ _LEVEL = 1e-6
 
 
 class Regularity:
-    """`log_likelihood` gives that at the estimate, to an order. `edges` is as in `Maximum`."""
+    """`edges` marks the estimates that are only limits, as in `Maximum`."""
 
-    def __init__(
-        self,
-        likelihood: Likelihood,
-        theta: Floats,
-        edges: Ints,
-        log_likelihood: Callable[[int], Jet],
-    ) -> None:
+    def __init__(self, likelihood: Likelihood, theta: Floats, edges: Ints) -> None:
         self._likelihood, self._theta, self._edges = likelihood, theta, edges
-        self._log_likelihood = log_likelihood
         #: The rows whose likelihood only rises to a limit, as it does when nothing failed.
         self.no_peak: Bools = np.any(edges, axis=1)
         #: The parameters that move an end of a support.
@@ -54,7 +46,9 @@ class Regularity:
             return ~self.no_peak
         if not (vanishes := self.end_power > VANISHING_END).any():
             return vanishes
-        _, score, information = expand(self._log_likelihood(2), *self._theta.shape)
+        with computing(quiet=True):
+            log = self._likelihood.log(self._likelihood.everything, variables(self._theta, 2), 2)
+        _, score, information = expand(log, *self._theta.shape)
         is_level = np.square(score[:, thresholds]) < _LEVEL * information[:, thresholds, thresholds]
         return np.asarray(vanishes & np.all(is_level, axis=1) & ~self.no_peak)
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from standby._arrays import Bools, Floats, Rows
 from standby._blocks.base import Block, blocks_in
+from standby._distributions.base import INTEGRAL_COST
 from standby._errors import Doubt, EstimationError, InputError, warn
 from standby._likelihood.likelihood import Likelihood
 from standby._likelihood.naming import NamedModel, variables
@@ -28,6 +29,8 @@ from standby._stored import Stored
 #: What the search found. A pickle keeps it, so that loading never searches again.
 _FOUND = ("theta", "rival", "ok", "errors", "doubts", "batched")
 
+#: With so many parameters there are hardly more third derivatives than second ones.
+_FEW = 3
 #: A link that moves less than this between two points near an edge has reached its limit.
 _SETTLED = 1e-6
 
@@ -50,7 +53,7 @@ class Solution(Stored):
         self.edges = (
             np.zeros(self.theta.shape, int) if maximum.edges is None else maximum.edges[kept]
         )
-        self.regularity = Regularity(self.likelihood, self.theta, self.edges, self.log_likelihood)
+        self.regularity = Regularity(self.likelihood, self.theta, self.edges)
         self.doubts = {
             why: marks[kept] for why, marks in maximum.doubts.items() if marks[kept].any()
         }
@@ -180,6 +183,9 @@ class Solution(Stored):
     def log_likelihood(self, order: int) -> Jet:
         """The log-likelihood at the estimate, with derivatives to at least this order."""
         if self._cache.get(None, (-1,))[0] < order:
+            # In a study of a small model the third order is nearly free, and saves Lindley a pass.
+            if order == 2 and self.batched and self.size <= _FEW and self.cost < INTEGRAL_COST:
+                order = 3
             with computing():
                 theta = variables(self.theta, order)
                 self._cache[None] = (

@@ -89,7 +89,7 @@ class Goal:
         """
         if self.fit is not None:
             solution = self.fit._solution
-            theta = solution.at_surprise(-math.log1p(-(self.level or 0)))
+            theta = solution.at_hazard(-math.log1p(-(self.level or 0)))
             design = solution.named.known(design, theta[0])
         known: UserModel = design
         return known
