@@ -31,6 +31,7 @@ def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module 'standby' has no attribute {name!r}")
     value = getattr(_importlib.import_module(f"standby.{_HOMES[name]}"), name)
+    _importlib.import_module("standby._docstrings").document(value)
     globals()[name] = value
     return value
 

@@ -4,6 +4,8 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
+from standby._docstrings import document
+
 
 def forwarding(
     call: Callable[..., Any], like: Callable[..., Any], skipped: int, name: str, doc: str
@@ -15,4 +17,5 @@ def forwarding(
     call.__name__ = call.__qualname__ = name
     call.__doc__ = doc
     vars(call)["__signature__"] = signature.replace(parameters=parameters)
+    document(call)
     return call

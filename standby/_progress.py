@@ -32,10 +32,13 @@ _choice: bool | None = None
 def progress(show: bool | None = True) -> AbstractContextManager[object]:
     """Choose whether slow work shows its progress on standard error.
 
-    True shows it anywhere, as in a notebook, and False nowhere. With None, which is how a session
-    starts, it is shown on a terminal. In a `with` statement the choice lasts for the block.
+    Parameters
+    ----------
+    show : bool or None
+        True shows it anywhere, as in a notebook, and False nowhere. With None, which is how Python
+        starts, it is shown on a terminal. In a `with` statement the choice lasts for the block.
 
-    >>> with progress(False):
+    >>> with sb.progress(False):
     ...     pass
     """
     global _choice

@@ -72,7 +72,17 @@ def _private(bases: tuple[type, ...]) -> set[str]:
 
 
 def unpickle(version: int, kind: str | type[Stored], *contents: object) -> object:
-    """For `pickle` to call: every pickle of a model or a result names this and nothing private."""
+    """For `pickle` to call: every pickle of a model or a result names this and nothing private.
+
+    Parameters
+    ----------
+    version, kind, *contents
+        The number of the format, the name of the kind of object, and the text of one that is a str.
+
+    >>> import pickle
+    >>> pickle.loads(pickle.dumps(sb.Weibull(2, 3)))
+    Weibull(2, 3)
+    """
     if version > FORMAT:
         raise InputError(
             f"The pickle has format {version}, but this release of standby reads up to {FORMAT}. "

@@ -8,5 +8,7 @@
 from standby._data.life_tests import Progressive, TypeI, TypeII
 from standby._data.ranked_sets import RankedSet
 from standby._data.records import Records
+from standby._docstrings import document as _document
 
 __all__ = ["Progressive", "RankedSet", "Records", "TypeI", "TypeII"]
+_document(*map(globals().get, __all__))

@@ -13,7 +13,9 @@ else:
         if name not in __all__:
             raise AttributeError(f"module 'standby.symbolic' has no attribute {name!r}")
         from standby._derivation import derive
+        from standby._docstrings import document
 
+        document(getattr(derive, name))
         return getattr(derive, name)
 
 

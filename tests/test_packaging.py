@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import subprocess
 import sys
 import zipfile
@@ -70,8 +69,3 @@ def test_the_wheel_holds_the_templates_and_the_papers_tables(site):
     )
     assert float(run(site, "-c", program)) == pytest.approx(0.25)
     assert "0.984375" in run(site, "-m", "standby", "reproduce", "mixtures-2")
-
-
-def test_every_export_is_in_the_api_reference():
-    page = (ROOT / "docs/api.md").read_text(encoding="utf-8")
-    assert [name for name in sb.__all__ if not re.search(rf"`{name}\b", page)] == []

@@ -29,7 +29,16 @@ from standby._reliability.models import Model
 
 
 class Fit(Fitted):
-    """The maximum likelihood fit of a model. From `fit_many`, every number is an array by rows."""
+    """The maximum likelihood fit of a model. From `fit_many`, every number is an array by rows.
+
+    Attributes
+    ----------
+    params, standard_errors : dict
+        By the name of each parameter. Every quantity and every other estimator is a method.
+
+    >>> round(fit.params["unit.rate"], 4)
+    0.119
+    """
 
     def summary(
         self,
@@ -47,6 +56,13 @@ class Fit(Fitted):
         With no `methods` it shows "mle", "lindley" and "posterior", and says so if it skips what
         would be slow. With `Auto` it shows only "mle", unless there is a prior, a loss or an
         interval. From `fit_many` it shows only the spread of the MLE over the data sets.
+
+        Parameters
+        ----------
+        methods : sequence of str, optional
+            The estimators to show, named as in `simulate`.
+
+        >>> text = fit.summary(["mle", "posterior"], bound="lower")
         """
         methods = [methods] if isinstance(methods, str) else methods
         intervals = [] if interval is None else [interval]

@@ -163,5 +163,8 @@ class Fitted(Methods):
 
         The p-values come from `replications` simulated data sets, each fitted again. Left out, it
         is 999, or fewer where fits are costly.
+
+        >>> bool(fit.goodness_of_fit(rng=1, replications=99).rejected)
+        False
         """
         return GoodnessOfFit(self._solution, replications, rng)

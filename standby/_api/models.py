@@ -38,11 +38,19 @@ class UserModel(Model):
         return value if np.ndim(value) else float(value)
 
     def reliability(self) -> Any:
-        """R, the probability of survival: a float, or an array if any parameter is one."""
+        """R, the probability of survival: a float, or an array if any parameter is one.
+
+        >>> round(model.reliability(), 4)
+        0.9
+        """
         return self._value(RELIABILITY)
 
     def failure_probability(self) -> Any:
-        """1 - R, to full relative precision however small it is."""
+        """1 - R, to full relative precision however small it is.
+
+        >>> round(model.failure_probability(), 4)
+        0.1
+        """
         return self._value(FAILURE)
 
     @cached_property
@@ -62,8 +70,8 @@ class UserModel(Model):
     def fit(self, /, **data: SampleLike) -> Fit:
         """Estimate the unknown parameters by maximum likelihood.
 
-        Each sample is named by what was measured (see `roles`), and is a list, an array of any
-        shape, a pandas column, a `Sample` or a `scipy.stats.CensoredData`.
+        >>> sb.StressStrength(sb.Exponential(), 1).fit(unit=[2, 5, 8]).params
+        {'unit.rate': 0.2}
         """
         return fit_one(self, self._named, data)
 
@@ -72,6 +80,13 @@ class UserModel(Model):
 
         The data are as for `fit`. The result has `params`, `fitted_model` and `summary()`, and
         gives R and every other quantity with a bootstrap interval.
+
+        Parameters
+        ----------
+        method : str
+            The name of the criterion.
+
+        >>> found = sb.StressStrength(sb.Weibull(), 1).fit_by("spacings", unit=[2, 5, 8, 9])
         """
         return fit_by(self._named, method, data)
 
@@ -79,6 +94,9 @@ class UserModel(Model):
         """Fit one data set for each row of the samples, at once. Every result is an array.
 
         A row that has no fit is False in `ok`, has its reason in `errors`, and gives NaN.
+
+        >>> sb.StressStrength(sb.Exponential(), 1).fit_many(unit=[[2, 8], [1, 3]]).params
+        {'unit.rate': array([0.2, 0.5])}
         """
         return fit_many(self, self._named, data)
 
@@ -86,7 +104,13 @@ class UserModel(Model):
 class StressStrength(UserModel, Stage):
     """A strength against a stress. They are independent, unless a `copula` joins them.
 
-    >>> import standby as sb
+    Parameters
+    ----------
+    strength, stress : block or float
+        What the system can bear, and what it meets. Parameters that are left out are unknown.
+    copula : copula, optional
+        `GaussianCopula`, `ClaytonCopula` or `FrankCopula`.
+
     >>> unit = sb.ColdStandby(sb.Exponential(8), sb.Exponential(2))
     >>> round(sb.StressStrength(sb.Parallel(unit, n=5), sb.Exponential(1.5)).reliability(), 6)
     0.803137
@@ -104,14 +128,22 @@ class StressStrength(UserModel, Stage):
         self._set({}, {}, sides if copula is None else [*sides, copula], None)
 
     def mean_remaining_strength(self) -> Any:
-        """E[strength - stress | strength > stress]."""
+        """E[strength - stress | strength > stress].
+
+        >>> round(model.mean_remaining_strength(), 4)
+        1.0
+        """
         value = self._value(REMAINING)
         if np.isinf(value).any():
             warn("The mean remaining strength is infinite: a tail is too heavy to have a mean.")
         return value
 
     def remaining_strength(self) -> "RemainingStrength":
-        """The distribution of strength - stress, given that the system survives."""
+        """The distribution of strength - stress, given that the system survives.
+
+        >>> round(model.remaining_strength().sf(1), 4)
+        0.3679
+        """
         if self._joining is not None:
             raise EstimationError(
                 "The distribution of the remaining strength is a convolution, which needs an "
@@ -148,7 +180,16 @@ class RemainingStrength(Block):
 
 
 class StandbyChain(UserModel, Chain):
-    """Units that are called on in turn, each against its own stress, until one survives."""
+    """Units that are called on in turn, each against its own stress, until one survives.
+
+    Parameters
+    ----------
+    *stages : StressStrength
+        In the order in which they are called on.
+
+    >>> round(sb.StandbyChain(model, model).reliability(), 4)
+    0.99
+    """
 
     def __init__(self, *stages: StressStrength) -> None:
         if not 0 < len(stages) <= MOST_UNITS:
@@ -170,7 +211,11 @@ class StandbyChain(UserModel, Chain):
         return self._children
 
     def marginals(self) -> Any:
-        """R(1), R(2), ... on the first axis: the chance that each stage is the first to survive."""
+        """R(1), R(2), ... on the first axis: the chance that each stage is the first to survive.
+
+        >>> sb.StandbyChain(model, model).marginals().round(4)
+        array([0.9 , 0.09])
+        """
         by_stage = {stage: stage._linked(RELIABILITY) for stage in set(self.stages)}
         odds = np.array([np.broadcast_to(by_stage[stage], self._shape) for stage in self.stages])
         earlier = np.cumsum(special.log_expit(-odds[:-1]), axis=0)

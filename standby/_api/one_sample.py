@@ -25,7 +25,11 @@ def fit(block: BlockLike, data: SampleLike = None, **by_role: SampleLike) -> Fit
     warning says so: name the role instead, as `unit=` or as `system=` for whole systems. Where
     members are unlike, so that no block is the unit, `data` are whole systems.
 
-    >>> import standby as sb
+    Parameters
+    ----------
+    data, **by_role : sample
+        A list, an array, a pandas column, a `Sample` or a SciPy `CensoredData`.
+
     >>> found = sb.fit(sb.Normal(), [127.5, 134.4, 135.3, 135.7, 131.9, 134.9, 142.8, 129.9])
     >>> print(found.quantile(0.1, bound="lower"))
     0.1 quantile of unit = 128.57, 95% lower bound 122.24 (mle, exact interval)

@@ -70,11 +70,18 @@ class LindleyTerms(Mapping[str, Real]):
 class Lindley(Approximation):
     """Lindley's (1980) approximation to a posterior mean. It gives values and no intervals.
 
-    `prior` is that of `posterior`. The expansion is `about` the "mle", as in the papers, or the
-    posterior "mode". `point` and `terms()` show where it was made, and from what.
+    `point` and `terms()` show where the expansion was made, and from what.
 
     Its error falls as 1/n², but in a small sample a value may be out of range. It is then
     returned unclipped, with a warning, and `posterior` gives the exact mean.
+
+    Parameters
+    ----------
+    about : str, optional
+        "mle", as in the papers, or the posterior "mode".
+
+    >>> round(fit.lindley().reliability().value, 3)
+    0.856
     """
 
     _name, _author = "lindley", "Lindley"

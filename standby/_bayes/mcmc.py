@@ -80,9 +80,15 @@ class MCMC(SampleEstimator[Draws]):
     `interval` is "equal-tailed", the default, or "hpd", the shortest (Chen and Shao, 1999).
     From `fit_many`, every result has a further first axis for the data sets.
 
-    `prior` is that of `posterior`. Each of 32 `chains` keeps 500 `draws` after 100 of `warmup`;
-    `fit_many` and costly models get as few as 4 chains of 250. If `draws` and `warmup` are left
-    out, chains with poor diagnostics are run again for longer, and thinned.
+    Parameters
+    ----------
+    chains, draws, warmup : int, optional
+        Each of 32 chains keeps 500 draws after 100 of warmup. `fit_many` and costly models get as
+        few as 4 chains of 250. If `draws` and `warmup` are left out, chains with poor diagnostics
+        are run again for longer, and thinned.
+
+    >>> round(fit.mcmc(rng=1).reliability().value, 1)
+    0.9
     """
 
     _name, _tail = "mcmc", "a few draws"

@@ -30,9 +30,8 @@ class Posterior(SampleEstimator[NodeSample]):
 
     `interval` is "equal-tailed", the default, or "hpd", the shortest.
 
-    `prior` is one prior for every parameter that it suits, a dict of priors by parameter name,
-    "noninformative" or "moment". A parameter that it leaves out takes the default: 1/x if it is
-    positive, flat for a location, and uniform for a weight.
+    >>> round(fit.posterior().reliability(bound="lower").low, 2)
+    0.7
     """
 
     _name, _tail = "posterior", "parameters"

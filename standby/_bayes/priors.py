@@ -43,7 +43,13 @@ class _Prior(Stored):
 class GammaPrior(_Prior):
     """A density proportional to x**(shape - 1) exp(-rate x), for a positive parameter.
 
-    Zeros are allowed, and make it improper.
+    Parameters
+    ----------
+    shape, rate : float
+        Its hyperparameters. Zeros are allowed, and make it improper.
+
+    >>> round(fit.lindley(sb.GammaPrior(2, 1)).reliability().value, 3)
+    0.848
     """
 
     shape: float
@@ -57,7 +63,15 @@ class GammaPrior(_Prior):
 
 @dataclass(frozen=True)
 class NormalPrior(_Prior):
-    """A normal density, for a location. For any other parameter it is cut to that one's range."""
+    """A normal density, for a location. For any other parameter it is cut to that one's range.
+
+    Parameters
+    ----------
+    mean, sd : float
+        Its mean and standard deviation.
+
+    >>> prior = {"unit.mu": sb.NormalPrior(mean=4.6, sd=0.5)}
+    """
 
     mean: float
     sd: float
@@ -70,7 +84,15 @@ class NormalPrior(_Prior):
 
 @dataclass(frozen=True)
 class BetaPrior(_Prior):
-    """A density proportional to x**(a - 1) (1 - x)**(b - 1), for a weight or a switch."""
+    """A density proportional to x**(a - 1) (1 - x)**(b - 1), for a weight or a switch.
+
+    Parameters
+    ----------
+    a, b : float
+        The two shapes.
+
+    >>> weighted = sb.BetaPrior(2, 8)
+    """
 
     a: float
     b: float

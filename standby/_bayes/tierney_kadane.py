@@ -34,6 +34,9 @@ class TierneyKadane(Approximation):
     function (Tierney, Kass and Kadane 1989).
 
     Its error falls as 1/n². A value out of range is returned unclipped, with a warning.
+
+    >>> round(fit.tierney_kadane(sb.GammaPrior(2, 1)).reliability().value, 3)
+    0.85
     """
 
     _name, _author = "tierney-kadane", "Tierney and Kadane"

@@ -32,7 +32,11 @@ class Auto(Block):
     With no `candidates` it holds the built-in families that suit its side and the range of its
     data. `Auto()` among the candidates stands for those, as in `Auto(Auto(), Loglogistic())`.
 
-    >>> import standby as sb
+    Parameters
+    ----------
+    *candidates : block, optional
+        The families to choose among, with their parameters left out.
+
     >>> strengths = [127.5, 134.4, 135.3, 135.7, 131.9, 134.9, 142.8, 129.9]
     >>> fit = sb.StressStrength(sb.Auto(), 120).fit(unit=strengths)
     >>> sorted(each.name for each in fit.candidates if each.kept)

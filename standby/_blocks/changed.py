@@ -101,7 +101,11 @@ def _leaves_out(block: Block, label: str) -> bool:
 
 
 class Shifted(Changed):
-    """loc + block. `Shifted(Weibull())` is the three-parameter Weibull."""
+    """loc + block. `Shifted(Weibull())` is the three-parameter Weibull.
+
+    >>> round(sb.Shifted(sb.Weibull(2, 10), loc=50).sf(60), 4)
+    0.3679
+    """
 
     _domains: ClassVar = {"loc": REAL}
     _allows_atoms = True
@@ -174,7 +178,11 @@ class Shifted(Changed):
 
 
 class Scaled(Changed):
-    """factor * block, as with a safety factor or a change of unit."""
+    """factor * block, as with a safety factor or a change of unit.
+
+    >>> round(sb.Scaled(sb.Normal(100, 5), 1.5).ppf(0.5), 4)
+    150.0
+    """
 
     _domains: ClassVar = {"factor": POSITIVE}
     _settings = ("factor",)
@@ -248,7 +256,13 @@ def _ends(block: Block) -> list[float]:
 class Truncated(Changed):
     """A block, given that it lies between `low` and `high`, as after a proof load.
 
-    A bound that is left out is absent.
+    Parameters
+    ----------
+    low, high : float or array, optional
+        The bounds. One that is left out is absent.
+
+    >>> round(sb.Truncated(sb.Normal(100, 10), low=90).cdf(100), 4)
+    0.4057
     """
 
     _is_certain = False

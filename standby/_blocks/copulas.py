@@ -69,7 +69,7 @@ class Copula(Node):
 class GaussianCopula(Copula):
     """The normal scores of strength and stress have the correlation rho, between -1 and 1.
 
-    >>> round(GaussianCopula(0.5).tau, 4)
+    >>> round(sb.GaussianCopula(0.5).tau, 4)
     0.3333
     """
 
@@ -88,6 +88,9 @@ class ClaytonCopula(Copula):
     """C(u, v) = (u**-theta + v**-theta - 1)**(-1 / theta), for theta from 0 (independence) up.
 
     The dependence is positive, and is closest among small values.
+
+    >>> round(sb.ClaytonCopula(2).tau, 4)
+    0.5
     """
 
     _kernels = clayton
@@ -115,6 +118,9 @@ class FrankCopula(Copula):
     """A dependence of the sign of theta, alike in both tails and weak there. Zero is independence.
 
     C(u, v) = -log(1 + (exp(-theta u) - 1) (exp(-theta v) - 1) / (exp(-theta) - 1)) / theta.
+
+    >>> round(sb.FrankCopula(-3).tau, 4)
+    -0.3072
     """
 
     _kernels = frank

@@ -150,7 +150,11 @@ class FamilyBlock(Block):
 
 
 class Exponential(FamilyBlock):
-    """sf(x) = exp(-rate x). The mean is 1 / rate."""
+    """sf(x) = exp(-rate x). The mean is 1 / rate.
+
+    >>> round(sb.Exponential(rate=0.5).sf(2), 4)
+    0.3679
+    """
 
     _kernels = exponential
     _is_exponential = True
@@ -161,7 +165,11 @@ class Exponential(FamilyBlock):
 
 
 class ShiftedExponential(FamilyBlock):
-    """sf(x) = exp(-(x - loc) / scale), from x = loc up."""
+    """sf(x) = exp(-(x - loc) / scale), from x = loc up.
+
+    >>> round(sb.ShiftedExponential(loc=10, scale=2).sf(12), 4)
+    0.3679
+    """
 
     _kernels = shifted_exponential
     _location_scale = LocationScale("loc", "scale")
@@ -173,7 +181,11 @@ class ShiftedExponential(FamilyBlock):
 
 
 class ExponentialMixture(FamilyBlock):
-    """sf(x) = weight exp(-rate1 x) + (1 - weight) exp(-rate2 x)."""
+    """sf(x) = weight exp(-rate1 x) + (1 - weight) exp(-rate2 x).
+
+    >>> round(sb.ExponentialMixture(0.1, rate1=5, rate2=0.5).sf(2), 4)
+    0.3311
+    """
 
     _kernels = exponential_mixture
     _blends_parts = True
@@ -190,7 +202,11 @@ class ExponentialMixture(FamilyBlock):
 
 
 class Gamma(FamilyBlock):
-    """The density is proportional to x**(shape - 1) exp(-x / scale)."""
+    """The density is proportional to x**(shape - 1) exp(-x / scale).
+
+    >>> round(sb.Gamma(shape=2, scale=3).sf(6), 4)
+    0.406
+    """
 
     _kernels = gamma
 
@@ -201,7 +217,11 @@ class Gamma(FamilyBlock):
 
 
 class Lindley(FamilyBlock):
-    """sf(x) = (1 + theta x / (1 + theta)) exp(-theta x). It has no scale, so the unit matters."""
+    """sf(x) = (1 + theta x / (1 + theta)) exp(-theta x). It has no scale, so the unit matters.
+
+    >>> round(sb.Lindley(theta=0.5).sf(2), 4)
+    0.6131
+    """
 
     _kernels = lindley
 
@@ -210,7 +230,11 @@ class Lindley(FamilyBlock):
 
 
 class Weibull(FamilyBlock):
-    """sf(x) = exp(-(x / scale)**shape)."""
+    """sf(x) = exp(-(x / scale)**shape).
+
+    >>> round(sb.Weibull(shape=8, scale=100).cdf(50), 4)
+    0.0039
+    """
 
     _kernels = weibull
     _location_scale = LocationScale("scale", "shape", power=-1, of_log=True)
@@ -222,7 +246,11 @@ class Weibull(FamilyBlock):
 
 
 class Lognormal(FamilyBlock):
-    """log(x) is normal, with mean mu and standard deviation sigma."""
+    """log(x) is normal, with mean mu and standard deviation sigma.
+
+    >>> round(sb.Lognormal(mu=3, sigma=0.3).ppf(0.5), 2)
+    20.09
+    """
 
     _kernels = lognormal
     _location_scale = LocationScale("mu", "sigma", of_log=True)
@@ -234,7 +262,11 @@ class Lognormal(FamilyBlock):
 
 
 class Normal(FamilyBlock):
-    """The normal distribution, by its mean and standard deviation."""
+    """The normal distribution, by its mean and standard deviation.
+
+    >>> round(sb.Normal(mean=130, sd=5).cdf(120), 4)
+    0.0228
+    """
 
     _kernels = normal
     _location_scale = LocationScale("mean", "sd")
@@ -246,7 +278,11 @@ class Normal(FamilyBlock):
 
 
 class GumbelMax(FamilyBlock):
-    """cdf(x) = exp(-exp(-(x - loc) / scale)): the largest of many values, as a peak load is."""
+    """cdf(x) = exp(-exp(-(x - loc) / scale)): the largest of many values, as a peak load is.
+
+    >>> round(sb.GumbelMax(loc=40, scale=6).isf(0.01), 2)
+    67.6
+    """
 
     _kernels = gumbel_max
     _location_scale = LocationScale("loc", "scale")
@@ -258,7 +294,11 @@ class GumbelMax(FamilyBlock):
 
 
 class GumbelMin(FamilyBlock):
-    """sf(x) = exp(-exp((x - loc) / scale)): the smallest of many values."""
+    """sf(x) = exp(-exp((x - loc) / scale)): the smallest of many values.
+
+    >>> round(sb.GumbelMin(loc=100, scale=6).ppf(0.01), 2)
+    72.4
+    """
 
     _kernels = gumbel_min
     _location_scale = LocationScale("loc", "scale")
@@ -270,7 +310,11 @@ class GumbelMin(FamilyBlock):
 
 
 class Loglogistic(FamilyBlock):
-    """sf(x) = 1 / (1 + (x / scale)**shape). The median is scale."""
+    """sf(x) = 1 / (1 + (x / scale)**shape). The median is scale.
+
+    >>> round(sb.Loglogistic(shape=3, scale=9).sf(18), 4)
+    0.1111
+    """
 
     _kernels = loglogistic
     _location_scale = LocationScale("scale", "shape", power=-1, of_log=True)
@@ -282,7 +326,11 @@ class Loglogistic(FamilyBlock):
 
 
 class Frechet(FamilyBlock):
-    """cdf(x) = exp(-(scale / x)**shape): the largest of many values with a heavy tail."""
+    """cdf(x) = exp(-(scale / x)**shape): the largest of many values with a heavy tail.
+
+    >>> round(sb.Frechet(shape=3, scale=4).sf(8), 4)
+    0.1175
+    """
 
     _kernels = frechet
     _location_scale = LocationScale("scale", "shape", power=-1, of_log=True)

@@ -21,7 +21,11 @@ _MOST_WRITTEN = 64
 class Unknown(Stored):
     """A parameter to estimate. Blocks that are given the same name share one parameter.
 
-    >>> import standby as sb
+    Parameters
+    ----------
+    name : str, optional
+        The name that it has among a fit's `params`.
+
     >>> shape = sb.Unknown("shape")
     >>> sb.StressStrength(sb.Weibull(shape), sb.Weibull(shape)).parameters
     ('shape', 'unit.scale', 'stress.scale')

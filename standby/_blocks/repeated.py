@@ -36,7 +36,11 @@ class Repeated(Structure):
     With no load, whose chance is exp(-mean), the system survives. The role "stress" is one single
     load. The role "worst" is the worst load of a whole period, or 0 for a period with none.
 
-    >>> import standby as sb
+    Parameters
+    ----------
+    stress : block
+        One single load.
+
     >>> life = sb.Repeated(sb.Lognormal(3, 0.3), mean=[1e3, 1e6])
     >>> sb.StressStrength(sb.Lognormal(4.6, 0.1), life).reliability().round(4)
     array([0.9998, 0.8723])

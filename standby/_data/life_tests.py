@@ -46,7 +46,11 @@ class LifeTest(StatedPlan):
 
 @dataclass(frozen=True, repr=False)
 class TypeI(LifeTest):
-    """A test of n items that ends at the time or load `stop`."""
+    """A test of n items that ends at the time or load `stop`.
+
+    >>> sb.Sample([61.0, 74.5], plan=sb.plans.TypeI(20, stop=75))
+    <Sample of 20 values (2 failed, 18 right-censored), by TypeI(20, 75)>
+    """
 
     n: int
     stop: float
@@ -101,7 +105,16 @@ class TypeI(LifeTest):
 
 @dataclass(frozen=True, repr=False)
 class TypeII(LifeTest):
-    """A test of n items that ends at a number of failures."""
+    """A test of n items that ends at a number of failures.
+
+    Parameters
+    ----------
+    failures : int
+        The failure at which it ends.
+
+    >>> sb.Sample([61.0, 74.5], plan=sb.plans.TypeII(20, failures=2))
+    <Sample of 20 values (2 failed, 18 right-censored), by TypeII(20, 2)>
+    """
 
     n: int
     failures: int
@@ -159,8 +172,18 @@ class TypeII(LifeTest):
 class Progressive(LifeTest):
     """A test from which `removed[i]` survivors leave at the i-th failure.
 
-    At `stop` the test ends, which is hybrid censoring. With `adaptive` it goes on instead, and
-    removes no more until its last failure (Ng, Kundu and Chan 2009).
+    Parameters
+    ----------
+    removed : sequence of int
+        One count for each failure.
+    stop : float, optional
+        Where the test ends at the latest, which is hybrid censoring.
+    adaptive : bool, optional
+        Whether it goes on at `stop` instead, and removes no more until its last failure (Ng,
+        Kundu and Chan 2009).
+
+    >>> sb.Sample([61.0, 74.5, 80.2], plan=sb.plans.Progressive([2, 0, 5]))
+    <Sample of 10 values (3 failed, 7 right-censored), by Progressive([2, 0, 5])>
     """
 
     removed: Sequence[int]

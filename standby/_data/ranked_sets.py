@@ -58,7 +58,16 @@ class OrderValues(Exact):
 
 @dataclass(frozen=True, repr=False)
 class RankedSet(StatedPlan):
-    """Column i holds the i-th smallest of its own set, with a cycle a row. Ranking is perfect."""
+    """Column i holds the i-th smallest of its own set, with a cycle a row. Ranking is perfect.
+
+    Parameters
+    ----------
+    set_size, cycles : int
+        The number of items in a set, and of rows.
+
+    >>> sb.Sample([[61.0, 80.2], [58.3, 74.5]], plan=sb.plans.RankedSet(2, 2))
+    <Sample of 4 values, by RankedSet(2, 2)>
+    """
 
     set_size: int
     cycles: int

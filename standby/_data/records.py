@@ -27,7 +27,18 @@ class LowerRecords(OrderValues):
 
 @dataclass(frozen=True, repr=False)
 class Records(StatedPlan):
-    """The first `count` upper or lower k-records of a sequence, in the order seen."""
+    """The first `count` upper or lower k-records of a sequence, in the order seen.
+
+    Parameters
+    ----------
+    count, k : int
+        The number of records. Each is a new k-th most extreme value.
+    lower : bool, optional
+        Whether they are lower records.
+
+    >>> sb.Sample([61.0, 74.5, 80.2], plan=sb.plans.Records(3))
+    <Sample of 3 values, by Records(3)>
+    """
 
     count: int
     lower: bool = False

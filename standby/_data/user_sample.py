@@ -23,18 +23,29 @@ class Sample(Stored):
 
     Each argument but `plan` has an entry for each row of `values`, or is one for them all.
 
-    - `high`: each item failed in (value, high]. Equal ends are exact, and `inf` is still running.
-    - `censored`: true where the item had not failed by its value.
-    - `counts`: how many items each row stands for.
-    - `entry`: the age or proof load that the item had to survive to be seen.
-    - `modes`: the name of the member of a `Series` that failed, or None if it is not known.
-    - `batches`: the label of the lot, heat or panel that the item came from, for `Batched`.
-    - `conditions`: by name, the number or label under which the item was tested, for `laws`.
-    - `plan`: one of `standby.plans`. `values` are then the failures, and the plan adds the rest.
-
     Its length is the number of rows.
 
-    >>> import standby as sb
+    Parameters
+    ----------
+    values : array
+        The values, or the start of the range in which each lies.
+    high : array, optional
+        Each item failed in (value, high]. Equal ends are exact, and `inf` is still running.
+    censored : array of bool, optional
+        True where the item had not failed by its value.
+    counts : array of int, optional
+        How many items each row stands for.
+    entry : array, optional
+        The age or proof load that the item had to survive to be seen.
+    modes : array of str, optional
+        The name of the member of a `Series` that failed, or None if it is not known.
+    batches : array, optional
+        The label of the batch that each item came from, for a `Batched` block.
+    conditions : dict of arrays, optional
+        By name, the conditions under which each item was tested, for `standby.laws`.
+    plan : plan, optional
+        One of `standby.plans`. `values` are then the failures, and the plan adds the rest.
+
     >>> sb.Sample([261.5, 297.2, 425.0], censored=[False, False, True], counts=[1, 2, 40])
     <Sample of 43 values (3 failed, 40 right-censored)>
     """

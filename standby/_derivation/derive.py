@@ -26,6 +26,14 @@ class Derivation(ModelFormulas):
 
     Each is derived when it is first asked for. Indices follow `parameters`, which are in the
     order of a fit's `params`.
+
+    Attributes
+    ----------
+    parameters : tuple of SymPy symbols
+        What formulas such as `reliability`, `u` and `log_likelihood` are written in.
+
+    >>> sb.symbolic.derive(sb.StressStrength(sb.Exponential(), sb.Exponential())).reliability
+    theta/(alpha + theta)
     """
 
     @job("Derivation")
@@ -44,10 +52,17 @@ class Derivation(ModelFormulas):
 def derive(model: Any, /, *, roles: Sequence[str] | None = None, **counts: Any) -> Derivation:
     """Derive the formulas of a model, or of a preset with its counts.
 
-    A count that is left out, or is a SymPy symbol, stays a symbol. `roles` names the samples in
-    the log-likelihood: by default totals where their density has a closed form, and else parts.
+    Parameters
+    ----------
+    model : model or str
+        A model, with or without unknowns, or the name of a preset.
+    roles : sequence of str, optional
+        The samples in the log-likelihood: by default totals where their density has a closed
+        form, and else parts.
+    **counts : int or SymPy symbol
+        A preset's counts. One that is left out stays a symbol.
 
-    >>> d = derive("parallel_standby", n=5)
+    >>> d = sb.symbolic.derive("parallel_standby", n=5)
     >>> round(float(d.reliability.subs(dict(zip(d.parameters, (8, 2, 1.5))))), 6)
     0.803137
     """

@@ -23,9 +23,14 @@ class Data(Stored, Mapping[str, Any]):
     are censored, a `scipy.stats.CensoredData`. With counts, entries, modes or a plan it is
     a `Sample`.
 
-    Attributes:
-        sources: One line for each role that says how many values came from which file, sheet
-            and column, then one for each file whose other columns or groups were ignored.
+    Attributes
+    ----------
+    sources : sequence of str
+        One line for each role that says how many values came from which file, sheet and column,
+        then one for each file whose other columns or groups were ignored.
+
+    >>> list(sb.read(sb.datasets.path("fluid_totals")))
+    ['unit', 'stress']
     """
 
     _samples: dict[str, Any]

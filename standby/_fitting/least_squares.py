@@ -38,7 +38,11 @@ class Positioned(Exact):
 
 
 class LeastSquares(FittedBy):
-    """The fit by least squares of the cdf against i / (n + 1)."""
+    """The fit by least squares of the cdf against i / (n + 1).
+
+    >>> round(fit.least_squares().params["unit.rate"], 3)
+    0.092
+    """
 
     _name, _subject = "least-squares", "Least squares"
 

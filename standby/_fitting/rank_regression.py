@@ -22,7 +22,11 @@ _NO_SPREAD = 1e-13
 
 
 class RankRegression(FittedBy):
-    """The fit by regression of x on y on the family's paper, with exact median ranks."""
+    """The fit by regression of x on y on the family's paper, with exact median ranks.
+
+    >>> round(fit.rank_regression().params["unit.rate"], 3)
+    0.128
+    """
 
     _name, _subject = "rank-regression", "Rank regression"
 

@@ -25,7 +25,11 @@ _TIED = 1e-9
 
 
 class Spacings(FittedBy):
-    """The fit by maximum product of spacings, which needs no peak of the likelihood."""
+    """The fit by maximum product of spacings, which needs no peak of the likelihood.
+
+    >>> round(fit.spacings().params["unit.rate"], 3)
+    0.105
+    """
 
     _name, _subject = "spacings", "The product of spacings"
 

@@ -39,14 +39,21 @@ class MLE(Estimator):
     ) -> Estimate:
         """It is the MLE, with an interval.
 
-        `interval` is "wald", "logit", "profile", "modified-profile", "exact", "posterior",
-        "bootstrap", "percentile", "bca" or "generalized". Left out, it is the one that covers best
-        for this kind of model, and the estimate names it. "logit" works on the log scale for a
-        quantity that is no probability.
+        Parameters
+        ----------
+        interval : str, optional
+            "wald", "logit", "profile", "modified-profile", "exact", "posterior", "bootstrap",
+            "percentile", "bca" or "generalized". Left out, it is the one that covers best for this
+            kind of model, and the estimate names it. "logit" works on the log scale for a quantity
+            that is no probability.
+        replications : int, optional
+            For the last four, which simulate: by default 2,000 data sets for "bootstrap", and for
+            the others enough to steady the limits.
 
-        `bound` is "two-sided", "lower" or "upper". `information` is "observed" or "expected", for
-        the standard error. `replications` and `rng` serve the last four, which simulate: by
-        default 2,000 data sets for "bootstrap", and for the others enough to steady the limits.
+        >>> print(fit.reliability(bound="lower"))
+        R = 0.87318, 95% lower bound 0.70270 (mle, exact interval)
+        >>> print(fit.quantile(0.1, "wald", role="unit"))
+        0.1 quantile of unit = 0.88503, 95% interval 0.17687 to 1.5932 (mle, wald interval)
         """
         solution, request = self._solution, Request.checked(confidence_level, bound)
         choice("information", information, ("observed", "expected"))

@@ -18,8 +18,17 @@ from standby._stored import Stored
 class Estimate(Stored):
     """A number estimated from data. From `fit_many`, each number is an array.
 
-    `se`, `low`, `high` and `confidence_level` are None where the method gives none. The open side
-    of a one-sided bound is the end of the quantity's range.
+    Attributes
+    ----------
+    value, se, low, high, confidence_level : float or None
+        None where the method gives none. The open side of a bound is the end of the range.
+    method : str
+        It joins `estimator`, `interval` and any family that it is `assuming`.
+    doubtful : bool
+        Whether it drew a warning.
+
+    >>> round(fit.reliability(bound="lower").low, 4)
+    0.7027
     """
 
     value: Any

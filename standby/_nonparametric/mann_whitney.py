@@ -37,6 +37,9 @@ class Nonparametric(IntervalEstimator):
     Its interval is "score", and that of the mean remaining strength is "jackknife". Against a fixed
     number a tie is a failure, and the interval is the binomial one, "exact". Where a copula makes
     the samples pairs, each pair's margin is set against zero in that same way.
+
+    >>> round(fit.nonparametric().reliability().value, 3)
+    0.967
     """
 
     def __init__(self, solution: Solution) -> None:

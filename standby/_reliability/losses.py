@@ -97,6 +97,9 @@ class Linex(Loss):
 
     The Bayes estimate is -log(E exp(-c u)) / c. With c > 0 an estimate that is too high costs
     more, so it is below the posterior mean. c has the inverse of the unit of u.
+
+    >>> round(fit.posterior().reliability(loss=sb.Linex(2)).value, 3)
+    0.848
     """
 
     _formula = "linex"
@@ -107,6 +110,9 @@ class EntropyLoss(Loss):
 
     The Bayes estimate is (E u**-c) ** (-1 / c). At c = -1 that is the posterior mean, and it
     falls as c grows.
+
+    >>> round(fit.posterior().reliability(loss=sb.EntropyLoss(2)).value, 3)
+    0.841
     """
 
     _formula, _allows_negative = "entropy", False

@@ -11,6 +11,7 @@ import numpy as np
 from standby._arrays import Bools, Floats, Real
 from standby._blocks.node import Binder
 from standby._checks import first_offender, numbers
+from standby._docstrings import document
 from standby._errors import InputError
 from standby._forwarding import forwarding
 from standby._numerics import jets
@@ -154,6 +155,7 @@ def _method_for(make: Callable[..., Quantity], name: str, owner: Any) -> Any:
     first, *options = signature.parameters.values()
     signature = signature.replace(parameters=sorted([first, *own, *options], key=lambda p: p.kind))
     vars(estimate)["__signature__"] = signature
+    document(estimate)
     return estimate
 
 

@@ -25,6 +25,14 @@ class Sizing(Stored):
 
     If none does, `value` is None, and `model`, `reliability` and `lower_bound` describe the best
     design that was tried.
+
+    Attributes
+    ----------
+    value : int, float or None
+        The answer, which is also `n` if it is a count. `tried` has R at each value tried.
+
+    >>> sb.size("Parallel(Exponential(1), n=1) > Exponential(1)", 0.9).value
+    9
     """
 
     #: The smallest count that reaches the target, or None if it is not a count that varies.

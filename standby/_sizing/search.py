@@ -25,24 +25,32 @@ def size(
 ) -> Sizing:
     """The count, the safety factor or the value of one parameter at which R reaches a target.
 
-    Args:
-        model: A model with known parameters, or its text. The one that varies may be left out.
-            Given a `Fit`, it is the lower confidence bound on each design's R that must reach the
-            target. The data keep the meaning that they had in the model that was fitted.
-        target: The reliability to reach, between 0 and 1.
-        vary: "n" for the outermost like members of the strength, "spares" for its cold spares,
-            or the name of one such block. By default n if there is one. A chain varies its stages.
-            "factor" is a multiplier on the whole strength. A parameter goes by its name, as in
-            "unit.scale", and a fixed load is "stress". Under a bound it cannot be an estimated one.
-        confidence_level: That of the one-sided bound, for a `Fit`. None sizes by the estimate.
-        interval: The kind of bound, as in `Fit.reliability`.
-        limit: The largest count to try. By default 100,000 for n. For spares and stages it is
-            1,000, and the search ends sooner if more of them no longer help.
-        rng: The seed for a bootstrap bound.
+    Parameters
+    ----------
+    model : model or str
+        A model with known parameters, or its text. The one that varies may be left out. Given a
+        `Fit`, it is the lower confidence bound on each design's R that must reach the target. The
+        data keep the meaning that they had in the model that was fitted.
+    target : float
+        The reliability to reach, between 0 and 1.
+    vary : str
+        "n" for the outermost like members of the strength, "spares" for its cold spares, or the
+        name of one such block. By default n if there is one. A chain varies its stages. "factor" is
+        a multiplier on the whole strength. A parameter goes by its name, as in "unit.scale", and a
+        fixed load is "stress". Under a bound it cannot be an estimated one.
+    confidence_level : float
+        That of the one-sided bound, for a `Fit`. None sizes by the estimate.
+    interval : str
+        The kind of bound, as in `Fit.reliability`.
+    limit : int
+        The largest count to try. By default 100,000 for n. For spares and stages it is 1,000, and
+        the search ends sooner if more of them no longer help.
+    rng : int
+        The seed for a bootstrap bound.
 
-    >>> size("Parallel(Exponential(1), n=1) > Exponential(1)", 0.9)
+    >>> sb.size("Parallel(Exponential(1), n=1) > Exponential(1)", 0.9)
     The smallest design that reaches R >= 0.9 has n = 9, where R = 0.90000.
-    >>> size("Weibull(4, 100) > 40", 0.999, vary="factor")
+    >>> sb.size("Weibull(4, 100) > 40", 0.999, vary="factor")
     The smallest factor on the strength that reaches R >= 0.999 is 2.2491. R rises with it.
     """
     target = probability("target", target, 0.999)

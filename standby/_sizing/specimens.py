@@ -57,7 +57,16 @@ _COMMON = 0.05
 
 @dataclass(frozen=True, eq=False)
 class SampleSize(Stored):
-    """The answer of `sample_size`. It is false if there is no n, and prints as a sentence."""
+    """The answer of `sample_size`. It is false if there is no n, and prints as a sentence.
+
+    Attributes
+    ----------
+    n : int or None
+        The number of values of each of `roles`. `power` is the chance of success with so many.
+
+    >>> sb.sample_size("Exponential(0.001) > 2", 0.99).roles
+    ('unit',)
+    """
 
     #: The number of values of each of `roles`, or None if no test within the limit will do.
     n: int | None
@@ -114,21 +123,33 @@ def sample_size(
 ) -> SampleSize:
     """The fewest specimens whose lower bound on R will reach a target, with a given chance.
 
-    Args:
-        model: What is believed to be true, with every parameter known, or its text.
-        target: The reliability to demonstrate. The true R must be above it.
-        confidence_level: That of the one-sided bound.
-        power: The chance that the test succeeds. One whose fit fails has not succeeded.
-        roles: What is measured, n times each. By default it is each kind of part of the strength,
-            and the stress is taken as known.
-        sizes: Other samples, whose sizes are fixed, as in {"stress": 30}.
-        fit: The model to fit. By default every parameter on which a sample bears is estimated.
-        interval: The kind of bound, as in `Fit.reliability`.
-        replications: Simulated tests for each n. By default 2,000, or 400 where fits are slow.
-        limit: The largest n to try, up to 100,000.
-        rng: The seed.
+    Parameters
+    ----------
+    model : model or str
+        What is believed to be true, with every parameter known, or its text.
+    target : float
+        The reliability to demonstrate. The true R must be above it.
+    confidence_level : float
+        That of the one-sided bound.
+    power : float
+        The chance that the test succeeds. One whose fit fails has not succeeded.
+    roles : sequence of str
+        What is measured, n times each. By default it is each kind of part of the strength, and the
+        stress is taken as known.
+    sizes : dict
+        Other samples, whose sizes are fixed, as in {"stress": 30}.
+    fit : model
+        The model to fit. By default every parameter on which a sample bears is estimated.
+    interval : str
+        The kind of bound, as in `Fit.reliability`.
+    replications : int
+        Simulated tests for each n. By default 2,000, or 400 where fits are slow.
+    limit : int
+        The largest n to try, up to 100,000.
+    rng : int
+        The seed.
 
-    >>> sample_size("Exponential(0.001) > 2", 0.99).n
+    >>> sb.sample_size("Exponential(0.001) > 2", 0.99).n
     3
     """
     model = one_model(model, "a StressStrength or a StandbyChain, such as a fit's fitted_model")

@@ -30,9 +30,18 @@ def run_study(
 ) -> StudyGrid:
     """Run a study file, as `standby simulate` does, and return a `Study` for each cell.
 
-    Finished cells are saved in `results`, by default "NAME.results.json" beside the file, and are
-    not computed again. If it holds anything that the study file no longer asks for, the run is
-    refused; `overwrite` discards that instead.
+    Parameters
+    ----------
+    path : str or Path
+        The study file, in TOML.
+    results : str or Path, optional
+        Where finished cells are saved, not to be computed again. By default "NAME.results.json"
+        beside the file. If it holds what the study file no longer asks for, the run is refused.
+    overwrite : bool, optional
+        Whether to discard such results instead.
+
+    >>> sb.run_study(study_file)[0]["mle"].replications
+    2500
     """
     grid = GridRun(path, results, overwrite).finish(checked_executor(executor))
     warn_of_failures(grid)

@@ -29,6 +29,14 @@ class Performance(Stored):
 
     Each `_se` is the Monte Carlo standard error of the figure before it. A figure is None if the
     method gives no interval, or if fewer than two replicates have an answer.
+
+    Attributes
+    ----------
+    truth, mean, bias, mse, relative_efficiency, coverage, mean_length : float or None
+        The figures. `replications`, `failed` and `warned` count the replicates.
+
+    >>> sb.simulate(model, {"unit": 10, "stress": 10}, replications=50)["mle"].failed
+    0
     """
 
     method: str

@@ -38,27 +38,29 @@ def simulate(
 ) -> Study:
     """Draw data sets from a model with known parameters, and see how well estimators do on them.
 
-    `sizes` gives, by role, the number of values or a plan such as `plans.TypeII(20, 5)`.
-    `methods` lists some of "mle", "mle-parts", "lindley", "tierney-kadane", "posterior", "mcmc",
-    "umvue" and "nonparametric". All see the same draws, and "mle-parts" sees the parts that made
-    up each value.
+    Parameters
+    ----------
+    model : StressStrength or StandbyChain
+        The truth, with every parameter known.
+    sizes : dict
+        By role, the number of values or a plan, as in {"unit": plans.TypeII(20, 5), "stress": 20}.
+    methods : sequence or dict, optional
+        Some of "mle", "mle-parts", "lindley", "tierney-kadane", "posterior", "mcmc", "umvue",
+        "nonparametric" and the methods of `fit_by`. All see the same draws, and "mle-parts" sees
+        the parts that made up each value. To run one method several times, give a dict of options
+        by label, as in {"mle": {}, "lindley, LINEX 1": {"loss": Linex(1)}}. A label starts with
+        its method and a comma, or else has "method" among its options.
+    interval : str or dict, optional
+        A dict by method, or one name for the methods that have it. The others use their default.
+    quantities : sequence of str, optional
+        Some of "reliability", "failure_probability" and "mean_remaining_strength": by default the
+        first, and the last wherever it is defined.
+    fit : model, optional
+        The model with unknowns, to tie parameters, keep one known or assume the wrong family. By
+        default every parameter of a family on which a sample bears is estimated.
+    options : dict, optional
+        A method's own arguments, as in {"lindley": {"about": "mode"}}.
 
-    To run one method several times, give a dict of options by label, as in {"mle": {},
-    "lindley, LINEX 1": {"loss": Linex(1)}}. A label starts with its method and a comma, or else
-    has "method" among its options.
-
-    `interval` is a dict by method, or one name for the methods that have it; the others use their
-    default. `prior` serves the Bayes methods. `options` holds a method's own arguments, as in
-    {"lindley": {"about": "mode"}}. `quantities` lists some of "reliability",
-    "failure_probability" and "mean_remaining_strength": by default the first, and the last
-    wherever it is defined.
-
-    Every parameter of a family on which a sample bears is estimated. To tie parameters, keep one
-    known or assume the wrong family, pass the model with unknowns as `fit`.
-
-    `executor` is any `concurrent.futures` executor or a Dask client, and changes no result.
-
-    >>> import standby as sb
     >>> model = sb.StressStrength(sb.Exponential(1), sb.Exponential(3))
     >>> study = sb.simulate(model, sizes={"unit": 10, "stress": 10}, interval="exact")
     >>> abs(study["mle"].coverage - 0.95) < 3 * study["mle"].coverage_se

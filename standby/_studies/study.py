@@ -83,7 +83,16 @@ def _written(text: str, path: FileName | None, overwrite: bool) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study(Findings, Tabulated, Mapping[str, Performance]):
-    """A `Performance` by method, on R or else on the first quantity that was asked for."""
+    """A `Performance` by method, on R or else on the first quantity that was asked for.
+
+    Attributes
+    ----------
+    sizes, seed, confidence_level
+        How it was run. `rows`, `to_frame` and `to_markdown` give its table.
+
+    >>> list(sb.simulate(model, {"unit": 10, "stress": 10}, replications=50))
+    ['mle']
+    """
 
     def _cells(self) -> Sequence[Findings]:
         return [self]
@@ -108,7 +117,16 @@ class Study(Findings, Tabulated, Mapping[str, Performance]):
 
 
 class StudyGrid(Stored, Tabulated, Sequence[Study]):
-    """A `Study` for each cell of a study file's grid."""
+    """A `Study` for each cell of a study file's grid.
+
+    Attributes
+    ----------
+    planned : int
+        The number of cells in the file, of which an unfinished run holds fewer.
+
+    >>> [len(study) for study in sb.run_study(study_file)]
+    [1]
+    """
 
     _studies: tuple[Study, ...]
     _count: int
@@ -139,7 +157,17 @@ class StudyGrid(Stored, Tabulated, Sequence[Study]):
 
 
 def load_results(path: FileName) -> StudyGrid:
-    """Read what `standby simulate`, `run_study` or `to_json` saved. Missing cells warn."""
+    """Read what `standby simulate`, `run_study` or `to_json` saved. Missing cells warn.
+
+    Parameters
+    ----------
+    path : str or Path
+        The JSON file.
+
+    >>> _ = sb.run_study(study_file, folder / "results.json")
+    >>> len(sb.load_results(folder / "results.json"))
+    1
+    """
     cells, planned = saved.load(path)
     if len(cells) < planned:
         warn(f"{path} holds only {len(cells)} of {planned} cells. Run its study again to finish.")

@@ -58,14 +58,19 @@ def makers_with(families: object) -> _Makers:
 def parse_model(text: str, *, families: Sequence[str] = (), **counts: Any) -> UserModel:
     """The model that a preset's name, or model text, stands for.
 
-    Model text is `STRENGTH > STRESS`, `StressStrength(...)` or `StandbyChain(...)`, with blocks
-    written as in Python. A block alone is a model with no stress, as `fit` makes. A preset takes
-    its counts by name; a count that is None is left out.
-    `families` states further families, each as in "Burr(c, k): sf = (1 + x^c)^-k".
+    Parameters
+    ----------
+    text : str
+        A preset's name, `STRENGTH > STRESS`, `StressStrength(...)` or `StandbyChain(...)`, with
+        blocks written as in Python. A block alone is a model with no stress, as `fit` makes.
+    families : sequence of str, optional
+        Further families, each as in "Burr(c, k): sf = (1 + x^c)^-k".
+    **counts : int
+        A preset's counts, by name. One that is None is left out.
 
-    >>> parse_model("Series(Exponential(2), n=3) > Gamma(2, 0.1)")
+    >>> sb.parse_model("Series(Exponential(2), n=3) > Gamma(2, 0.1)")
     StressStrength(Series(Exponential(2), n=3), Gamma(2, 0.1))
-    >>> parse_model("plain-series", n=3)
+    >>> sb.parse_model("plain-series", n=3)
     StressStrength(Series(Exponential(), n=3), Exponential())
     """
     if not isinstance(text, str) or not text.strip():

@@ -3,6 +3,7 @@
 Each function draws on `ax`, or on a new figure if there is none, and returns the axes.
 """
 
+from standby._docstrings import document as _document
 from standby.plots._densities import densities
 from standby.plots._paper import paper
 from standby.plots._posterior import posterior
@@ -12,3 +13,4 @@ from standby.plots._sweep import marginals, sweep
 from standby.plots._trace import trace
 
 __all__ = ["densities", "marginals", "paper", "posterior", "probability", "study", "sweep", "trace"]
+_document(*map(globals().get, __all__))

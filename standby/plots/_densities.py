@@ -38,10 +38,16 @@ def densities(
 ) -> "Axes":
     """The densities of strength and stress, with their overlap shaded and R in the title.
 
-    `model` has known parameters, or is a fit. `scale` is "linear", "log", or "auto" for a log axis
-    where a linear one would hide a curve. On a log axis the density is that of log10 of the value,
-    so that areas are still probabilities. A fixed number is a vertical line. A fit of one sample
-    has just its own density.
+    A log axis is chosen where a linear one would hide a curve. On it the density is that of log10
+    of the value, so that areas are still probabilities. A fixed number is a vertical line. A fit of
+    one sample has just its own density.
+
+    Parameters
+    ----------
+    model : model or Fit
+        With known parameters, or fitted.
+
+    >>> ax = sb.plots.densities(model)
     """
     known = single_model("model", model)
     if isinstance(known, StandbyChain):

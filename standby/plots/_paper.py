@@ -63,6 +63,8 @@ def paper(
 
     A fit with `Auto` has a panel for each family, the best first, and returns a list of axes. Give
     `ax` several axes to draw on as many of those as it has, or one for the best alone.
+
+    >>> ax = sb.plots.paper(fit, role="unit")
     """
     found = sheets(single_fit(fit), role, Request.checked(confidence_level, "two-sided").level)
     if isinstance(ax, Sequence | np.ndarray):

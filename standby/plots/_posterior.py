@@ -49,6 +49,13 @@ def posterior(
 
     `scale` is "linear", "log", or "auto" for a log axis where the density piles up at an end. For
     a probability that axis is the log odds. An R too close to one to draw is shown as 1 - R.
+
+    Parameters
+    ----------
+    interval : str, optional
+        "equal-tailed" or "hpd", the shortest.
+
+    >>> ax = sb.plots.posterior(fit)
     """
     chosen = quantity_named(quantity)
     choice("scale", scale, SCALES)

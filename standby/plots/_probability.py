@@ -26,7 +26,8 @@ def probability(
     A censored sample takes its plotting positions from the Kaplan-Meier or the Turnbull estimate.
     Records, and items that entered at different points, are first moved to the values that have
     the same fitted probabilities from a common start.
-    `scale` is "linear", "log", or "auto" for log axes where positive values span decades.
+
+    >>> ax = sb.plots.probability(fit, role="stress")
     """
     solution = single_fit(fit)._solution
     role = sampled_role(solution, role)

@@ -40,9 +40,15 @@ def study(
 ) -> "Axes":
     """One measure for each method, with bars of two Monte Carlo standard errors.
 
-    `measure` is "bias", "mse", "coverage", "mean_length" or "relative_efficiency". One study shows
-    its methods side by side. A list or a grid of studies gives a line for each method, against `x`
-    or else against the sizes and parameters that differ among them.
+    Parameters
+    ----------
+    results : Study, or a list or a grid of them
+        One study shows its methods side by side. Several give a line for each method, against `x`
+        or else against the sizes and parameters that differ among them.
+    measure : str, optional
+        "bias", "mse", "coverage", "mean_length" or "relative_efficiency".
+
+    >>> ax = sb.plots.study(sb.simulate(model, {"unit": 10, "stress": 10}, replications=50))
     """
     cells, title = _cells(results), TITLES[choice("measure", measure, TITLES)]
     if quantity is None:

@@ -42,9 +42,13 @@ def sweep(
 ) -> "Axes":
     """R, "failure_probability" or "mean_remaining_strength" against n or a parameter.
 
-    `designs` is a model in which a count or a parameter is an array, or a list of such models, or
-    a dict of them by label. That array is the horizontal axis, unless `x` gives other values for
-    it. A model with two-dimensional arrays gives a line for each row.
+    Parameters
+    ----------
+    designs : model, or a list of models, or a dict of them by label
+        A count or a parameter is an array, which is the horizontal axis unless `x` gives other
+        values for it. A model with two-dimensional arrays gives a line for each row.
+
+    >>> ax = sb.plots.sweep(sb.StressStrength(sb.Parallel(sb.Weibull(2, 3), n=[1, 2, 3]), 2))
     """
     ylabel = LABELS[choice("quantity", quantity, LABELS)]
     models = _by_label(designs)
@@ -131,7 +135,15 @@ def _is_geometric(points: Floats) -> bool:
 
 
 def marginals(chain: StandbyChain | Fit, *, ax: "Axes | None" = None) -> "Axes":
-    """The chance that each stage of a chain is the first to survive, and their running total."""
+    """The chance that each stage of a chain is the first to survive, and their running total.
+
+    Parameters
+    ----------
+    chain : StandbyChain
+        With known parameters.
+
+    >>> ax = sb.plots.marginals(sb.StandbyChain(model, model))
+    """
     known = require("chain", single_model("chain", chain), StandbyChain, "a StandbyChain")
     shares = known.marginals()
     stages, few = np.arange(1, len(shares) + 1), len(shares) <= _MOST_MARKERS

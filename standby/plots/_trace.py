@@ -22,8 +22,14 @@ _SKEWED = 5
 def trace(mcmc: MCMC, name: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
     """The draws of each parameter in a lane of its own, or those of one parameter or quantity.
 
-    `name` is a parameter's, "reliability", "failure_probability" or "mean_remaining_strength". Of
-    many chains four are drawn, from the lowest mean to the highest, so a stray one is among them.
+    Parameters
+    ----------
+    mcmc : the result of a fit's `mcmc`
+        Of many chains four are drawn, from the lowest mean to the highest, so a stray one shows.
+    name : str, optional
+        A parameter's, "reliability", "failure_probability" or "mean_remaining_strength".
+
+    >>> ax = sb.plots.trace(fit.mcmc(rng=1))
     """
     require("mcmc", mcmc, MCMC, "the result of a fit's `mcmc`")
     if mcmc._solution.batched:

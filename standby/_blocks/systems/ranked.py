@@ -133,7 +133,11 @@ class Ranked(Assembly):
 
 
 class Series(Ranked):
-    """As strong as its weakest member: `Series(block, n=3)` or `Series(a, b, c)`."""
+    """As strong as its weakest member: `Series(block, n=3)` or `Series(a, b, c)`.
+
+    >>> round(sb.Series(sb.Exponential(1), sb.Weibull(2, 3)).sf(1), 4)
+    0.3292
+    """
 
     def __init__(self, *members: BlockLike, n: ArrayLike | None = None, name: str | None = None):
         self._arrange(members, n, name)
@@ -150,7 +154,11 @@ class Series(Ranked):
 
 
 class Parallel(Ranked):
-    """As strong as its strongest member: `Parallel(block, n=3)` or `Parallel(a, b, c)`."""
+    """As strong as its strongest member: `Parallel(block, n=3)` or `Parallel(a, b, c)`.
+
+    >>> round(sb.Parallel(sb.Normal(0, 1), n=3).sf(0), 4)
+    0.875
+    """
 
     def __init__(self, *members: BlockLike, n: ArrayLike | None = None, name: str | None = None):
         self._arrange(members, n, name)
@@ -167,7 +175,16 @@ class Parallel(Ranked):
 
 
 class KOutOfN(Ranked):
-    """Works while k members work: `KOutOfN(block, k=2, n=3)` or `KOutOfN(a, b, c, k=2)`."""
+    """Works while k members work: `KOutOfN(block, k=2, n=3)` or `KOutOfN(a, b, c, k=2)`.
+
+    Parameters
+    ----------
+    k : int or array of int
+        How many members must work.
+
+    >>> round(sb.KOutOfN(sb.Exponential(1), k=2, n=3).sf(0.1), 4)
+    0.9746
+    """
 
     def __init__(
         self,
@@ -195,7 +212,16 @@ class KOutOfN(Ranked):
 
 
 class OrderStatistic(Ranked):
-    """The rank-th smallest of n values: `OrderStatistic(block, rank=2, n=5)`."""
+    """The rank-th smallest of n values: `OrderStatistic(block, rank=2, n=5)`.
+
+    Parameters
+    ----------
+    rank : int or array of int
+        1 for the smallest, n for the largest.
+
+    >>> round(sb.OrderStatistic(sb.Normal(0, 1), rank=2, n=5).cdf(0), 4)
+    0.8125
+    """
 
     def __init__(
         self,

@@ -72,7 +72,11 @@ class LoadSharing(Assembly):
     It is the largest (n - i + 1) X(i), with the members X(i) in rising order. So a member whose
     strength is negative bears nothing, and the bundle's is negative only if every member's is.
 
-    >>> import standby as sb
+    Parameters
+    ----------
+    member : block
+        The strength of one member.
+
     >>> round(sb.LoadSharing(sb.Exponential(1), n=2).cdf(1), 6)
     0.342622
     """

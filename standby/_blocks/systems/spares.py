@@ -69,8 +69,6 @@ class SharedSpares(Assembly):
         The number of units at work.
     spares : int or array of int
         The number of spares: at most 40, or 1,000 if the units are exponential.
-    name : str, optional
-        The name by which data and parameters refer to it.
 
     Examples
     --------

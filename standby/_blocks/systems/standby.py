@@ -127,8 +127,13 @@ class Standby(Structure):
 class ColdStandby(Standby):
     """The strengths of an active part and its spares add, up to the first failed switch-over.
 
-    Each switch-over succeeds with probability `switch`. Spares that are written alike share
-    their unknown parameters.
+    Parameters
+    ----------
+    *spares : block
+        In the order of use. Spares that are written alike share their unknown parameters.
+
+    >>> round(sb.ColdStandby(sb.Exponential(1), sb.Exponential(1), switch=0.9).sf(1), 4)
+    0.699
     """
 
     _kind = "cold"
@@ -163,7 +168,17 @@ class ColdStandby(Standby):
 
 
 class WarmStandby(Standby):
-    """As `ColdStandby`, but the spare is lost if its `dormant` life ends first."""
+    """As `ColdStandby`, but the spare is lost if its `dormant` life ends first.
+
+    Parameters
+    ----------
+    spare, dormant : block
+        The spare's life at work, and its life while it waits.
+
+    >>> life = sb.Exponential(1)
+    >>> round(sb.WarmStandby(life, life, dormant=sb.Exponential(0.1)).sf(1), 4)
+    0.718
+    """
 
     _kind = "warm"
     # A stronger active part makes the spare wait longer.
