@@ -207,11 +207,7 @@ def _mass_in_rows(distribution: Distribution, lower: Floats, upper: Floats, orde
     low = np.where(lower == distribution.lower, low, -EXP_RANGE)
     high = np.where(upper == distribution.upper, high, EXP_RANGE)
     coordinates = side_by_side(span.coordinate(distribution.landmarks), _END_STEPS, lower * np.nan)
-
-    def integrand(u: Floats, rows: Ints, order: int) -> Jet:
-        here = span.take(rows)
-        return here.per_unit(distribution.take(rows).log_pdf(here.point(u), order), u)
-
+    integrand = span.integrand(lambda x, rows, order: distribution.take(rows).log_pdf(x, order))
     found = integrate(integrand, edges_within(coordinates, low, high), order)
     ledger().note_step(found.log_value.value, found.error + found.ends.sum(axis=1, keepdims=True))
     return found.log_value

@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import special
 
-from standby._arrays import Bools, Floats, Real
+from standby._arrays import Bools, Floats, Ints, Real
 from standby._numerics.float64 import EPSILON, EXP_RANGE, HUGE, TINY
 from standby._numerics.jets import Jet
+from standby._numerics.quadrature import Integrand
 from standby._numerics.rows import RowWise
 from standby.generated.kernels import coordinates
 
@@ -87,6 +88,15 @@ class Span(RowWise):
     def per_unit(self, log_density: Jet, u: Floats) -> Jet:
         """A log density in x as one in u."""
         return log_density + self.log_stretch(u)
+
+    def integrand(self, of_x: Integrand) -> Integrand:
+        """A log integrand in x as one in u."""
+
+        def of_u(u: Floats, rows: Ints, order: int) -> Jet:
+            here = self.take(rows)
+            return here.per_unit(of_x(here.point(u), rows, order), u)
+
+        return of_u
 
     def coordinate(self, x: Floats) -> Floats:
         """u, which is infinite for a point at or beyond an end."""

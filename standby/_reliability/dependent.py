@@ -13,8 +13,6 @@ Its gains and losses are integrated apart, about a centre among the stresses tha
 They then cancel by no more than the ratio of those stresses' spread to the margin.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from standby._arrays import Floats, Ints
@@ -23,11 +21,11 @@ from standby._distributions.copula import Dependence, rank
 from standby._errors import EstimationError, InputError
 from standby._numerics import jets
 from standby._numerics.accuracy import ledger
-from standby._numerics.float64 import EXP_RANGE
 from standby._numerics.jets import Jet
 from standby._numerics.quadrature import Integral, edges_within, integrate
 from standby._numerics.rows import RowWise, side_by_side, take
 from standby._numerics.span import Span
+from standby._reliability.overlap import Outcomes, edges_at, given_survival, reach, slivers
 
 #: Above this log chance of failure it is R that is integrated, so that both keep their digits.
 _LIKELY_FAILURE = np.log(0.9)
@@ -44,15 +42,6 @@ _BESIDE = np.array([-1e-4, 1e-4])
 _ROUNDING = 2e-15
 #: An integral diverges if, at the farthest quantile, a unit of its range still holds this share.
 _UNDYING = 5e-4
-#: Integrals end where a tail holds 1e-300, so a ratio to a log R below this would be wrong.
-_LEAST_LOG_RELIABILITY = -640
-
-
-class _Side(NamedTuple):
-    """One of the two, at the points of an integral."""
-
-    log_pdf: Jet
-    rank: Jet
 
 
 class Joint(RowWise):
@@ -110,9 +99,8 @@ class Joint(RowWise):
             ratio.value
         )
         ledger().note_result(0.0, np.where(diverges | np.isinf(rounding), 0.0, error))
-        log_reliability = jets.log_expit(self.log_odds(order), order)
-        too_rare = np.where(log_reliability.value < _LEAST_LOG_RELIABILITY, np.nan, 0.0)
-        return jets.where(diverges, jets.constant(np.inf), margin) - log_reliability + too_rare
+        margin = jets.where(diverges, jets.constant(np.inf), margin)
+        return given_survival(margin, jets.log_expit(self.log_odds(order), order))
 
     def _log_left_over(self, span: Span, edges: Floats) -> Floats:
         """Roughly what a unit of an endless range adds to the margin at its far edges."""
@@ -140,32 +128,29 @@ class Joint(RowWise):
         upper = np.minimum(strength.upper, stress.upper)
         span, edges = self._range(lower, upper)
 
-        def integrand(u: Floats, rows: Ints, order: int) -> Jet:
-            here, joint = span.take(rows), self.take(rows)
-            x = here.point(u)
-            chance = joint._log_conditional(fails, x, order)
-            return here.per_unit(joint.stress.log_pdf(x, order) + chance, u)
+        @span.integrand
+        def integrand(x: Floats, rows: Ints, order: int) -> Jet:
+            joint = self.take(rows)
+            return joint.stress.log_pdf(x, order) + joint._log_conditional(fails, x, order)
 
         inside = integrate(integrand, edges, order)
-        # A stress beyond an end of the range settles the outcome. One in the sliver between an
-        # end and the nearest edge is taken to be on that edge.
-        ends = side_by_side(lower, span.point(edges[:, [0, -1]]), upper)
-        ends = np.where(span.width <= 0, upper if fails else lower, ends)
-        (below, before), (after, above) = (
-            [stress.tails(ends[:, [column]], order)[side] for column in columns]
-            for side, columns in enumerate([(0, 1), (2, 3)])
+        x = side_by_side(lower, span.point(edges[:, [0, -1]]), upper)
+        x = np.where(span.width <= 0, upper, x)
+        below, above = stress.tails(x, order)
+        # A stress between an end and its edge is taken to be on that edge. But one that can lie
+        # beyond the end is sure there to be below the strength, or above it.
+        on_edges = x[:, [1, 1, 2, 2]]
+        failure, survival = (self._log_conditional(f, on_edges, order) for f in (True, False))
+        failure = jets.where((np.arange(4) == 0) & (below.value > -np.inf), jets.LOG_ZERO, failure)
+        survival = jets.where(
+            (np.arange(4) == 3) & (above.value > -np.inf), jets.LOG_ZERO, survival
         )
-        total = jets.log_add(inside.log_value, above if fails else below, order)
-        for column, whole, beyond in ((1, before, below), (2, after, above)):
-            mass = whole + jets.complement(beyond - whole, order)
-            sliver = mass + self._log_conditional(fails, ends[:, [column]], order)
-            sliver = jets.where(whole.value > beyond.value, sliver, jets.LOG_ZERO)
-            total = jets.log_add(total, jets.settled(sliver), order)
-            # The outcome there is certain at one end of the range, and at the other it is not.
-            doubt = np.exp(sliver.value - total.value) * np.abs(np.expm1(sliver.value - mass.value))
-            ledger().note_result(total.value, doubt)
-        share = np.exp(inside.log_value.value - total.value)
-        ledger().note_result(total.value, inside.error * share)
+        outside = Outcomes(failure, survival, below, above).outside(fails, order)
+        total = jets.log_add(inside.log_value, outside, order)
+        # The outcome in a sliver is in doubt as far as it is at the edge.
+        doubt = np.log(slivers(below, above)) + (failure + survival).value[:, 1:3]
+        error = np.hstack([doubt, inside.log_value.value + np.log(inside.error)])
+        ledger().note_result(total.value, np.exp(error - total.value))
         return total.filled((len(edges), 1))
 
     def _moment(
@@ -173,19 +158,14 @@ class Joint(RowWise):
     ) -> Integral:
         """The positive part of the margin's integral, or else its negative part."""
 
-        def integrand(u: Floats, rows: Ints, order: int) -> Jet:
-            here, joint = span.take(rows), self.take(rows)
-            x = here.point(u)
-            strength, stress = (
-                _Side(each.log_pdf(x, order), rank(each, x, order)) for each in joint.sides
-            )
-            holds = strength.log_pdf + joint.copula.log_tail(
-                True, stress.rank, strength.rank, order
-            )
-            loads = stress.log_pdf + joint.copula.log_tail(False, strength.rank, stress.rank, order)
-            distance = x - take(centre, rows)
-            chosen = jets.where((distance > 0) == gains, holds, loads)
-            return here.per_unit(chosen + np.log(np.abs(distance)), u)
+        @span.integrand
+        def integrand(x: Floats, rows: Ints, order: int) -> Jet:
+            joint, distance = self.take(rows), x - take(centre, rows)
+            strength, stress = (rank(side, x, order) for side in joint.sides)
+            f, g = (side.log_pdf(x, order) for side in joint.sides)
+            holds = f + joint.copula.log_tail(True, stress, strength, order)
+            loads = g + joint.copula.log_tail(False, strength, stress, order)
+            return jets.where((distance > 0) == gains, holds, loads) + np.log(np.abs(distance))
 
         return integrate(integrand, edges, order)
 
@@ -196,12 +176,7 @@ class Joint(RowWise):
         span = Span.around(lower, upper, marks)
         # Every row needs its own edges, even if only the copula varies.
         marks = side_by_side(marks, *ends) + np.zeros(np.shape(self.copula.parameter.value))
-        places = span.coordinate(marks)
-        finite = np.where(np.isfinite(marks), places, np.nan)
-        low, high = span.limits(_SLIVER)
-        low = np.minimum(np.fmax(low, np.fmin.reduce(finite, 1, keepdims=True)), EXP_RANGE)
-        high = np.fmin(high, np.fmax.reduce(finite, 1, keepdims=True))
-        edges = np.where(span.width <= 0, 0.0, edges_within(places, low, high))
+        edges = edges_at(span, marks, *reach(np.where(np.isfinite(marks), marks, np.nan)), _SLIVER)
         return span, self._with_steps(span, edges)
 
     def _with_steps(self, span: Span, edges: Floats) -> Floats:

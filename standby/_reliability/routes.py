@@ -10,12 +10,11 @@ from standby._numerics.domains import UNIT
 from standby._numerics.jets import Jet
 from standby._numerics.rows import take
 from standby._reliability import integral
+from standby._reliability.overlap import given_survival
 from standby._reliability.recurrence import as_recurrence
 
 #: Subtracting a probability from one keeps 13 digits of anything larger than this.
 _SAFE_COMPLEMENT = 1e-3
-#: Integrals end where a tail holds 1e-300, so a ratio to a log R below this would be wrong.
-_LEAST_LOG_RELIABILITY = -640
 
 
 def log_odds(strength: Distribution, stress: Distribution, order: int) -> Jet:
@@ -57,8 +56,7 @@ def log_mean_remaining(
         margin = jets.log(recurrence.margin_given(jets.exp(log_reliability, order), order), order)
     else:
         margin = _log_margin(strength, stress, order)
-    too_rare = log_reliability.value < _LEAST_LOG_RELIABILITY
-    return margin - log_reliability + np.where(too_rare, np.nan, 0.0)
+    return given_survival(margin, log_reliability)
 
 
 def _with_atoms(strength: Distribution, stress: Distribution, order: int) -> Jet:
