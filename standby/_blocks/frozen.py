@@ -3,6 +3,7 @@
 import sys
 import uuid
 from collections.abc import Mapping
+from copy import copy
 from functools import cached_property
 from numbers import Number
 from typing import Any, Self, TypeAlias
@@ -95,8 +96,14 @@ class Frozen(Block):
     def _is_standard(self) -> bool:
         return self._token == getattr(self._source, "name", None)
 
-    def _distribution(self, binder: Binder) -> Distribution:
+    @cached_property
+    def _checked(self) -> Distribution:
+        """Its tails are checked once, however often a fit binds it."""
         return FrozenDistribution(self._source, self._values)
+
+    def _distribution(self, binder: Binder) -> Distribution:
+        # A distribution keeps landmarks, which suit only the accuracy that first asked for them.
+        return copy(self._checked)
 
     def _identity(self) -> tuple[Any, ...]:
         return (*super()._identity(), self._token, tuple(self._values))
@@ -123,8 +130,12 @@ class Frozen(Block):
     def _fingerprint(self) -> Floats:
         return scipy_pickles.fingerprint(self._source, self._values)
 
+    @cached_property
+    def _recipe(self) -> str | None:
+        return scipy_pickles.recipe(self._source, self._values, self._fingerprint)
+
     def __getstate__(self) -> dict[str, Any]:
-        source = scipy_pickles.packed(self._source, repr(self))
+        source = self._recipe or scipy_pickles.packed(self._source, repr(self))
         return super().__getstate__() | {"source": source, "fingerprint": self._fingerprint}
 
     def __setstate__(self, fields: Mapping[str, Any]) -> None:

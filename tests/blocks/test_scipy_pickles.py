@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy
 from scipy import stats
 
 import standby as sb
@@ -39,10 +40,15 @@ PLAIN = {
     "subclass": Power(a=0, b=1, name="gamma")(scale=6),
     "frozen": stats.gamma([3, 4], scale=2),
 }
-LOCAL = {
+NEWER = {
     "exp": stats.exp(X / 4),
     "made": stats.make_distribution(stats.gamma)(a=3) * 2,
+    "renamed": stats.truncate(stats.make_distribution(stats.weibull_min)(c=3) * 4, 1),
+    "power": (X / 3) ** 2,
 }
+PLAIN |= NEWER
+# SciPy prints this as 500*500/(...), so it has no recipe.
+LOCAL = {"ratio": 500 / stats.exp(X)}
 POINTS = np.array([[2.5], [4.5]])
 
 
@@ -73,6 +79,21 @@ def test_each_kind_arrives_the_same_in_a_new_process(sources):
             assert found == pytest.approx(survival(source), rel=1e-9)
 
 
+def test_the_pickle_of_one_of_scipys_own_names_nothing_of_scipy():
+    own = {k: x for k, x in PLAIN.items() if "histogram" not in k and k != "subclass"}
+    assert b"scipy" not in pickle.dumps(blocks(own))
+
+
+def test_a_pickle_from_another_scipy_opens():
+    """It was written with SciPy 1.17, and `make floors` reads it with the oldest."""
+    stored = pickle.loads((ROOT / "tests/reference/scipy_1_17.pickle").read_bytes())
+    assert len(stored) == 14
+    for name, block in stored.items():
+        source = (PLAIN | {"logistic": stats.logistic()})[name]
+        assert block.sf(POINTS) == pytest.approx(survival(source), rel=1e-9)
+
+
+@pytest.mark.skipif(scipy.__version__ < "1.16", reason="That release stored SciPy's own classes.")
 def test_a_normal_keeps_its_parameters_in_pickles_of_every_age():
     model = sb.StressStrength(X, sb.Normal(2, 1))
     old = (ROOT / "tests/released/ea42bbd/scipy_normal.pickle").read_bytes()
