@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test properties generate lint types fresh fuzz gallery bench coverage clean
+.PHONY: demo test properties generate lint types fresh floors fuzz gallery bench coverage clean
 
 demo: .venv/.runtime
 	$(BIN)/standby fit standby/datasets/fluid_totals.csv --model parallel-standby -n 3
@@ -36,6 +36,12 @@ types: .venv/.dev
 	@$(AS_WHEEL) && $(CURDIR)/$(BIN)/mypy --config-file $(CURDIR)/pyproject.toml \
 		--cache-dir $(CURDIR)/.mypy_cache standby
 
+# The README, and a model stored under a newer SciPy, on the oldest versions that are allowed.
+floors: .venv-floors/.ready
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 .venv-floors/bin/python -m pytest -q \
+		"tests/test_docs.py::test_examples_run[README.md]" \
+		tests/blocks/test_scipy_pickles.py::test_a_pickle_from_another_scipy_opens
+
 fuzz: .venv/.dev
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.fuzz --cases 20000
 
@@ -46,7 +52,7 @@ coverage: .venv/.runtime
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage --only "$(SECTION)"
 
 clean:
-	rm -rf .venv .venv-bench build dist
+	rm -rf .venv .venv-bench .venv-floors build dist
 
 # The empty folder lets the install succeed when generated/ has been deleted.
 .venv/.runtime: pyproject.toml
@@ -57,6 +63,15 @@ clean:
 
 .venv/.dev: .venv/.runtime
 	$(BIN)/pip install -q -e ".[dev]"
+	touch $@
+
+FLOORS = import tomllib; project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
+	needs = project["dependencies"] + project["optional-dependencies"]["plot"]; \
+	print(*(each.replace(">=", "==") for each in needs))
+
+.venv-floors/.ready: pyproject.toml
+	$(PYTHON) -m venv .venv-floors
+	.venv-floors/bin/pip install -q --no-compile -e . pytest $$($(PYTHON) -c '$(FLOORS)')
 	touch $@
 
 .venv-bench/.ready: pyproject.toml

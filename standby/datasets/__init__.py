@@ -42,7 +42,8 @@ def steel(n: _Literal[4, 5] = 4, level: _Literal["units", "systems"] = "units") 
     The lifetimes are from J. Lawless, *Statistical Models and Methods for Lifetime Data*, 2nd
     ed. (Wiley, 2003), as arranged by G. Cüran and F. Kızılaslan in "Statistical inference of the
     stress-strength reliability and mean remaining strength of series system with cold standby
-    redundancy at system and component levels".
+    redundancy at system and component levels", *Hacettepe Journal of Mathematics and Statistics*
+    50(6), 1793–1821 (2021).
     """
     _check_choice("n", n, (4, 5))
     _check_choice("level", level, ("units", "systems"))
