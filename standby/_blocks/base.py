@@ -20,8 +20,8 @@ from standby._blocks.roles import Measured, Place
 from standby._checks import MOST_ELEMENTS, Seed, first_offender, generator, numbers, whole_number
 from standby._distributions.base import Distribution
 from standby._errors import EstimationError, InputError
+from standby._expansions import Expansion
 from standby._numerics.accuracy import computing
-from standby._numerics.expansions import Expansion
 from standby._numerics.rows import chunks
 
 if TYPE_CHECKING:

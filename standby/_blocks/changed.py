@@ -18,8 +18,8 @@ from standby._blocks.structure import Deriver, Diagram, Structure
 from standby._distributions.base import Distribution
 from standby._distributions.changed import Truncation, affine
 from standby._errors import InputError
+from standby._expansions import Expansion
 from standby._numerics.domains import POSITIVE, REAL
-from standby._numerics.expansions import Expansion
 
 if TYPE_CHECKING:
     from standby.symbolic._formulas.systems import Formulas

@@ -20,7 +20,7 @@ from standby._blocks.roles import Measured, Place
 from standby._distributions.base import Distribution
 from standby._distributions.intermittent import with_absence
 from standby._errors import EstimationError, InputError
-from standby._numerics.expansions import Expansion
+from standby._expansions import Expansion
 
 if TYPE_CHECKING:
     from standby.symbolic._formulas.systems import Formulas

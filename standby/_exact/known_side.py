@@ -15,8 +15,8 @@ from scipy import special
 from standby._arrays import Floats
 from standby._distributions.base import Distribution
 from standby._exact.poles import decimal, digits
+from standby._expansions import Expansion
 from standby._numerics.accuracy import ledger
-from standby._numerics.expansions import Expansion
 from standby._numerics.float64 import HUGE
 from standby._numerics.rows import chunks, side_by_side
 

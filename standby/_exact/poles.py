@@ -14,7 +14,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 from numpy.typing import NDArray
 
-from standby._numerics.expansions import Expansion, Rational
+from standby._expansions import Expansion, Rational
 
 #: The relative error allowed in an estimate and in one minus it: nearly that of float64.
 _TOLERANCE = Decimal("1e-14")

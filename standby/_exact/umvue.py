@@ -9,18 +9,18 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from standby._arrays import Floats
+from standby._blocks.base import Block
 from standby._distributions.base import Distribution
 from standby._distributions.family import as_exponential
 from standby._errors import EstimationError
-from standby._exact.expansion import against, survival
 from standby._exact.known_side import TailAverage
 from standby._exact.pivot import Rate, one_rate_a_side
 from standby._exact.poles import MOST_POLES_IN_RATIO, Unbiased, quotient
+from standby._expansions import ONE, Expansion
 from standby._mle.estimate import Estimate
 from standby._mle.estimator import Estimator
 from standby._mle.solution import Solution
 from standby._numerics.accuracy import computing
-from standby._numerics.expansions import ONE, Expansion
 from standby._reliability.models import Chain, Model, Stage
 from standby._reliability.quantities import RELIABILITY, REMAINING
 from standby._reliability.quantity import Quantity
@@ -139,12 +139,18 @@ class UMVUE(Estimator):
         return solution.estimate(quantity, "umvue", value, doubtful=doubtful)
 
 
+@lru_cache(maxsize=64)
+def survival(block: Block) -> Expansion:
+    """The survival function of a block whose components are all exponential with rate one."""
+    return block._exact_survival(list(map(survival, block._children)))
+
+
 @lru_cache(maxsize=32)
 def _reliability(model: Model) -> Expansion:
     """R as partial fractions in the ratio of the strength's rate to the stress's."""
     found = Expansion([])
     for stage in model._stages:
-        own = against(survival(stage.strength), stage.stress)
+        own = survival(stage.strength).against(survival(stage.stress).density())
         found = found + own - found.convolved(own)
     return found
 
@@ -163,7 +169,7 @@ def _unbiased_remaining(model: Stage) -> Unbiased:
             "The mean remaining strength is a ratio that seldom has an unbiased estimator, and "
             f"none is looked for when R has more than {MOST_POLES_IN_RATIO} terms. {_CURE}"
         )
-    margin = against(survival(model.strength).survival(), model.stress)
+    margin = survival(model.strength).survival().against(survival(model.stress).density())
     if (ratio := quotient(margin, reliability)) is None:
         raise EstimationError(
             "The mean remaining strength of this system has no unbiased estimator: it has complex "

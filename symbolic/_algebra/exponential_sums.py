@@ -1,11 +1,12 @@
 """Sums of terms c x**j exp(-r x), whose integrals and convolutions need no search."""
 
 from functools import cache, lru_cache
-from math import comb, prod
+from math import comb, factorial, prod
 from typing import NamedTuple
 
 import sympy as sp
 
+from standby._expansions import Expansion
 from standby.symbolic._algebra.primitives import Expr
 
 #: Past this many terms a closed form is of no use to a reader, and slow to differentiate.
@@ -92,15 +93,22 @@ def sum_of(terms: list[Term], x: Expr) -> Expr:
     return sp.Add(*(factor * x**power * sp.exp(-rate * x) for factor, power, rate in terms))
 
 
+def _expansion(terms: list[Term]) -> Expansion:
+    return Expansion((rate, power, factor * factorial(power)) for factor, power, rate in terms)
+
+
+def _terms(expansion: Expansion) -> list[Term]:
+    return [Term(weight / factorial(power), power, rate) for rate, power, weight in expansion.terms]
+
+
 def tail_of(terms: list[Term]) -> list[Term]:
-    """The integral from x to infinity. Each power of x is a derivative in the rate."""
-    x, r = sp.Dummy(), sp.Dummy()
-    return [
-        Term(c * factor.subs(r, rate), power, rate)
-        for c, j, rate in terms
-        for integral in [(-1) ** j * (sp.exp(-r * x) / r).diff(r, j)]
-        for (power,), factor in sp.Poly(sp.expand(integral * sp.exp(r * x)), x).terms()
-    ]
+    """The integral from x to infinity."""
+    return _terms(_expansion(terms).survival())
+
+
+def convolve(first: list[Term], second: list[Term], x: Expr) -> Expr:
+    """The integral of first(u) second(x - u) over u from 0 to x."""
+    return sum_of(_terms(_expansion(first).convolved(_expansion(second))), x)
 
 
 def expectation(terms: list[Term], transform: Expr, s: Expr) -> Expr:
@@ -111,33 +119,6 @@ def expectation(terms: list[Term], transform: Expr, s: Expr) -> Expr:
 def transform_of(terms: list[Term], s: Expr) -> Expr:
     """The Laplace transform."""
     return sp.Add(*(c * (-1) ** j * (1 / (s + rate)).diff(s, j) for c, j, rate in terms))
-
-
-@cache
-def _convolution(first_power: int, second_power: int, same_rate: bool) -> Expr:
-    x, r, s, used = sp.symbols("x r s used", positive=True)
-    if same_rate:
-        powers = sp.Poly(used**first_power * (x - used) ** second_power, used)
-        return sp.Lambda((x, r, s), powers.integrate().eval(x) * sp.exp(-r * x))
-    gap = sp.Dummy(positive=True)
-    bare = sp.exp(-r * x) * sp.integrate(sp.exp(-gap * used), (used, 0, x))
-    bare = sp.Add(*(sp.powsimp(t).subs(gap, s - r) for t in sp.Add.make_args(sp.expand(bare))))
-    bare = bare.replace(sp.exp, lambda exponent: sp.exp(sp.expand(exponent)))
-    signed = (-1) ** (first_power + second_power) * bare.diff(r, first_power, s, second_power)
-    return sp.Lambda((x, r, s), signed)
-
-
-def convolve(first: list[Term], second: list[Term], x: Expr) -> Expr:
-    """The integral of first(u) second(x - u) over u from 0 to x."""
-    return sp.Add(
-        *(
-            one.factor
-            * other.factor
-            * _convolution(one.power, other.power, one.rate == other.rate)(x, one.rate, other.rate)
-            for one in first
-            for other in second
-        )
-    )
 
 
 def one_fraction(expression: Expr) -> Expr | None:

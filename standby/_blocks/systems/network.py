@@ -18,6 +18,7 @@ from standby._distributions.base import Distribution, Tails
 from standby._distributions.moving import Moving
 from standby._distributions.order import member_features
 from standby._errors import InputError
+from standby._expansions import ONE, Expansion
 from standby._numerics import jets
 from standby._numerics.decision import (
     ALWAYS,
@@ -28,7 +29,6 @@ from standby._numerics.decision import (
     Paths,
     decisions,
 )
-from standby._numerics.expansions import ONE, Expansion
 from standby._numerics.jets import LOG_ONE, LOG_ZERO, Jet
 from standby._numerics.rows import point_by_point
 

@@ -15,7 +15,7 @@ from standby._blocks.structure import Assembly, Deriver, Diagram, Redundancy
 from standby._distributions.base import Distribution
 from standby._distributions.order import order_statistic, order_value
 from standby._errors import InputError
-from standby._numerics.expansions import Expansion, at_least
+from standby._expansions import Expansion, at_least
 
 if TYPE_CHECKING:
     from standby.symbolic._formulas.systems import Formulas

@@ -153,7 +153,7 @@ class _Bundle(Distribution):
             if density:
                 logs.append(self.member.log_pdf(loads, order) - np.log(sharing).reshape(len(x), -1))
             if isinstance(self.member, Moving):
-                point = Jet({(): loads, (POINT,): 1 / sharing.reshape(len(x), -1)})
+                point = jets.variable(0.0, POINT) * (1 / sharing.reshape(len(x), -1)) + loads
                 logs = [substituted(log, point, order) for log in logs]
             stacked = [
                 log.filled((rows, loads.shape[1])).map(

@@ -32,8 +32,8 @@ from standby._distributions.moving import Moving
 from standby._distributions.order import LikeOrder, order_statistic
 from standby._distributions.standby import Sums
 from standby._errors import InputError
+from standby._expansions import Expansion, at_least
 from standby._numerics import jets
-from standby._numerics.expansions import Expansion, at_least
 from standby._numerics.jets import LOG_ONE, LOG_ZERO, Jet
 from standby._numerics.rows import chunks
 

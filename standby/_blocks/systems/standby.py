@@ -17,8 +17,8 @@ from standby._blocks.structure import MOST_LISTED, Deriver, Diagram, Redundancy,
 from standby._distributions.base import Distribution
 from standby._distributions.standby import cold_standby, standby_value, warm_standby
 from standby._errors import InputError
+from standby._expansions import ONE, Expansion
 from standby._numerics.domains import UNIT
-from standby._numerics.expansions import ONE, Expansion
 
 if TYPE_CHECKING:
     from standby.symbolic._formulas.systems import Formulas

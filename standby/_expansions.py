@@ -1,4 +1,7 @@
-"""Exact sums of exponentials, in rational arithmetic because their terms alternate."""
+"""Exact sums of exponentials, for the UMVUE and for closed forms.
+
+Their terms alternate, so weights and rates are fractions or SymPy expressions, and never floats.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,6 +17,8 @@ Term: TypeAlias = tuple[Rational, int, Rational]
 
 _MOST_MEMBERS = 1000
 _MOST_PRODUCTS = 250_000
+#: A factor that keeps the quotient of two whole numbers exact.
+_EXACT = Fraction(1)
 
 
 class Expansion:
@@ -63,6 +68,15 @@ class Expansion:
         """The function whose transform is the product of the two transforms."""
         return Expansion(term for pair in self.pairs(other) for term in _convolve(*pair))
 
+    def against(self, density: "Expansion") -> "Expansion":
+        """The expansion whose transform is s -> E[self(s T)], where T has this density."""
+        return Expansion(
+            (pole, q + k, v * w * comb(p + q, p) * comb(p, k) * (-pole) ** k / b ** (p + q + 1))
+            for (b, p, v), (a, q, w) in self.pairs(density)
+            for pole in [_EXACT * a / b]
+            for k in range(p + 1)
+        )
+
     def density(self) -> "Expansion":
         """The density, if this is a survival function."""
         lowered = ((rate, power - 1, -weight) for rate, power, weight in self.terms if power)
@@ -71,7 +85,7 @@ class Expansion:
     def survival(self) -> "Expansion":
         """The survival function, if this is a density."""
         return Expansion(
-            (rate, lower, Fraction(weight) / rate ** (power - lower + 1))
+            (rate, lower, _EXACT * weight / rate ** (power - lower + 1))
             for rate, power, weight in self.terms
             for lower in range(power + 1)
         )
@@ -95,7 +109,7 @@ def _convolve(first: Term, second: Term) -> Iterator[Term]:
         return
     for (a, p, _), (b, q, _) in ((first, second), (second, first)):
         for k in range(p + 1):
-            yield a, p - k, Fraction((-1) ** k * comb(q + k, k) * weight) / (b - a) ** (q + k + 1)
+            yield a, p - k, _EXACT * (-1) ** k * comb(q + k, k) * weight / (b - a) ** (q + k + 1)
 
 
 def at_least(k: int, n: int, members: Sequence[Expansion]) -> Expansion:
