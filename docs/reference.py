@@ -1,6 +1,7 @@
 """Write api.md from the docstrings of the public names. `make reference` runs it."""
 
 import inspect
+import re
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
@@ -53,7 +54,7 @@ def _row(name: str, public: Any) -> str:
         bare = (each.replace(annotation=each.empty, default=each.empty) for each in listed)
         name += f"({', '.join(str(each) for each in bare if each.name != 'self')})"
     summary = " ".join((inspect.getdoc(public) or "").split("\n\n")[0].split())
-    escaped = summary.replace("|", r"\|").replace("*", r"\*")
+    escaped = re.sub(r"(`+[^`]*`+)|\*", lambda m: m[1] or r"\*", summary).replace("|", r"\|")
     return f"| `{name}` | {escaped} |"
 
 

@@ -8,12 +8,16 @@ from pathlib import Path
 
 import pytest
 
-from standby._cli import main
+from tests.commands import run
 from tests.references import PACKAGED_DATA
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)(?: title=\"(.+?)\")?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+#: In a command's comment: a decimal, or a count as in "n = 9".
+FIGURE = re.compile(r"\d+\.\d+(?:e-\d+)?|\bn = \d+|\d+ (?:spares|specimens)")
+#: A text block at most one line of prose after a shell block is its output. "..." leaves some out.
+OUTPUT = re.compile(r"\s*(?:[^\n`]*\n\s*)?```text\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def run_python(text, namespace, page):
@@ -26,10 +30,31 @@ def run_python(text, namespace, page):
     namespace.update(examples.globs)
 
 
-def run_commands(text):
+def run_commands(text, rest):
+    """Run a shell block, and check the figures in its comments and the output shown after it."""
+    printed = ""
     for line in text.replace("\\\n", " ").splitlines():
         if line.startswith("standby "):
-            assert main(shlex.split(line, comments=True)[1:]) == 0, line
+            found = run(shlex.join(shlex.split(line, comments=True)[1:]))
+            assert found.status == 0, (line, found.err)
+            comment = line.partition("  # ")[2]
+            for figure in FIGURE.findall(comment):
+                assert re.search(rf"(?<![\d.]){re.escape(figure)}(?!\.?\d)", found.words), line
+            printed += found.out + found.err
+    if printed and (shown := OUTPUT.match(rest)):
+        pattern = ".*".join(re.escape(" ".join(part.split())) for part in shown[1].split("..."))
+        assert re.search(pattern, " ".join(printed.split())), f"The commands print:\n{printed}"
+
+
+@pytest.mark.parametrize(
+    ("comment", "rest"),
+    [("0.7", ""), ("R = 0.76000", ""), ("", "\nIt prints:\n\n```text\n...\n0.76000\n```")],
+)
+def test_a_wrong_figure_is_seen(comment, rest):
+    command = 'standby eval "Exponential(1) > Exponential(3)"  # '
+    run_commands(f"{command}0.75000", "\n```text\n...\n0.75000\n```")
+    with pytest.raises(AssertionError):
+        run_commands(command + comment, rest)
 
 
 @pytest.mark.filterwarnings("ignore::standby.StandbyWarning")
@@ -41,13 +66,14 @@ def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "Agg")
     namespace = {"__name__": "__main__"}
-    for language, title, text in BLOCK.findall(page.read_text(encoding="utf-8")):
+    for block in BLOCK.finditer(page.read_text(encoding="utf-8")):
+        language, title, text = block.groups()
         if title:
             Path(title).write_text(text, encoding="utf-8")
         elif language == "python":
             run_python(text, namespace, page)
         elif language == "sh":
-            run_commands(text)
+            run_commands(text, block.string[block.end() :])
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

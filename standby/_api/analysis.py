@@ -122,11 +122,11 @@ class Analysis:
 
     @property
     def kendall_tau(self) -> dict[str, float]:
-        """For each copula: by the name of its parameter, or by the copula itself if it is known."""
+        """For each dependence: by the name of its parameter, or as written if it is known."""
         solution, found = self.fit._solution, {}
-        for copula in filter(None, (stage.copula for stage in solution.named.dependent)):
-            name = copula._unknowns[0].name if copula._unknowns else repr(copula)
-            found[str(name)] = solution.named.known(copula, solution.theta[0]).tau
+        for join in (stage._children[2] for stage in solution.named.dependent):
+            name = join._unknowns[0].name if join._unknowns else repr(join)
+            found[str(name)] = solution.named.known(join, solution.theta[0]).tau
         return found
 
     def _describe_prior(self, methods: Sequence[str]) -> str | None:

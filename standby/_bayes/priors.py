@@ -8,7 +8,6 @@ from typing import ClassVar, TypeAlias
 import numpy as np
 
 from standby._arrays import Floats, Real
-from standby._blocks.families import Exponential
 from standby._checks import choice, finite_number, suggestion
 from standby._errors import InputError, warn
 from standby._likelihood.likelihood import Likelihood
@@ -204,7 +203,7 @@ def _moments(likelihood: Likelihood) -> dict[int, tuple[Floats, ...]]:
     for role, sample in likelihood.samples.items():
         block, values, counts = named.roles[role], *sample.side_by_side()
         is_varied = ((values != values[:, :1]) & (counts > 0)).any(axis=1)
-        if isinstance(block, Exponential) and (sample.is_plain & is_varied).all():
+        if block._is_exponential and (sample.is_plain & is_varied).all():
             mean = np.average(values, 1, counts, keepdims=True)
             variance = np.average(np.square(values - mean), 1, counts, keepdims=True)
             found |= dict.fromkeys(named.indices(block), (mean**2 / variance, mean / variance))

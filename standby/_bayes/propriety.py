@@ -9,7 +9,7 @@ from standby._bayes.log_posterior import LogPosterior
 from standby._bayes.priors import JointPrior
 from standby._bayes.ridges import follow_ridges
 from standby._blocks import families
-from standby._blocks.base import Block
+from standby._blocks.base import blocks_in
 from standby._blocks.parameters import Unknown
 from standby._data.observations import Exact, counted_ranges
 from standby._errors import EstimationError, warn
@@ -183,9 +183,9 @@ def _is_regular(likelihood: Likelihood, role: str) -> bool:
     """Whether each parameter that can run off belongs to one of the regular families."""
     unknown = [
         node
-        for node in likelihood.named.roles[role]._walk()
+        for node in blocks_in(likelihood.named.roles[role])
         for label, value in node._values.items()
-        if isinstance(value, Unknown) and isinstance(node, Block)
+        if isinstance(value, Unknown)
         if not node._domains[label].is_bounded
     ]
     enough = (likelihood.samples[role].size(Exact) > 1).all()

@@ -180,6 +180,9 @@ class Block(Node):
 
     # What its data are called.
 
+    #: The roles that the user chose for its members, if any.
+    _keys: tuple[str, ...] = ()
+
     def _role(self, place: Place) -> str:
         """What its own data and parameters are called in that place."""
         return place.role

@@ -24,6 +24,8 @@ _SMALL_FRANK, _FRANK_TERMS = 1.0, 12
 class Copula(Node):
     """A joint distribution of two ranks, with one parameter. That is None while it is unknown."""
 
+    #: What its parameter is named after, as a block's is after its role.
+    _stem = "copula"
     _kernels: ModuleType
     #: None of its parameters belongs to the design.
     _settings: ClassVar[tuple[str, ...]] = ()

@@ -37,8 +37,6 @@ class Structure(Block):
     _keeps_scale: ClassVar[bool] = True
     #: Whether its distribution is right for a member that can equal a fixed number.
     _allows_atoms: ClassVar[bool] = False
-    #: The roles that the user chose for its members, if any.
-    _keys: tuple[str, ...] = ()
 
     def _blocks(self, given: Sequence[BlockLike]) -> list[Block]:
         """The members that a user passed, checked. One that is passed twice stays one object."""

@@ -13,7 +13,6 @@ from standby import datasets
 from standby._api.fit import Fit
 from standby._api.models import UserModel
 from standby._blocks.base import Block
-from standby._blocks.structure import Structure
 from standby._cli.options import pair
 from standby._data.observations import Exact, LeftCensored, RightCensored
 from standby._data.plan import StatedPlan
@@ -252,7 +251,7 @@ def _implied(block: Block, samples: Mapping[int, Any]) -> Any:
     parts = [_implied(child, samples) for child in block._children]
     if any(part is None for part in parts) or len(set(map(len, parts))) != 1:
         return None
-    if not (isinstance(block, Structure) and block._is_assembled) or len(parts[0]) % block._copies:
+    if not (block._is_assembled) or len(parts[0]) % block._copies:
         return None
     return block._value([part.reshape(-1, block._copies) for part in parts])
 

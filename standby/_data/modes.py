@@ -13,7 +13,7 @@ import numpy as np
 from standby._arrays import Floats, Ints
 from standby._blocks.base import Block
 from standby._blocks.node import Binder
-from standby._blocks.structure import Deriver, Structure
+from standby._blocks.structure import Deriver
 from standby._checks import suggestion
 from standby._data.observations import Exact, IntervalCensored, LeftCensored, Observations
 from standby._data.plan import Plan
@@ -33,10 +33,9 @@ if TYPE_CHECKING:
 
 def _links(block: Block, copies: int = 1) -> Iterator[tuple[Block, int]]:
     """Each member, at any depth, whose failure is the block's, and how many of it there are."""
-    if isinstance(block, Structure):
-        for member, listed in Counter(block._links).items():
-            yield member, (count := copies * listed * block._copies)
-            yield from _links(member, count)
+    for member, listed in Counter(block._links).items():
+        yield member, (count := copies * listed * block._copies)
+        yield from _links(member, count)
 
 
 def _member(block: Block, mode: str | None) -> tuple[Block, int]:

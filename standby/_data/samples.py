@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from standby._arrays import Bools, Floats
 from standby._blocks.base import Block
 from standby._blocks.node import Binder
-from standby._blocks.structure import Structure
 from standby._data.cohorts import CohortPlan
 from standby._data.hazards import quadrature_levels
 from standby._data.inferred_plan import InferredPlan
@@ -221,7 +220,7 @@ def split_by_mode(block: Block, sample: SampleBatch) -> list[tuple[Block, Sample
     The likelihood is then their product: one member's failure censors all the others.
     """
     failures = [kind for kind in sample.observations if kind.has_failed]
-    if not (isinstance(block, Structure) and failures):
+    if not failures:
         return []
     members = Counter(block._links)
     names = {member.name for member in members} - {None}

@@ -4,7 +4,6 @@ from functools import cached_property
 
 import sympy as sp
 
-from standby._blocks.copulas import Copula
 from standby._derivation.formulas import BlockFormulas
 from standby._derivation.targets import Stage
 from standby._errors import InputError
@@ -24,14 +23,16 @@ def stage_formulas(model: models.Stage, distributions: BlockFormulas) -> Stage:
             "A derivation with a copula needs a density on both sides, but one can equal a fixed "
             "number or be no load at all. Derive the model without that, or without the copula."
         )
-    return JointStage(model, copula, distributions)
+    return JointStage(model, distributions)
 
 
 class JointStage(Stage):
     """It has only integrals, since the closed forms rest on independence."""
 
-    def __init__(self, model: models.Stage, copula: Copula, distributions: BlockFormulas) -> None:
+    def __init__(self, model: models.Stage, distributions: BlockFormulas) -> None:
         super().__init__(model, distributions)
+        copula = model.copula
+        assert copula is not None
         self._copula = copulas.copulas()[copula._kernels.__name__.rpartition(".")[2]]
         (self._parameter,) = distributions.values(copula)
 

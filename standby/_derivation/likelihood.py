@@ -43,7 +43,7 @@ def default_roles(named: NamedModel, distributions: BlockFormulas) -> list[str]:
     chosen, covered = dict[str, int](), set[int]()
     for stage in named.dependent:
         wholes = whole_roles(stage, named.roles)
-        if stage.copula and stage.copula._unknowns and all(wholes):
+        if stage._is_paired and all(wholes):
             chosen |= {min(each, key=preference): min(named.indices(stage)) for each in wholes}
             covered.update(named.indices(stage))
     for role in sorted(named.roles, key=preference):

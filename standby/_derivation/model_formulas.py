@@ -12,9 +12,8 @@ import sympy as sp
 
 from standby._api.models import StandbyChain, UserModel
 from standby._bayes.priors import PriorLike
-from standby._blocks.base import Block
+from standby._blocks.base import blocks_in
 from standby._blocks.parameters import parameter
-from standby._blocks.structure import Structure
 from standby._checks import finite_number
 from standby._data.given import SampleLike, one_sample
 from standby._data.samples import SampleBatch
@@ -160,11 +159,7 @@ class ModelFormulas:
     @cached_property
     def total_density(self) -> Expr | None:
         """The density of active + spare in the model's outermost standby, if it has one."""
-        standbys = (
-            node
-            for node in self._named.model._walk()
-            if isinstance(node, Structure) and node._adds_members
-        )
+        standbys = (node for node in blocks_in(self._named.model) if node._adds_members)
         return next((self._distributions.of(standby).pdf for standby in standbys), None)
 
     @cached_property
@@ -191,7 +186,7 @@ class ModelFormulas:
             else:
                 terms.append(self._over_symbols(role, symbols))
         for pairs in Pairs.find(self._named, self.roles):
-            term = JointStage(pairs.stage, pairs.copula, self._distributions).pair_term
+            term = JointStage(pairs.stage, self._distributions).pair_term
             if self._samples:
                 terms.append(likelihood.over_pairs(term, pairs.members(self._samples), symbols))
             else:
@@ -334,7 +329,7 @@ class ModelFormulas:
             stages = model._stages
             blocks = {block for stage in stages for block in stage._sides}
             ends = (end(_CUT_CHANCES) for block in blocks for end in (block.ppf, block.isf))
-            corners = (node.ppf([0, 1]) for node in model._walk() if isinstance(node, Block))
+            corners = (node.ppf([0, 1]) for node in blocks_in(model))
             return sorted({float(point) for points in (*ends, *corners) for point in points})
 
         return cuts

@@ -114,7 +114,7 @@ class _Evaluator:
                 try:
                     return integrand(point)
                 except ZeroDivisionError:
-                    # Outside the cuts a copula may divide by a probability that has rounded to 0.
+                    # Outside the cuts a formula may divide by a probability that has rounded to 0.
                     if len(edges) > 2 and not edges[1] < point < edges[-2]:
                         return 0
                     raise

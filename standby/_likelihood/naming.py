@@ -18,12 +18,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from standby._arrays import Bools, Floats
-from standby._blocks.base import Block
-from standby._blocks.copulas import Copula
+from standby._blocks.base import Block, blocks_in
 from standby._blocks.node import Binder, Node
 from standby._blocks.parameters import Unknown
 from standby._blocks.roles import Measured, Place
-from standby._blocks.structure import Assembly, Structure, has_standby
+from standby._blocks.structure import Assembly, has_standby
 from standby._errors import InputError
 from standby._numerics import jets
 from standby._numerics.domains import POSITIVE, REAL, Domain, narrowest
@@ -56,7 +55,7 @@ class NamedModel:
         #: Where each name stands, as blocks and labels. Settings and fixed numbers have names too.
         self.places = namer.places
         self.truth = namer.truth
-        #: The distinct stages that have a copula. Their sides are among the blocks of `roles`.
+        #: The distinct stages whose sides are dependent. Those are among the blocks of `roles`.
         self.dependent = namer.dependent
         #: Parameters are numbered by their places in these two.
         self.names = tuple(str(unknown.name) for unknown in self.model._unknowns)
@@ -126,8 +125,7 @@ class NamedModel:
         """The parameters that move an end of a support, so that the likelihood is not regular."""
         ends = {
             node._values[label]
-            for node in self.model._walk()
-            if isinstance(node, Block)
+            for node in blocks_in(self.model)
             for label in node._thresholds
             if isinstance(node._values[label], Unknown)
         }
@@ -178,20 +176,19 @@ class _Namer:
         for role in self.claims.keys() & _SIDES if len(stages) == 1 else self.claims:
             if role.rstrip("0123456789") in _SIDES:
                 self.claims[role].add(None)
-        copulas = [stage.copula for stage in stages if stage.copula is not None]
-        named = map(self._copula, copulas, _numbers(copulas))
+        # What follows a stage's two sides is the dependence between them.
+        joins = [join for stage in stages for join in stage._children[2:]]
+        named = map(self._join, joins, _numbers(joins))
         found = [
-            stage._replaced(children=sides if stage.copula is None else [*sides, next(named)])
+            stage._replaced(children=[*sides, *(next(named) for _ in stage._children[2:])])
             for stage, *sides in zip(stages, strengths, stresses, strict=True)
         ]
-        self.dependent = list(dict.fromkeys(each for each in found if each.copula is not None))
+        self.dependent = list(dict.fromkeys(each for each in found if each._children[2:]))
         self.model = model._with_stages(found)
 
-    def _copula(self, copula: Copula, number: str) -> Copula:
-        values = {
-            label: self._parameter(copula, f"copula{number}", label) for label in copula._values
-        }
-        return copula._replaced(values)
+    def _join(self, join: Any, number: str) -> Any:
+        role = f"{join._stem}{number}"
+        return join._replaced({label: self._parameter(join, role, label) for label in join._values})
 
     def _strengths(self, blocks: Sequence[Block]) -> list[Block]:
         numbers = _numbers(blocks)
@@ -205,9 +202,7 @@ class _Namer:
     def _visit(self, block: Block, place: Place) -> Block:
         """The block with its unknowns named. Its members are visited first."""
         if (block, place) not in self._visited:
-            members = block._children
-            if isinstance(block, Structure):
-                members = tuple(map(self._visit, members, self._places(block, place)))
+            members = tuple(map(self._visit, block._children, self._places(block, place)))
             role = block._role(place)
             if role != place.role:
                 self.claims[role].add(None)
@@ -224,7 +219,7 @@ class _Namer:
                 )
         return self._visited[block, place]
 
-    def _places(self, block: Structure, place: Place) -> list[Place]:
+    def _places(self, block: Block, place: Place) -> list[Place]:
         """Those of its members. A key that is some other block's role too follows its owner's."""
         places, owner = block._places(place), block._name or place.role
         for each in places:
@@ -246,7 +241,7 @@ class _Namer:
         capped = "has a cap or a floor, and so no density"
         self.fixed[role] = capped if block._children else f"is fixed at {block!r}"
 
-    def _parameter(self, block: Block | Copula, role: str, label: str) -> Any:
+    def _parameter(self, block: Block, role: str, label: str) -> Any:
         value = block._values[label]
         own_name = value.name if isinstance(value, Unknown) else None
         key = own_name or f"{block._name or role}.{label}"

@@ -8,7 +8,6 @@ import numpy as np
 
 from standby._arrays import Floats, Ints
 from standby._blocks.base import Block
-from standby._blocks.structure import Structure
 from standby._likelihood.axes import Axes
 from standby._likelihood.naming import NamedModel
 from standby._likelihood.prior_terms import PriorTerm, SharesPrior
@@ -18,7 +17,7 @@ from standby._likelihood.prior_terms import PriorTerm, SharesPrior
 class Symmetry:
     """The distinct parts of a standby, all of one family and all unknown."""
 
-    standby: Structure
+    standby: Block
     parts: tuple[Block, ...]
     #: The numbers of each part's parameters.
     indices: tuple[tuple[int, ...], ...]

@@ -5,8 +5,7 @@ from itertools import compress, product
 import numpy as np
 
 from standby._arrays import Bools, Floats
-from standby._blocks.base import Block
-from standby._blocks.families import FamilyBlock
+from standby._blocks.base import Block, blocks_in
 from standby._blocks.parameters import Unknown
 from standby._data.observations import Exact, counted_ranges
 from standby._errors import Reason
@@ -124,7 +123,7 @@ def _what_to_assume(block: Block) -> str:
     if len(block._unknowns) < 2:
         return "At least one observed failure is needed."
     cure = "Such data can bound only one unknown parameter, so"
-    families = (node for node in block._walk() if isinstance(node, FamilyBlock))
+    families = (node for node in blocks_in(block) if node._kernels)
     for family, (label, example) in product(families, _SHAPES.items()):
         if isinstance(unknown := family._values.get(label), Unknown) and family._unknowns[1:]:
             argument = example if next(iter(family._values)) == label else f"{label}={example}"

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from standby._arrays import Bools, Floats, Ints
-from standby._blocks.families import FamilyBlock
 from standby._distributions.base import INTEGRAL_COST
 from standby._likelihood.coordinates import Coordinates
 from standby._likelihood.likelihood import Group, Likelihood
@@ -152,7 +151,7 @@ class _Search:
     def _is_costly(self, theta: Floats) -> bool:
         named = self.likelihood.named
         blocks = [named.roles[role] for role in self.group.roles]
-        if all(isinstance(block, FamilyBlock) for block in blocks):
+        if all(block._kernels for block in blocks):
             return False
         binder = named.binder(variables(theta, 0), self.group.indices)
         return max(binder.distribution(block).cost for block in blocks) > INTEGRAL_COST

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from standby._arrays import Floats, Real
-from standby._blocks.base import Block
+from standby._blocks.base import Block, blocks_in
 from standby._blocks.changed import Changed
 from standby._blocks.families import FamilyBlock
 from standby._blocks.parameters import Unknown
-from standby._blocks.structure import Structure, has_standby
+from standby._blocks.structure import has_standby
 from standby._data.samples import SampleBatch
 from standby._distributions.family import FamilyDistribution
 from standby._likelihood.likelihood import Group, Likelihood
@@ -129,7 +129,7 @@ def _add_starts(options: _Options, block: Block, summary: _Summary, logged: froz
         shares = [(1.0, 1.0)] if alone else [pair[place % 2] for pair in _SHARES]
         # Members of a series or a parallel block are each about as large as the whole.
         growth = (1 if adds or alone else 2) * 0.8 ** (place // 2)
-        owners = (x for x in block._walk() if isinstance(x, Structure) and leaf in x._walk())
+        owners = (x for x in blocks_in(block) if leaf in x._walk())
         share = prod(owner._member_share for owner in owners)
         starts = [
             start

@@ -8,7 +8,6 @@ import numpy as np
 from scipy import special
 
 from standby._arrays import Floats
-from standby._blocks.fixed import Fixed
 from standby._checks import choice
 from standby._errors import EstimationError, warn
 from standby._mle.estimate import Estimate, Request
@@ -80,7 +79,7 @@ class Nonparametric(IntervalEstimator):
             }
             strength, stress = (
                 _pooled([each.build(data, widths) for each in side])
-                if not isinstance(block, Fixed)
+                if not block._is_fixed
                 else Counted(np.full((len(rows), 1), block.value), np.ones((1, 1)))
                 for side, block in zip(sides, blocks, strict=True)
             )
@@ -156,7 +155,7 @@ def _recipes(solution: Solution) -> list[list[Recipe]]:
         while (recipe := Recipe(block, roles)).needs:
             side.append(recipe)
             roles = {role: each for role, each in roles.items() if role not in recipe.needs}
-        if not side and not isinstance(block, Fixed):
+        if not side and not block._is_fixed:
             raise EstimationError(
                 f"The nonparametric estimate needs data on the whole {label} or on every part of "
                 f"it, and there are only {', '.join(solution.likelihood.samples)}. A known "

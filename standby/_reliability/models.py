@@ -100,6 +100,11 @@ class Stage(Model):
         return None if any(side._is_fixed for side in self._sides) else self.copula
 
     @property
+    def _is_paired(self) -> bool:
+        """Whether its samples are pairs, as they must be for the dependence to be estimated."""
+        return self.copula is not None and bool(self.copula._unknowns)
+
+    @property
     def _sides(self) -> tuple[Block, Block]:
         return self.strength, self.stress
 

@@ -4,11 +4,11 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 from standby._api.fit import Fit
 from standby._api.models import StandbyChain
 from standby._blocks.base import Block
-from standby._blocks.copulas import Copula
 from standby._blocks.parameters import Unknown
 from standby._blocks.structure import Diagram
 from standby._document import safe
@@ -56,8 +56,8 @@ class _Painter:
             if self._roles[id(block)] not in fit.sizes:
                 self._roles[id(block)] = role
 
-    def stage(self, parts: Sequence[Block | Copula], prefix: str) -> str:
-        sides = [part for part in parts if isinstance(part, Block)]
+    def stage(self, parts: Sequence[Any], prefix: str) -> str:
+        sides, dependence = parts[:2], parts[2:]
         panels = (
             _panel(self._shape(block), f"{prefix}{side}".capitalize())
             for block, side in zip(sides, ("strength", "stress")[: len(sides)], strict=True)
@@ -65,8 +65,7 @@ class _Painter:
         notes = (
             f"<p>Strength and stress are dependent: {safe(type(part).__name__)}, with {label} "
             f"{self._value(value)}.</p>"
-            for part in parts
-            if isinstance(part, Copula)
+            for part in dependence
             for label, value in part._values.items()
         )
         return f'<div class="diagram">{"".join(panels)}</div>{"".join(notes)}'

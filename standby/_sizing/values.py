@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from standby._api.models import UserModel
-from standby._blocks.base import Block
+from standby._blocks.base import blocks_in
 from standby._errors import Doubt, EstimationError, InputError, collecting_warnings, warn
 from standby._mle.estimate import Estimate, figure
 from standby._progress import pulse
@@ -89,8 +89,8 @@ class _Trials:
 
 
 def _is_possible(design: UserModel) -> bool:
-    inside_out = reversed(list(design._walk()))
-    return all(node._is_possible for node in inside_out if isinstance(node, Block))
+    inside_out = reversed(list(blocks_in(design)))
+    return all(block._is_possible for block in inside_out)
 
 
 def size_value(model: UserModel, goal: Goal, vary: str) -> Sizing:

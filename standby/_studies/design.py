@@ -116,9 +116,9 @@ class Design:
 
     @property
     def _separate(self) -> set[str]:
-        """The roles that the fitted model joins by a known copula, and takes as separate tests."""
+        """The roles that the fitted model makes dependent, and yet takes as separate tests."""
         named = self.fitted._named
-        known = [stage for stage in named.dependent if stage.copula and not stage.copula._unknowns]
+        known = [stage for stage in named.dependent if not stage._is_paired]
         return {role for stage in known for role in whole_roles(stage, named.roles)[0]}
 
     def _find_truth(self) -> None:

@@ -3,7 +3,7 @@
 import zlib
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from typing import TypeAlias, TypeGuard
+from typing import TypeAlias
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from standby._api.models import UserModel
 from standby._arrays import Floats
 from standby._blocks.base import Block
 from standby._blocks.node import Binder
-from standby._blocks.structure import Structure
 from standby._data.plan import Complete, StatedPlan
 from standby._data.samples import SampleBatch
 from standby._distributions.intermittent import as_recorded
@@ -98,13 +97,9 @@ class Population:
                     values[role] = as_recorded(self._assemble(block, (rows, size), rng, parts))
         return values, {role: list(map(as_recorded, each)) for role, each in parts.items()}
 
-    def _has_parts(self, block: Block) -> TypeGuard[Structure]:
-        return (
-            isinstance(block, Structure)
-            and block._is_assembled
-            and any(
-                child in self._role_of or self._has_parts(child) for child in set(block._children)
-            )
+    def _has_parts(self, block: Block) -> bool:
+        return block._is_assembled and any(
+            child in self._role_of or self._has_parts(child) for child in set(block._children)
         )
 
     def _count(self, block: Block) -> int:

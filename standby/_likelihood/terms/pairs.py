@@ -188,7 +188,7 @@ def possible_pairs(
     """Every way in which two of these roles could be the pairs of an unknown copula."""
     blocks = {role: named.roles[role] for role in roles}
     for stage in named.dependent:
-        if stage.copula is not None and stage.copula._unknowns:
+        if stage._is_paired:
             yield from ((stage, pair) for pair in product(*whole_roles(stage, blocks)))
 
 

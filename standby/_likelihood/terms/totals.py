@@ -7,11 +7,9 @@ from typing import Self
 import numpy as np
 
 from standby._arrays import Bools, Floats, Ints
-from standby._blocks.base import Block
-from standby._blocks.families import Exponential, FamilyBlock
+from standby._blocks.base import Block, blocks_in
 from standby._blocks.node import Node
 from standby._blocks.parameters import Unknown
-from standby._blocks.structure import Structure
 from standby._likelihood.axes import Axes
 from standby._likelihood.naming import NamedModel
 from standby._likelihood.symmetry import Symmetry
@@ -139,16 +137,16 @@ class MeanAndShare(Axes):
 def find_symmetries(named: NamedModel, roles: Iterable[str]) -> list[Symmetry]:
     """Every sum of parts that share no parameter with anything that is measured apart."""
     measured = [named.model, *(named.roles[role] for role in roles)]
-    nodes = dict.fromkeys(named.model._walk())
-    sums = (node for node in nodes if isinstance(node, Structure) and node._is_total)
+    nodes = dict.fromkeys(blocks_in(named.model))
+    sums = (node for node in nodes if node._is_total)
     return [found for node in sums if (found := _symmetry(named, node, measured))]
 
 
-def _symmetry(named: NamedModel, standby: Structure, measured: Sequence[Node]) -> Symmetry | None:
+def _symmetry(named: NamedModel, standby: Block, measured: Sequence[Node]) -> Symmetry | None:
     parts = tuple(dict.fromkeys(standby._children))
     families, copies = zip(*map(_family_of, parts), strict=True)
     values = [value for family in families for value in family._values.values()]
-    alike = len(set(map(type, families))) == 1 and isinstance(families[0], FamilyBlock)
+    alike = len(set(map(type, families))) == 1 and families[0]._kernels
     if not (alike and len(parts) > 1 and all(isinstance(value, Unknown) for value in values)):
         return None
     uses, elsewhere = Counter(values), set().union(*(_outside(root, standby) for root in measured))
@@ -157,7 +155,7 @@ def _symmetry(named: NamedModel, standby: Structure, measured: Sequence[Node]) -
     if not own or any(uses[value] > 1 or value in elsewhere for value in own):
         return None
     indices = tuple(tuple(named.indices(family)) for family in families)
-    if not isinstance(families[0], Exponential):
+    if not families[0]._is_exponential:
         return Symmetry(standby, parts, indices, None)
     kind = ExponentialPair if len(standby._children) == 2 else Symmetry
     return kind(standby, parts, indices, copies)
@@ -166,7 +164,7 @@ def _symmetry(named: NamedModel, standby: Structure, measured: Sequence[Node]) -
 def _family_of(part: Block) -> tuple[Block, int]:
     """A series of like exponentials is one exponential, at a multiple of the rate."""
     component, copies = part._in_series
-    return (component, copies) if isinstance(component, Exponential) else (part, 1)
+    return (component, copies) if component._is_exponential else (part, 1)
 
 
 def _outside(root: Node, standby: Node) -> set[Unknown]:
