@@ -99,7 +99,7 @@ def _as_class(public: Any) -> type:
 
 def _parameters(public: Any, own: str) -> str:
     """Its own entries and the shared ones, in the order of the signature."""
-    entries = {}
+    entries: dict[str, str] = {}
     for entry in re.findall(r"^\S.*(?:\n(?: .*|$))*", own, re.MULTILINE):
         entries |= dict.fromkeys(re.findall(r"\w+", entry.split(":")[0].split("\n")[0]), entry)
     listed, package = [], f"{public.__module__}.".split(".")[1]

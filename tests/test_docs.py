@@ -48,11 +48,11 @@ def run_commands(text, rest):
 
 @pytest.mark.parametrize(
     ("comment", "rest"),
-    [("0.7", ""), ("R = 0.76000", ""), ("", "\nIt prints:\n\n```text\n...\n0.76000\n```")],
+    [("0.7", ""), ("R = 0.76", ""), ("", "\nIt prints:\n\n```text\n...\n0.76\n```")],
 )
 def test_a_wrong_figure_is_seen(comment, rest):
     command = 'standby eval "Exponential(1) > Exponential(3)"  # '
-    run_commands(f"{command}0.75000", "\n```text\n...\n0.75000\n```")
+    run_commands(f"{command}0.75", "\n```text\n...\n0.75\n```")
     with pytest.raises(AssertionError):
         run_commands(command + comment, rest)
 

@@ -80,7 +80,7 @@ class Nonparametric(IntervalEstimator):
             strength, stress = (
                 _pooled([each.build(data, widths) for each in side])
                 if not block._is_fixed
-                else Counted(np.full((len(rows), 1), block.value), np.ones((1, 1)))
+                else Counted(np.full((len(rows), 1), block._values["value"]), np.ones((1, 1)))
                 for side, block in zip(sides, blocks, strict=True)
             )
             if is_paired:
