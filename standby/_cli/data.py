@@ -35,7 +35,7 @@ from standby._text.models import parse_plan
 _REPEATABLE = {
     "censored": "the column that marks right-censored rows, or COLUMN=VALUE, or none",
     "left_censored": "the column that marks left-censored rows, or COLUMN=VALUE",
-    "counts": "how many items each row stands for; this and the next nine take ROLE=COLUMN too",
+    "counts": "how many items each row stands for; this and the next ten take ROLE=COLUMN too",
     "failures": "how many items failed at each value",
     "suspensions": "how many items left the test there unfailed",
     "tested": "how many were tried or inspected once at the value; --failures had failed by it",
@@ -45,6 +45,7 @@ _REPEATABLE = {
     "end": "the end of that interval",
     "entry": "the age or proof load that an item had to survive to be seen",
     "modes": "the member of a Series that failed",
+    "batch": "the batch, lot or heat that each item came from",
     "ignore": "a column to leave out, whatever it looks like",
     "group": "in a long table, the column that says which sample a row belongs to",
 }
@@ -100,9 +101,16 @@ def _flag(argument: str) -> str:
 
 
 def read_samples(
-    path: str, model: UserModel, args: argparse.Namespace, needs_stress: bool = True
+    path: str,
+    model: UserModel,
+    args: argparse.Namespace,
+    needs_stress: bool = True,
+    seeks_batches: bool = False,
 ) -> Data:
-    """The samples for a model's roles, with each measurement counted once."""
+    """The samples for a model's roles, with each measurement counted once.
+
+    If it `seeks_batches`, a column that is headed as batches are needs no --batch.
+    """
     if not model.parameters:
         raise InputError(
             "The model has nothing to estimate. Leave out the parameters that are unknown, as in "
@@ -117,6 +125,7 @@ def read_samples(
     options = {name: getattr(args, name) for name in (*_REPEATABLE, *_PASSED_ON)}
     options["plan"] = _plans(args.plan) if args.plan else None
     options["needs_stress"], options["where"] = needs_stress, _where(args)
+    options["batch"] = args.batch or seeks_batches
     path = _or_bundled(path)
     options["paired"] = [pair for _, pair in possible_pairs(model._named, model.roles)]
     data = read(path, columns=columns, model=model, **options)

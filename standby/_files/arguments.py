@@ -153,6 +153,12 @@ def members_of(model: "UserModel | None") -> dict[str, tuple[str, ...]]:
     return {role: tuple(member_names(block)) for role, block in model._named.roles.items()}
 
 
+def conditions_of(model: "UserModel | None") -> dict[str, tuple[str, ...]]:
+    """The conditions that the laws of each of a model's roles name."""
+    blocks = {} if model is None else model._named.roles
+    return {role: tuple(getattr(block, "conditions", ())) for role, block in blocks.items()}
+
+
 def plans_of(given: object, request: Request, found: list[str]) -> "dict[str, StatedPlan]":
     """The plan of each role that has one. A plan with no role is that of the strengths."""
     if given is None:

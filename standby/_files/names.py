@@ -7,6 +7,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 ROLES = ("system", "unit", "active", "spare", "stress")
+#: A unit of measurement, or anything in brackets.
+UNIT = re.compile(
+    r"[(\[].*[)\]]|[%°-]|° ?[cf]|deg ?[cf]?|[pk]si|lb[fs]?|kips?|in|ft|mi(les)?|h(rs?|ours)?|"
+    r"min|sec|days|cycles|rpm|pcs|(([μmckg]|da)?(pa|n|m|gf?|v|a|s|j|w|hz|nm)[23]?[/·* ]?){1,2}"
+)
 
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
@@ -77,6 +82,12 @@ class Request:
     ignore: tuple[str, ...] = ()
     where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """For some columns, the labels of the rows to keep."""
+    batches: tuple[tuple[str | None, str], ...] = ()
+    """Each column of batches, after its role if that was given."""
+    seeks_batches: bool = False
+    """Whether to take a column that is headed as batches are."""
+    conditions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The columns that the laws of each role name."""
     members: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """The failure modes that each role can have. Empty if the model is not known."""
     sole_role: str | None = None
@@ -89,6 +100,12 @@ class Request:
         """The column names and group labels that the caller typed."""
         typed = [name for names in self.columns.values() for name in names]
         return [name for name in (*typed, self.group, self.value) if name]
+
+    @cached_property
+    def carried(self) -> list[str]:
+        """The columns whose cells go along with the items."""
+        conditions = (name for names in self.conditions.values() for name in names)
+        return [*(name for _, name in self.batches), *conditions]
 
     @cached_property
     def role_keys(self) -> dict[str, str]:

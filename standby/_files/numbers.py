@@ -155,7 +155,7 @@ class NumberReader:
 
     def _fill(self, values: Floats, cells: Sequence[str], locate: Locator) -> None:
         mark = self._mark or "."
-        numbers = _plain_numbers(cells, mark)
+        numbers = plain_numbers(cells, mark)
         for index in np.flatnonzero(~np.isfinite(numbers)).tolist():
             cell = cells[index]
             if not cell or is_missing(cell):
@@ -196,7 +196,7 @@ class NumberReader:
         return "is not a number. Correct or empty the cell, or delete a row of units or notes."
 
 
-def _plain_numbers(cells: Sequence[str], mark: str) -> Floats:
+def plain_numbers(cells: Sequence[str], mark: str) -> Floats:
     """Convert quickly what Python can. The rest is NaN, and gets a closer look."""
     text = "".join(cells)
     # Python reads 1_000, and would take a thousands point for a decimal one.

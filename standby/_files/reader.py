@@ -9,10 +9,9 @@ from standby._errors import InputError, warn
 from standby._files import arguments
 from standby._files.columns import layout
 from standby._files.columns.censoring import split_marker
-from standby._files.columns.collect import collect
+from standby._files.columns.collect import Collected
 from standby._files.columns.labels import Labels
 from standby._files.columns.pairs import keep_paired
-from standby._files.columns.samples import Sample
 from standby._files.data import Data
 from standby._files.formats.frame import frame_table, is_frame
 from standby._files.formats.source import Source, opened
@@ -48,6 +47,7 @@ def read(
     end: _Columns = None,
     entry: _Columns = None,
     modes: _Columns = None,
+    batch: _Columns | bool = None,
     ignore: _Name | Sequence[_Name] | None = None,
     where: Mapping[str, _Name | Sequence[_Name]] | None = None,
     plan: "StatedPlan | Mapping[str, StatedPlan] | None" = None,
@@ -89,10 +89,13 @@ def read(
         end: Its end.
         entry: The age or proof load that an item had to survive to be seen.
         modes: The member of a series that failed.
+        batch: The batch that each item came from, or True for any column headed as one, such as
+            lot or heat. Without a role, it is about the strengths.
         ignore: Columns to leave out, whatever they look like.
         where: Keep only the rows that have these labels, as in {"temper": "T6"}.
         plan: One of `standby.plans` for the strengths, or a dict of them by role.
-        model: The model to be fitted, which gives the roles and the names of the failure modes.
+        model: The model to be fitted, which gives the roles, the names of the failure modes, and
+            the columns of conditions that its laws name.
         roles: The roles to look for. By default system, unit, active, spare and stress, and
             any other in `columns`.
         paired: True if each row's strength and stress belong together, as for a copula. A value
@@ -114,6 +117,7 @@ def read(
     request = arguments.request_of(columns, group, value, censored, roles)
     counting = {"counts": counts, "failures": failures, "suspensions": suspensions}
     counting |= {"tested": tested, "at_risk": at_risk}
+    named_batch = None if isinstance(batch, bool) else batch
     request = dataclasses.replace(
         request,
         details=arguments.details_of(
@@ -122,6 +126,9 @@ def read(
         left_censored=arguments.names_of(left_censored),
         ignore=arguments.names_of(ignore),
         where=arguments.where_of(where),
+        batches=tuple(each[1:] for each in arguments.details_of(request, batch=named_batch)),
+        seeks_batches=batch is True and plan is None,
+        conditions=arguments.conditions_of(model),
         members=members,
     )
     if stress is None:
@@ -129,24 +136,19 @@ def read(
     else:
         files = _two_files(source, stress, request)
 
-    samples: list[Sample] = []
-    ignored: list[str] = []
     how = {"delimiter": delimiter, "decimal": decimal, "encoding": encoding}
     with _opened(files, sheet=sheet, stress_sheet=stress_sheet, **how) as parts:
         _check_options_apply([table for table, _ in parts], request, sheet, stress_sheet)
-        for table, part in parts:
-            found, lines = collect(
-                table, part, layout.plan(table, part), arguments.decimal_of(decimal)
-            )
-            samples += found
-            ignored += lines
+        mark = arguments.decimal_of(decimal)
+        tables = [Collected(table, part, layout.plan(table, part), mark) for table, part in parts]
+    samples = [sample for each in tables for sample in each.samples]
 
     measures = {sample.role: sample.measure for sample in samples if sample.measure}
     if len(set(measures.values())) > 1:
         each = ", ".join(f"{role} in {quoted(measure)}" for role, measure in measures.items())
         warn(f"The headings give different units ({each}). Values are never converted.")
     present = [sample.role for sample in samples]
-    for kind, role, column in request.details:
+    for kind, role, column in (*request.details, *(("batch", *each) for each in request.batches)):
         if role is not None and role not in present:
             raise InputError(
                 f"{option(kind, f'{role}={column}')} is for {role}, which has no values."
@@ -154,6 +156,9 @@ def read(
     pairs = keep_paired(samples, arguments.pairs_of(paired, present))
     plans = arguments.plans_of(plan, request, present)
     results = {sample.role: sample.finish(plans.get(sample.role)) for sample in samples}
+    for each in tables:
+        each.check()
+    ignored = [line for each in tables for line in each.lines]
     return Data(
         {role: sample for role, (sample, _) in results.items()},
         [*(line for _, line in results.values()), *pairs, *ignored],
@@ -274,6 +279,7 @@ def _check_options_apply(
             first.find_one(split_marker(first, text)[0], option(argument))
     named = [(kind, name) for kind, _, name in request.details]
     named += [("ignore", name) for name in request.ignore]
+    named += [("batch", name) for _, name in request.batches]
     named += [("where", name) for name in request.where]
     for argument, name in [*named, ("value", request.value or "")]:
         if name and not any(table.find(name) for table in tables):

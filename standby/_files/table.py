@@ -12,10 +12,12 @@ from numpy.typing import NDArray
 
 from standby._errors import InputError
 from standby._files.limits import check_size
-from standby._files.names import Request, key, listed, option, quoted, split_measure, stem
+from standby._files.names import UNIT, Request, key, listed, option, quoted, split_measure, stem
 from standby._files.numbers import is_missing, is_number, is_value
 
 Row = list[str]
+#: Runs of rows, with their numbers.
+Chunks = Iterator[tuple[NDArray[np.int32], list[Row]]]
 #: For each column of a sheet, the ranges of row numbers that are merged into one cell.
 Merges = Mapping[int, Sequence[range]]
 
@@ -28,11 +30,6 @@ _JUDGED_COLUMNS = 200
 _LONGEST_TITLE = 200
 # A bad cell in the first row of data must not pass for a name.
 _SPOILT_NUMBER = re.compile(r"^\W*(\d|inf(inity)?\s*$)|^\s*#\w|\d[.,]\d", re.IGNORECASE)
-#: A unit of measurement, or anything in brackets.
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|[%°-]|° ?[cf]|deg ?[cf]?|[pk]si|lb[fs]?|kips?|in|ft|mi(les)?|h(rs?|ours)?|"
-    r"min|sec|days|cycles|rpm|pcs|(([μmckg]|da)?(pa|n|m|gf?|v|a|s|j|w|hz|nm)[23]?[/·* ]?){1,2}"
-)
 # Besides spaces: the code fence of pasted text, and the end-of-file mark of old exports.
 _FILLER = " \t\r\n\xa0`\x1a\0"
 
@@ -254,7 +251,7 @@ class Table:
         """Say where a cell is."""
         return f"{self.name}, row {row}, column {quoted(self.title(column))}"
 
-    def chunks(self) -> Iterator[tuple[NDArray[np.int32], list[Row]]]:
+    def chunks(self) -> Chunks:
         """Yield the rows that have content, as wide as the header, with their row numbers."""
         width = len(self.names)
         first, cells = self.header.index + 2, 0
@@ -292,7 +289,7 @@ def _is_row_of_units(rows: Sequence[Row]) -> bool:
         return False
     numeric = {at for row in rows[1:5] for at, cell in enumerate(row) if is_number(cell)}
     units = [key(cell) for at, cell in enumerate(rows[0]) if at in numeric and not is_missing(cell)]
-    return bool(units) and all(len(unit) < 40 and _UNIT.fullmatch(unit) for unit in units)
+    return bool(units) and all(len(unit) < 40 and UNIT.fullmatch(unit) for unit in units)
 
 
 def take_head(rows: Iterator[Row], most: float = 1 << 20) -> list[Row]:

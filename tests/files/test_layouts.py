@@ -216,7 +216,7 @@ def test_modes_are_used_only_where_the_model_has_them():
         ("t|5|7", {"counts": "k"}, "no column 'k' for --counts"),
         ("unit,stress,qty|5,1,2|6,2,3", {"roles": None}, "--counts unit=qty"),
         ("unit1,unit2|5,>6", {}, "row 2, column 'unit2': a matrix"),
-        ("start,end,state|1,5,F|2,7,S", {}, "--entry start .* or --start start"),
+        ("start,end,state|1,5,F|2,7,S", {}, "--entry start .* give --start start"),
     ],
 )
 def test_a_contradiction_is_refused_at_its_cell(text, options, message):
@@ -246,7 +246,6 @@ def beside(name, cells):
         ("Frequency", "10 10 10 10", "--counts Frequency"),
         ("removed", "0 2 0 5", "--suspensions removed"),
         ("upper", "20 30 40 50", "--end upper"),
-        ("limit", "48 48 48 48", "--ignore limit"),
         ("tr", "60 60 70 70", "--ignore tr"),
     ],
 )

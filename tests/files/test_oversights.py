@@ -55,7 +55,7 @@ def test_ordinary_samples_are_not_taken_for_summaries(digits):
 
 def test_notes_of_survival_are_read_or_pointed_out():
     assert read("unit,Result", "{x},Broke", "200,Run-out")["unit"].num_censored() == 1
-    with pytest.warns(sb.StandbyWarning, match="holds 'runout at grip'"):
+    with pytest.warns(sb.StandbyWarning, match="holds 'Runout at grip'"):
         read("unit,Notes", "{x},ok", "200,Runout at grip")
     assert len(read("unit,Notes", "{x},ok", "200,Runout at grip", censored=False)["unit"]) == 7
 
@@ -91,8 +91,6 @@ def test_a_column_of_signs_censors(plain, sign):
 @pytest.mark.parametrize(
     ("heading", "labels"),
     [
-        ("Flag", ["", "+", "", "", "", ""]),
-        ("Remark", ["", "RO", "", "", "RO", ""]),
         ("Result", ["NG", "OK", "NG", "NG", "OK", "NG"]),
         ("Tulos", ["murtui"] * 4 + ["ehjä"] * 2),
         ("Huom", [""] * 4 + ["keskeytetty"] * 2),
@@ -111,7 +109,7 @@ def test_marks_that_may_censor_are_refused_until_named(heading, labels):
     [("Operator", "AAAABB"), ("Colour", "rgrgrg"), ("Unit of measure", ["MPa"] * 6)],
 )
 def test_harmless_labels_are_ignored(heading, labels):
-    assert sb.read(table(f"Strength,{heading}", STOPPED, labels))["unit"].tolist() == STOPPED
+    assert sb.read(table(f"Strength,{heading}", VALUES, labels))["unit"].tolist() == VALUES
 
 
 @pytest.mark.parametrize("heading", ["pcs", "Tally", "Occurrences"])

@@ -222,6 +222,7 @@ def test_an_open_file_stays_open():
     assert not file.closed
 
 
+@pytest.mark.filterwarnings("ignore:.*tie at the largest value")
 def test_the_decimal_mark_may_show_only_in_the_last_row():
     start = "unit\n" + "1.234\n" * 40_000
     assert values(start + "2,5\n")["unit"] == [1234] * 40_000 + [2.5]
@@ -278,6 +279,7 @@ samples = st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1,
     st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
     st.sampled_from(["", "Essai à 20 °C\n\n"]),
 )
+@pytest.mark.filterwarnings("ignore:.*tie at the largest value")
 def test_every_float_survives_every_dialect(unit, stress, marks, encoding, title):
     def cell(sample, index):
         return f"{sample[index]:.17e}".replace(".", marks[1]) if index < len(sample) else ""

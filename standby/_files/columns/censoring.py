@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from standby._errors import InputError
+from standby._files.columns import advice
 from standby._files.columns.headings import FACTOR, name_words
 from standby._files.columns.labels import Labels
 from standby._files.names import Request, key, listed, option, quoted
@@ -81,6 +82,15 @@ class Flag:
     """How a marked row is censored."""
     is_signed: bool = False
     """Whether -1, 0, 1 and 2 stand for left, failed, right and interval."""
+
+    def marks(self, cell: str) -> bool:
+        """Whether a cell is the marker."""
+        return len({_BINARY.get(key(each), key(each)) for each in (cell, self.marker or "")}) == 1
+
+    def is_vague(self, table: Table) -> bool:
+        """Whether 1 is taken for censored, though neither the caller nor the heading says so."""
+        is_told = self.marker is not None or _is_plain(name_words(table.names[self.column]))
+        return self.is_named and not is_told
 
 
 def named_flags(table: Table, request: Request) -> list[Flag]:
@@ -183,16 +193,15 @@ def flagged_states(
     def marking(marker: str, argument: str = "censored") -> str:
         return option(argument, f"{name}={marker}")
 
+    readings = advice.marks(name, sorted(labels.texts[code] for code in present if present[code]))
     markers = {
         _BINARY.get(key(each.marker), key(each.marker)): each.side
         for each in flags
         if each.marker is not None
     }
     if not markers and {"c", "s"} <= set(present.values()):
-        raise InputError(
-            f"{table.name}: in column {quoted(name)}, C may mean censored or complete. Give the "
-            f"value that marks a censored row, as in {marking('S')}."
-        )
+        fault = f"in column {quoted(name)}, C may mean censored or complete"
+        raise InputError(f"{table.name}: {fault}. {readings.strip()}")
     senses: dict[int, int] = {}
     for code, label in present.items():
         if label in markers:
@@ -211,16 +220,14 @@ def flagged_states(
         elif label in (_YES, _NO):
             raise InputError(
                 f"{table.name}: column {quoted(name)} looks like a censoring flag, but does not "
-                f"say which way round it is. Give the value that marks a censored row: "
-                f"{marking('0')} or {marking('1')}. If nothing is censored, give --censored none "
-                "(censored=False)."
+                f"say which way round it is. {readings}If nothing is censored, give --censored "
+                "none (censored=False)."
             )
         elif label:
             raise refuse(
                 code,
-                f"{quoted(labels.texts[code])} is not a censoring flag. Use 1 for censored and 0 "
-                f"for failed, name the value that marks a censored row with {marking('VALUE')}, "
-                "or ignore the column with --censored none (censored=False).",
+                f"{quoted(labels.texts[code])} is not a censoring flag. {readings}To ignore the "
+                "column, give --censored none (censored=False).",
             )
 
     failed = [code for code, sense in senses.items() if sense == FAILED]

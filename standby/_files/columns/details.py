@@ -7,6 +7,7 @@ import numpy as np
 
 from standby._errors import InputError
 from standby._files.columns import headings
+from standby._files.columns.advice import doubt
 from standby._files.columns.censoring import CENSORED_WORDS, is_flag_word
 from standby._files.columns.contents import (
     is_row_number,
@@ -214,6 +215,8 @@ def _check_counts(table: Table, request: Request, by_kind: dict[str, Detail]) ->
     if total := next((kind for kind in TOTALS if kind in by_kind), None):
         if "failures" not in by_kind:
             raise InputError(f"{table.name}: {option(total)} needs {option('failures')} beside it.")
+        if "suspensions" in by_kind and not by_kind["suspensions"].is_named:
+            del by_kind["suspensions"]  # They follow from the other two.
         for kind in by_kind.keys() - {total, "failures", "entry", "modes"}:
             raise doubt(table, by_kind[kind].column, f"cannot be read beside {option(total)}")
     counts, suspensions = by_kind.get("counts"), by_kind.get("suspensions")
@@ -226,14 +229,3 @@ def _check_counts(table: Table, request: Request, by_kind: dict[str, Detail]) ->
     if suspensions and not (suspensions.is_named or by_kind.keys() & {"failures", "survivors"}):
         fault = "may count survivors beside one failure a row, or give their times"
         raise doubt(table, suspensions.column, fault, "suspensions", "survivors")
-
-
-def doubt(table: Table, column: int, fault: str, *kinds: str) -> InputError:
-    """Refuse a column that could change the answer, with the flags that settle it."""
-    name = table.title(column)
-    cures = " or ".join(option(kind, name) for kind in kinds)
-    return InputError(
-        f"{table.name}: column {quoted(name)} {fault}, which would change the answer. "
-        + (f"Read it with {cures}, or leave" if cures else "Leave")
-        + f" it out with {option('ignore', name)}."
-    )

@@ -12,7 +12,7 @@ from standby._files.columns.labels import Labels
 from standby._files.columns.samples import Sample
 from standby._files.names import Request, counted, key, listed, quoted
 from standby._files.numbers import NumberReader, is_missing
-from standby._files.table import Table
+from standby._files.table import Chunks, Table
 
 
 class Groups:
@@ -28,9 +28,11 @@ class Groups:
         self._roles: list[str] = []
         self._sizes: Counter[int] = Counter()
 
-    def collect(self, samples: dict[str, Sample], reader: NumberReader, value: int) -> None:
+    def collect(
+        self, chunks: Chunks, samples: dict[str, Sample], reader: NumberReader, value: int
+    ) -> None:
         column = self._labels.column
-        for numbers, rows in self._table.chunks():
+        for numbers, rows in chunks:
             codes = self._labels.encode([row[column] for row in rows])
             self._roles += map(self._role, self._labels.texts[len(self._roles) :])
             self._sizes.update(codes.tolist())

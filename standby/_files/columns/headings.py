@@ -2,7 +2,7 @@
 
 import re
 
-from standby._files.names import Request, split_measure
+from standby._files.names import UNIT, Request, split_measure
 
 _ITEMS = r"(units|items|specimens|samples|parts|events|observations|obs|cases|pieces)"
 _NUMBER = r"(n|no|nr|num|number|count|qty|quantity)( of)?"
@@ -55,6 +55,11 @@ FACTOR = re.compile(
     r"rig|station|site|lab|supplier|vendor|serial|specimen|sample|id|index|no|replicate|rep|block|"
     r"cavity|position|side|material|coat(ed|ing)|heat|day|run|level|temp(erature)?|design|version)\b"
 )
+#: These head the sets in which items are made.
+BATCH = re.compile(
+    r"(\w+ )?(batch|lot|heat|panel|melt|cast|charge|billet|ingot|coil)( (no|nr|number|id|code))?"
+)
+_NAMES = re.compile(r"name|initials|by|tech(nician)?|tester|inspector|oven|fixture|date|week|year")
 
 
 def name_words(name: str) -> str:
@@ -72,6 +77,17 @@ def own_words(name: str, request: Request) -> str:
         if rest != words and rest.strip() and not kind_of(words.strip()):
             words = rest
     return words.strip().rstrip("0123456789 ")
+
+
+def names_no_items(name: str) -> bool:
+    """Whether a heading ends in a unit or a word for a set, and so heads no flag and no count."""
+    words = name_words(name[:200])
+    last = words.rpartition(" ")[2]
+    unit = split_measure(name)[1] or last * (last != words)
+    is_measured = unit != "pcs" and UNIT.fullmatch(unit) and unit not in ("n", "no", "s", "-")
+    return bool(
+        is_measured or BATCH.fullmatch(words) or FACTOR.fullmatch(last) or _NAMES.fullmatch(last)
+    )
 
 
 def kind_of(words: str) -> str | None:

@@ -118,13 +118,13 @@ def _long(table: Table, request: Request, group: int) -> Layout:
 
 
 def ignored_columns(table: Table, request: Request) -> set[int]:
-    """The columns that the caller said to ignore."""
-    return {column for name in request.ignore for column in table.find(name)}
+    """The columns that are neither values nor about them, since the caller said what they are."""
+    return {column for name in (*request.ignore, *request.carried) for column in table.find(name)}
 
 
 def label_columns(table: Table, request: Request) -> set[int]:
     """The columns that the caller named for their labels, and that are thus not the values."""
-    return {column for name in request.where for column in table.find(name)}
+    return {column for name in (*request.where, *request.carried) for column in table.find(name)}
 
 
 def _beside(

@@ -1,7 +1,7 @@
 """What became of the items in each row: from cells to ranges, and from ranges to a sample."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -79,11 +79,11 @@ class Outcomes:
         side = "right-" * bool(running or unseen)
         return total, f"{failed}{';' if unseen else ','} {running:,} {side}censored"
 
-    def sample(self, plan: "StatedPlan | None") -> Any:
+    def sample(self, plan: "StatedPlan | None", **labels: Any) -> Any:
         """The plainest kind of sample that holds all that is known."""
         counts = None if self.counts is None or (self.counts == 1).all() else self.counts
         states = self.states()
-        if counts is None and self.entry is None and self.modes is None and plan is None:
+        if not labels and all(each is None for each in (counts, self.entry, self.modes, plan)):
             if not states.any():
                 return self.low
             from scipy.stats import CensoredData
@@ -105,6 +105,7 @@ class Outcomes:
             entry=self.entry,
             modes=self.modes,
             plan=plan,
+            **labels,
         )
 
 
@@ -154,8 +155,13 @@ def ranges(
     return np.where(states == LEFT, -np.inf, low), np.where(states == RIGHT, np.inf, high)
 
 
-def with_counts(outcomes: Outcomes, cells: Mapping[str, Floats]) -> Outcomes:
-    """Apply the columns that count items, and add the survivors that have their own column."""
+def with_counts(
+    outcomes: Outcomes, cells: Mapping[str, Floats], groups: Sequence[NDArray[Any]]
+) -> Outcomes:
+    """Apply the columns that count items, and add the survivors that have their own column.
+
+    Rows that agree in all the `groups` are readouts of the same items.
+    """
     places, has_value = outcomes.places, ~np.isnan(outcomes.low)
     given = {
         kind: cells[kind] for kind in COUNTING if kind in cells and not np.isnan(cells[kind]).all()
@@ -177,7 +183,7 @@ def with_counts(outcomes: Outcomes, cells: Mapping[str, Floats]) -> Outcomes:
         times = np.where(np.isinf(outcomes.high), outcomes.low, outcomes.high)
         low, left = np.full(len(times), -np.inf), cells[total] - failed
         if total == "at_risk":
-            low, left = _readouts(places, times, cells[total], left)
+            low, left = _readouts(places, times, cells[total], left, groups)
         outcomes = replace(outcomes, low=low)
     elif "survivors" in cells:
         times, left = cells["survivors"], given.get("suspensions", ones)
@@ -205,10 +211,15 @@ def with_counts(outcomes: Outcomes, cells: Mapping[str, Floats]) -> Outcomes:
     return replace(both, counts=counts).take(counts > 0)
 
 
-def _readouts(places: Places, times: Floats, began: Floats, ended: Floats) -> tuple[Floats, Floats]:
+def _readouts(
+    places: Places, times: Floats, began: Floats, ended: Floats, groups: Sequence[NDArray[Any]]
+) -> tuple[Floats, Floats]:
     """When each period began, and how many of those that saw it end are missing from the next."""
-    order = np.argsort(times, kind="stable")
+    order = np.lexsort([times, *groups])
     earlier, later = order[:-1], order[1:]
+    for labels in groups:
+        is_same = labels[earlier] == labels[later]
+        earlier, later = earlier[is_same], later[is_same]
     starts, left = np.full(len(times), -np.inf), ended.copy()
     starts[later] = times[earlier]
     left[earlier] -= began[later]

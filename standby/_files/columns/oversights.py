@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from standby._arrays import Floats
-from standby._errors import InputError, warn
+from standby._errors import InputError
+from standby._files.columns import advice
+from standby._files.columns.advice import doubt
 from standby._files.columns.censoring import CENSORED_WORDS, FAILED_WORDS
 from standby._files.columns.contents import is_row_number, previewed
-from standby._files.columns.details import TOTALS, doubt
+from standby._files.columns.details import TOTALS
 from standby._files.columns.headings import FACTOR, name_words, own_words
 from standby._files.columns.layout import Layout
 from standby._files.names import Request, key, listed, option, quoted, split_measure
@@ -41,8 +43,6 @@ _MAY_ENTER = re.compile(
     r".*\b(entry|entered|trunc\w*|burn ?in|age in|(install\w*|initial|prior|starting) (age|hours)|"
     r"(age|hours) at (start|install\w*))\b.*"
 )
-_TRIALS = re.compile(r"(\w+ )*(tested|trials|at risk|risk|inspected|on test|sample size|total)|n")
-_LIMIT = re.compile(r"(\w+ )*(limit|lod|loq|dl|cutoff|cut off)|limit of \w+")
 _TRUNCATION = re.compile(r"tr|(right|upper) trunc\w*( \w+)?")
 _FLAG_CODES = (
     {key(code) for code in ("-1", "0", "1")},
@@ -55,13 +55,10 @@ _FLAG_CODES = (
 )
 #: Under these headings, a few labels say how each test ended.
 _OUTCOME = re.compile(r"status|event|outcome|(test )?result|ergebnis|flag|qualifier|sign")
-#: Marks that are put on some rows, and on the rest left blank.
-_MARKS = {"+", "*", "ro", "r/o", "nf", "nd"}
 #: A column with more labels than this holds notes, not flags.
 _MOST_LABELS = 5
 #: Among the counts of a real test, some are no more than this. Masses seldom are.
 _SMALL_COUNT = 5
-_CENSORED = re.compile(rf"\b({'|'.join(sorted(CENSORED_WORDS))})\b")
 #: A value is taken for a summary if it agrees with one to this share of the range of the data:
 #: loosely where something else points to it, and otherwise beyond chance.
 _LOOSELY, _BEYOND_CHANCE = 0.03, 1e-6
@@ -117,7 +114,7 @@ def unlabelled_summary(values: Floats, rows: NDArray[np.int32]) -> tuple[int, st
 
 
 def check_unused(table: Table, request: Request, layout: Layout, unused: Sequence[int]) -> None:
-    """Refuse a column that is not read, but may censor, count or bound the values."""
+    """Refuse an unread column that all but says what it is. `bearing` judges the others."""
     has_flags = all(layout.flags.get(role) for role in layout.columns if role != "stress")
     seeks_flags = request.censored is None and not (has_flags and any(layout.flags.values()))
     kinds = {kind for own in layout.details.values() for kind in own}
@@ -127,12 +124,8 @@ def check_unused(table: Table, request: Request, layout: Layout, unused: Sequenc
         words, cells = own_words(table.names[column], request), set(map(key, texts))
         is_open = seeks_flags and not kinds & {"start", "suspensions", *TOTALS}
         if is_open and (_may_censor(table, words, texts) or _marks_a_stop(table, column, values)):
-            marking = option("censored", f"{name}={max(texts).strip()}")
-            raise InputError(
-                f"{table.name}: column {quoted(name)} looks like a censoring flag. Give the value "
-                f"that marks a censored row, as in {marking}, or leave it out with "
-                f"{option('ignore', name)}."
-            )
+            readings = advice.marks(name, sorted({text.strip() for text in texts}))
+            raise doubt(table, column, "looks like a censoring flag", readings=readings)
         if layout.group is None and _mixes_units(cells):
             raise InputError(
                 f"{table.name}: column {quoted(name)} gives different units, "
@@ -140,24 +133,14 @@ def check_unused(table: Table, request: Request, layout: Layout, unused: Sequenc
                 f"or if it is about another column, leave it out with {option('ignore', name)}."
             )
         if any(map(is_number, texts)):
-            if (
-                "failures" in kinds
-                and not kinds & {"suspensions", *TOTALS}
-                and _TRIALS.fullmatch(words)
+            if (not kinds & {"counts", "failures"} and _may_count(table, column, words)) or (
+                not kinds & {"failures", "suspensions"} and _may_tally(table, column, words)
             ):
-                raise doubt(table, column, "may count items that did not fail", *TOTALS)
-            if not kinds & {"counts", "failures"} and _may_count(table, column, words):
-                raise doubt(table, column, "may say how many items each row stands for", "counts")
-            if not kinds & {"failures", "suspensions"} and _may_tally(table, column, words):
-                raise doubt(table, column, "may count items", "failures", "suspensions")
+                readings = advice.counts(table, column, values)
+                raise doubt(table, column, "may count items", readings=readings)
             if _TRUNCATION.fullmatch(words):
                 raise doubt(table, column, "may truncate on the right, for which there is no model")
-            _check_limits(table, column, words, values, seeks_flags)
-        if (notes := sorted(filter(_CENSORED.search, cells))) and seeks_flags:
-            warn(
-                f"{table.name}: column {quoted(name)} was ignored, but holds {quoted(notes[0])}. "
-                "If such values are censored, mark them with 1 in a column named censored."
-            )
+            _check_ends(table, column, words, values)
 
 
 def _may_censor(table: Table, words: str, texts: list[str]) -> bool:
@@ -167,8 +150,6 @@ def _may_censor(table: Table, words: str, texts: list[str]) -> bool:
     has_word = not cells.isdisjoint(CENSORED_WORDS | FAILED_WORDS)
     is_coded = words in ("status", "event", "outcome") or not any(map(is_number, texts))
     if 1 < len(cells) <= _MOST_LABELS and (has_word or (_OUTCOME.fullmatch(words) and is_coded)):
-        return True
-    if cells and cells <= _MARKS:
         return True
     if words in ("c", "e", "d", "flag") and len(cells) == 1:
         return cells <= {key("1"), "x"} or (cells == {key("0")} and not table.is_all_previewed)
@@ -221,23 +202,13 @@ def _may_tally(table: Table, column: int, words: str) -> bool:
     return bool(is_whole and is_small and numbers[np.isfinite(numbers)].max() > 1)
 
 
-def _check_limits(
-    table: Table, column: int, words: str, values: Collection[int], seeks_flags: bool
-) -> None:
-    """A limit matters only if a value reaches it, and an end only if none passes it."""
+def _check_ends(table: Table, column: int, words: str, values: Collection[int]) -> None:
     limits, name = previewed(table, column), key(table.names[column])
     for at in values:
         own, heading = previewed(table, at), key(table.names[at])
-        if seeks_flags and _LIMIT.fullmatch(words) and (own == limits).any():
-            raise doubt(
-                table, column, "is a limit at which values may be censored (write >5 or <5)"
-            )
         may_enter = _MAY_ENTER.fullmatch(words) and not is_row_number(table, column)
-        if (
-            (may_enter or (heading, name) == ("x", "t"))
-            and (limits > 0).any()
-            and not (limits > own).any()
-        ):
+        is_below = (limits > 0).any() and not (limits > own).any()
+        if is_below and (may_enter or (heading, name) == ("x", "t")):
             raise doubt(table, column, "may hold entry ages", "entry")
         if name == "time2" and heading in ("time", "time1") and not (limits < own).any():
             raise doubt(table, column, "may hold the ends of intervals", "end")

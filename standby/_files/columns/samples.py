@@ -1,6 +1,8 @@
 """Gather one role's cells, and turn them into its sample."""
 
+import contextlib
 import itertools
+from collections.abc import Mapping
 from dataclasses import replace
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
@@ -11,6 +13,7 @@ from numpy.typing import NDArray
 from standby._arrays import Bools, Floats
 from standby._errors import InputError, warn
 from standby._files.columns import modes
+from standby._files.columns.carried import Carried
 from standby._files.columns.censoring import FAILED, LEFT, RIGHT, States, flagged_states
 from standby._files.columns.labels import Labels
 from standby._files.columns.layout import Layout
@@ -23,6 +26,7 @@ from standby._files.columns.outcomes import (
     with_counts,
 )
 from standby._files.columns.oversights import unlabelled_summary
+from standby._files.columns.symptoms import symptoms
 from standby._files.data import Cell
 from standby._files.names import Request, counted, listed, quoted, split_measure
 from standby._files.numbers import NumberReader, has_bounds, is_infinite, split_bound
@@ -38,8 +42,19 @@ _OPEN_SIGNS = {"start": "-−", "entry": "-−", "end": "+"}
 class Sample:
     """The cells of one role, gathered chunk by chunk."""
 
-    def __init__(self, table: Table, request: Request, role: str, layout: Layout) -> None:
-        self.role = role
+    #: Every item with its row, once the sample is finished.
+    outcomes: Outcomes
+
+    def __init__(
+        self,
+        table: Table,
+        request: Request,
+        role: str,
+        layout: Layout,
+        carried: Carried,
+        kept: Mapping[str | None, int],
+    ) -> None:
+        self.role, self._carried, self._kept = role, carried, kept
         self.groups: list[str] = []
         #: The smallest and largest values, censored and not, once the sample is finished.
         self.extremes: list[Cell] = []
@@ -147,8 +162,11 @@ class Sample:
         sample: Any
         if cells or self._labels or self._bounds:
             cells = {kind: each[used] for kind, each in {"value": values[:, 0], **cells}.items()}
-            outcomes, details = self._outcomes(replace(places, rows=rows[used]), cells, used)
-            sample = outcomes.sample(plan)
+            codes = {column: _drain(parts) for column, parts in self._codes.items()}
+            self._warn_of_lost_survivors(rows, codes, ~(present | self._dropped)[:, 0])
+            codes = {column: each[used] for column, each in codes.items()}
+            outcomes, details = self._outcomes(replace(places, rows=rows[used]), cells, codes)
+            sample = outcomes.sample(plan, **self._labelled(outcomes.places.rows))
             size, tally = outcomes.tally()
             details[0] = tally + details[0]
             self._note_outcomes(outcomes)
@@ -157,22 +175,39 @@ class Sample:
             details = [f"{counted(len(sample), 'row')} of {len(self._columns)}"] * is_matrix
             size = sample.size
             self._note_extremes(values, rows, present, self._columns, FAILED)
-            if plan is not None:
-                own = rows[used] if is_matrix else rows[np.nonzero(present)[0]]
-                sample = user_sample(replace(places, rows=own), sample, plan=plan)
+            flat = np.broadcast_to(rows[:, None], present.shape)[present]
+            outcomes, codes = Outcomes(replace(places, rows=flat), *[sample.ravel()] * 2), {}
+            if plan is not None or self._kept:
+                own, known = rows[used] if is_matrix else flat, self._labelled(flat, sample.shape)
+                sample = user_sample(replace(places, rows=own), sample, plan=plan, **known)
+        self.outcomes = outcomes
+        for name, at in self._kept.items():
+            what = "conditions" if name else f"{len(np.unique(sample.batches)):,} batches"
+            details.append(f"{what} by column {quoted(self._table.title(at))}")
         if plan is not None:
             details.append(f"in all {sample._batch.described()}")
+        elif self._request.censored != ():
+            is_vague = any(flag.is_vague(self._table) for flag in self._flags)
+            for doubt in symptoms(outcomes, self._flag_labels(codes, rows, used), is_vague):
+                warn(f"{self.origin}: {doubt}")
         if gaps.any():
             details.append(f"{gaps.sum():,} missing")
             self._warn_of_gaps(int(gaps.sum()), rows[:end][gaps.any(axis=1)], is_matrix)
         detail = f" ({'; '.join(details)})" if details else ""
         return sample, f"{self.role}: {counted(size, 'value')}{detail} from {self.origin}"
 
+    def _labelled(self, rows: NDArray[np.int32], shape: tuple[int, ...] = (-1,)) -> dict[str, Any]:
+        """The `batches` and `conditions` of a `Sample` of these rows, or nothing if it has none."""
+        found = {
+            name: self._carried.kept(at, rows, name is not None).reshape(shape)
+            for name, at in self._kept.items()
+        }
+        return {"batches": found.pop(None, None), "conditions": found or None} if found else {}
+
     def _outcomes(
-        self, places: Places, cells: dict[str, Floats], used: Bools
+        self, places: Places, cells: dict[str, Floats], codes: dict[int, NDArray[np.int32]]
     ) -> tuple[Outcomes, list[str]]:
         """What became of each row's items, and phrases that say by which columns."""
-        codes = {column: _drain(parts)[used] for column, parts in self._codes.items()}
         states = self._states(places, codes)
         is_flagged = any(
             (codes[f.column] != self._labels[f.column].blank).any() for f in self._flags
@@ -190,7 +225,10 @@ class Sample:
             )
             outcomes = replace(outcomes, modes=names)
             phrases += filter(None, [phrase])
-        outcomes = with_counts(outcomes, cells)
+        kept = self._kept.values() if "at_risk" in cells else ()
+        outcomes = with_counts(
+            outcomes, cells, [self._carried.kept(at, places.rows, False) for at in kept]
+        )
         if outcomes.counts is not None:
             outcomes = outcomes.take(outcomes.counts > 0)
         if not len(outcomes.low):
@@ -238,6 +276,42 @@ class Sample:
             replace(places, columns={"value": column}).refuse(clash, "value", fault)
             states = np.maximum(states, own)
         return states
+
+    def labels(self, column: int) -> list[str]:
+        """The labels that a column of flags has in this sample's rows."""
+        return self._labels[column].texts if column in self._labels else []
+
+    def _flag_labels(
+        self, codes: dict[int, NDArray[np.int32]], rows: NDArray[np.int32], used: Bools
+    ) -> tuple[str, str] | None:
+        """COLUMN=LABEL for the survivors and for the failures, if one column tells them apart."""
+        is_running = np.isinf(self.outcomes.high)
+        if len({flag.column for flag in self._flags}) != 1 or is_running.all() == is_running.any():
+            return None
+        column = self._flags[0].column
+        own = self.outcomes.places.rows[[is_running.argmax(), is_running.argmin()]]
+        texts = (
+            self.labels(column)[code] for code in codes[column][np.searchsorted(rows[used], own)]
+        )
+        running, failed = (f"{self._table.title(column)}={text}" for text in texts)
+        return running, failed
+
+    def _warn_of_lost_survivors(
+        self, rows: NDArray[np.int32], codes: dict[int, NDArray[np.int32]], is_empty: Bools
+    ) -> None:
+        for column in {flag.column for flag in self._flags} if is_empty.any() else ():
+            flags, labels = [f for f in self._flags if f.column == column], self._labels[column]
+            own = codes[column][is_empty]
+            with contextlib.suppress(InputError):  # A note below the table is no flag.
+                states = flagged_states(
+                    self._table, flags, labels, own, rows[is_empty], len(labels.keys)
+                )
+                if len(lost := rows[is_empty][states != FAILED]):
+                    warn(
+                        f"{self.origin}: skipped {counted(len(lost), 'censored row')} with no "
+                        f"value, from row {lost[0]} on. That biases the answer: fill in the value "
+                        "at which each item was last seen."
+                    )
 
     def _named(self, *kinds: str, flags: bool = False) -> str:
         columns = [flag.column for flag in self._flags if flags]

@@ -1,0 +1,211 @@
+"""The rule for a column that is not read: it is harmless only if it is shown to be.
+
+It is if it is constant, or a serial number, or has no bearing on the values. One that could be a
+flag, a bound or counts, or along which the values differ, is named in a warning.
+"""
+
+import itertools
+import re
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from standby._arrays import Floats
+from standby._errors import warn
+from standby._files.columns import advice
+from standby._files.columns.carried import Carried, Cells
+from standby._files.columns.censoring import CENSORED_WORDS
+from standby._files.columns.headings import names_no_items
+from standby._files.columns.outcomes import Outcomes
+from standby._files.names import key, quoted
+from standby._files.numbers import is_time
+
+#: The chance that values which depend on no column of a file are said to depend on one.
+_FALSE_ALARMS = 0.01
+#: A column bounds the values if, shuffled, it would do so less often than this.
+_BOUND_BY_CHANCE = 0.1
+#: A column repeats the values in another unit if their ratio is steady to this share.
+_ROUNDING = 0.01
+#: Some row of a table of counts has fewer items than this. Serial numbers and years are larger.
+_FEW_ITEMS = 100
+#: No label is more frequent than the average by so many standard deviations.
+_EVEN = 2.5
+_CENSORED = re.compile(rf"\b({'|'.join(sorted(CENSORED_WORDS))})\b")
+
+
+def judge(
+    samples: Sequence[Outcomes], carried: Carried, columns: Sequence[int], seeks_flags: bool
+) -> None:
+    """Name each of a table's `columns` that is not shown to be harmless to every sample."""
+    judges = [_Judge(outcomes, seeks_flags) for outcomes in samples if columns]
+    for column in columns:
+        level = _FALSE_ALARMS / (len(columns) * len(judges))
+        found = (each.suspicion(carried.cells(column, each.rows), level) for each in judges)
+        for fault, readings in itertools.islice(filter(None, found), 1):
+            table = samples[0].places.table
+            warn(advice.offered(table, column, f"was ignored, but {fault}", readings))
+
+
+class _Judge:
+    """Judges columns by the `rows` of one sample. With `seeks_flags` false, no flag matters."""
+
+    def __init__(self, outcomes: Outcomes, seeks_flags: bool) -> None:
+        self._table, self._seeks_flags = outcomes.places.table, seeks_flags
+        self._read = outcomes.places.columns
+        self.rows, first, places = np.unique(
+            outcomes.places.rows, return_index=True, return_inverse=True
+        )
+        low, high = outcomes.low[first], outcomes.high[first]
+        self._values, self._is_censored = np.where(np.isinf(high), low, high), low < high
+        self._has_counts = outcomes.counts is not None
+        weights = np.ones(len(places)) if outcomes.counts is None else outcomes.counts
+        self._scores = np.bincount(places, _scores(outcomes, weights) * weights)
+        self._scores /= np.bincount(places, weights)
+
+    def suspicion(self, cells: Cells, level: float) -> tuple[str, str] | None:
+        """What a column may be, and its readings. `level` is that of the test for a bearing."""
+        name, numbers = self._table.title(cells.column), cells.numbers
+        if not len(cells.levels) or self._repeats(cells) or _is_serial(cells):
+            return None
+        is_label = names_no_items(name)
+        labels = [cells.label(code) for code in range(min(len(cells.levels), 1000))]
+        notes = [each for each in labels if numbers is None and _CENSORED.search(key(each))]
+        if notes and not self._is_censored[cells.codes == labels.index(notes[0])].all():
+            cure = "If such values are censored, mark them with 1 in a column named censored. "
+            return (f"holds {quoted(notes[0])}", cure) if self._seeks_flags else None
+        faults, readings = [], ""
+        if not is_label and _could_flag(cells, labels):
+            if not self._seeks_flags:
+                return None
+            faults.append("could be a censoring flag")
+            readings += advice.marks(name, labels)
+            if "start" in self._read:
+                start = self._table.title(self._read["start"])
+                readings += advice.kinds(start, "entry").replace("it", quoted(start), 1)
+        if numbers is not None and (bound := self._bound(name, numbers, is_label)):
+            return bound
+        if numbers is not None and not is_label and self._could_count(cells, numbers):
+            faults.append("could count items")
+            values = {at for kind, at in self._read.items() if kind in ("value", "start", "end")}
+            readings += advice.counts(self._table, cells.column, values)
+        if (chance := self._chance(cells)) < level:
+            faults.append(f"the values differ along it (p = {max(chance, 1e-16):.0e})")
+            readings += advice.groups(name, cells.label(cells.codes[cells.codes >= 0][0]))
+        return (", and ".join(faults), readings) if faults else None
+
+    def _repeats(self, cells: Cells) -> bool:
+        """Whether it only says again what was read: the values in another unit, or their states."""
+        if cells.numbers is not None and len(cells.levels) > 2:
+            with np.errstate(all="ignore"):
+                ratios = cells.numbers / self._values
+                return bool(np.ptp(ratios) <= _ROUNDING * abs(ratios[0]))
+        censored, failed = (set(cells.codes[self._is_censored == each]) for each in (True, False))
+        return bool(censored and failed) and censored.isdisjoint(failed) and len(censored) == 1
+
+    def _bound(self, name: str, numbers: Floats, is_label: bool) -> tuple[str, str] | None:
+        """Entry ages, ends and limits lie on one side of their own values, not of the others."""
+        filled = ~np.isnan(numbers)
+        for sign, kinds in (1, ("entry", "start")), (-1, ("end",)):
+            own, values = sign * numbers[filled], sign * self._values[filled]
+            if len(own) < 2 or (own > values).any() or (own == values).all():
+                continue
+            if (own == values).any() and not is_label and self._seeks_flags:
+                if not self._is_censored[filled][own == values].all():
+                    cure = f"If those are censored, write each as in {'<' if sign > 0 else '>'}5. "
+                    return "is a limit that some values reach", cure + advice.kinds(name, *kinds)
+                continue
+            # Deal the column out at random, largest first: how often does each find a value above?
+            every = np.sort(sign * self._values)
+            above = len(every) - np.searchsorted(every, np.sort(own)[::-1])
+            dealt = np.arange(len(own))
+            chance = np.prod((above - dealt) / (len(every) - dealt))
+            # Zeros beside sizeable ages are the items that were watched from new.
+            has_new = not is_label and own.min() == 0 < every[0] <= 2 * own.max()
+            if chance < _BOUND_BY_CHANCE or has_new:
+                side = "above" if sign > 0 else "below"
+                return f"is never {side} its row's value", advice.kinds(name, *kinds)
+        return None
+
+    def _could_count(self, cells: Cells, numbers: Floats) -> bool:
+        """Counts are whole and uneven. Labels fill a short range evenly, and measurements agree."""
+        levels, own = np.asarray(cells.levels), numbers[~np.isnan(numbers)]
+        is_whole = (levels == np.abs(np.round(levels))).all() and levels[-1] > 1
+        if not is_whole or len(own) < 2 or not self._read.keys().isdisjoint(("tested", "at_risk")):
+            return False
+        if "failures" in self._read and "suspensions" not in self._read:
+            return True  # The items that did not fail must be somewhere.
+        if levels[-1] < 2 * levels[0] or levels[0] >= _FEW_ITEMS or _is_designed(cells):
+            return False
+        # A table of counts is sorted, so there it takes more repeats to make a label.
+        is_sorted = abs(np.sign(steps := np.diff(self._values)).sum()) == np.count_nonzero(steps)
+        is_dense = levels[0] == 1 and levels[-1] <= len(levels) + 1
+        most, usual = np.unique(own, return_counts=True)[1].max(), len(own) / len(levels)
+        is_even = np.mean(own == 1) <= 0.5 and most <= usual + _EVEN * np.sqrt(usual)
+        is_even &= usual >= (4 if is_sorted else 2)
+        return bool((is_sorted or levels[0] <= 5) and not (is_dense and is_even))
+
+    def _chance(self, cells: Cells) -> float:
+        """The p-value of F tests: for a difference between the labels, and for a trend."""
+        from scipy.special import betainc  # A plain file need not wait for SciPy.
+
+        filled = cells.codes >= 0
+        codes, scores = cells.codes[filled], self._scores[filled] - self._scores[filled].mean()
+        sizes, total = np.bincount(codes), scores @ scores
+        if len(sizes) < 2 or not total > 0:
+            return 1.0
+        explained = {len(sizes) - 1: (np.bincount(codes, scores) ** 2 / sizes).sum()}
+        is_distinct = len(sizes) == len(codes)
+        # Two sorted columns rise together, and so does whatever adds up a table of counts.
+        is_sorted = (np.diff(codes) > 0).all() and (np.diff(scores) >= 0).all()
+        if cells.numbers is not None and not (is_sorted or (is_distinct and self._has_counts)):
+            ranks = codes - codes.mean()
+            explained[1] = (ranks @ scores) ** 2 / (ranks @ ranks)
+        chances = [
+            betainc((len(codes) - 1 - df) / 2, df / 2, max(1 - part / total, 0))
+            for df, part in explained.items()
+            if len(codes) - 1 - df > 1
+        ]
+        return float(len(chances) * min(chances)) if chances else 1.0
+
+
+def _scores(outcomes: Outcomes, weights: Floats) -> Floats:
+    """Logs of measured values, or else Gehan's: the items surely below, less those surely above."""
+    low, high = outcomes.low, outcomes.high
+    if (low == high).all():
+        return np.log(low) if low.min() > 0 else low / max(np.abs(low).max(), 1e-300)
+
+    def below(ends: Floats, points: Floats) -> Floats:
+        order = np.argsort(ends)
+        totals = np.append(0, np.cumsum(weights[order]))
+        return np.asarray(totals[np.searchsorted(ends[order], points, "right")])
+
+    return below(high, low) - below(-low, -high)
+
+
+def _is_serial(cells: Cells) -> bool:
+    """Whole numbers, all different, that leave no gap or that mostly go up by one."""
+    numbers = cells.numbers
+    if numbers is None or len(cells.levels) < max(len(numbers), 2) or (numbers % 1).any():
+        return False
+    return bool(np.ptp(numbers) < len(numbers) or np.mean(np.diff(numbers) == 1) > 0.5)
+
+
+def _is_designed(cells: Cells) -> bool:
+    """Whether labels are equally many, and come in blocks or in turn."""
+    codes, sizes = cells.codes, np.unique(cells.codes, return_counts=True)[1]
+    in_blocks = np.count_nonzero(np.diff(codes)) < len(sizes)
+    in_turn = (codes[len(sizes) :] == codes[: -len(sizes)]).all()
+    return bool(sizes.mean() >= 1.5 and np.ptp(sizes) <= 1 and (in_blocks or in_turn))
+
+
+def _could_flag(cells: Cells, labels: Collection[str]) -> bool:
+    """A flag is a mark on some rows, small codes, or two words that are not names like A and B."""
+    keys, marked = sorted(map(str.casefold, labels)), np.count_nonzero(cells.codes >= 0)
+    if len(keys) == 1:
+        return marked < len(cells.codes) and (marked > 1 or len(keys[0]) <= 3)
+    if cells.numbers is not None:
+        is_coded = set(keys) <= {"-1", "0", "1", "2"}
+        return is_coded and (keys != ["1", "2"] or not _is_designed(cells))
+    first, last = keys[0], keys[-1]
+    is_named = first[:-1] == last[:-1] and (first[-1] == "a" or first[-1].isdigit())
+    return len(keys) == 2 < marked and not (is_named or is_time(first) or _is_designed(cells))
