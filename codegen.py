@@ -182,7 +182,7 @@ def _render_all() -> dict[str, str]:
         "kernels/closed_forms.py": _render(
             "closed_forms.py.j2",
             pairs=closed_forms,
-            functions=list(map(_print, closed_forms.values())),
+            functions=[_print(kernel) for kernel, _ in closed_forms.values()],
         ),
         "kernels/copulas/__init__.py": _render("package.py.j2", summary="A module per copula."),
         **{

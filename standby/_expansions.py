@@ -94,6 +94,17 @@ class Expansion:
 ONE = Expansion([(0, 0, 1)])
 
 
+def erlang(lives: float, rate: Rational) -> Expansion:
+    """The survival function of a sum of so many exponential lives."""
+    if lives % 1:
+        raise EstimationError(
+            f"The UMVUE is an exact sum, which needs a whole shape, and not {lives:g}. Use the MLE "
+            "or `posterior`."
+        )
+    _require_short(int(lives), _MOST_MEMBERS)
+    return Expansion((rate, power, rate**power) for power in range(int(lives)))
+
+
 def _require_short(size: int, limit: int) -> None:
     if size > limit:
         raise EstimationError(

@@ -69,8 +69,7 @@ def test_a_new_structure_works_everywhere():
         for f in (fit, wanted)
     ]
     assert studies[0]["mle-parts"].mse == studies[1]["mle-parts"].mse
-    with pytest.raises(sb.EstimationError, match="Vote has no exact expansion"):
-        fit.umvue()
+    assert fit.umvue().reliability().value == wanted.umvue().reliability().value
 
 
 class Hazard(Observations):

@@ -124,6 +124,32 @@ def order_tail(rank: Real, n: Real, log_p: Real, *, order: int = 0) -> Partials:
     return out
 
 
+def beta_tail(first: Real, second: Real, log_p: Real, *, order: int = 0) -> Partials:
+    """The log of the Beta(first, second) distribution function at p."""
+    out: Partials = {}
+    t0 = stable.log_beta_cdf(log_p, first, second)
+    out[()] = t0
+    if order < 1:
+        return out
+    t1 = stable.log1mexp(log_p)
+    t2 = second - 1
+    t9 = -stable.log_beta(first, second)
+    t8 = log_p * (first - 1) + log_p - t0 + t1 * t2 + t9
+    t3 = np.exp(t8)
+    out[(0,)] = t3
+    if order < 2:
+        return out
+    t4 = np.exp(log_p - t1)
+    t5 = t2 * t4
+    t6 = first - t3 - t5
+    t7 = t3 * t6
+    out[(0, 0)] = t7
+    if order < 3:
+        return out
+    out[(0, 0, 0)] = t3 * np.square(t6) + t3 * (-t5 * (t4 + 1) - t7)
+    return out
+
+
 def order_density(rank: Real, n: Real, log_p: Real, log_q: Real, *, order: int = 0) -> Partials:
     """The log ratio of an order statistic's density to that of one member."""
     out: Partials = {}

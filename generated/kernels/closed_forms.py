@@ -1,9 +1,11 @@
 # Generated from templates/closed_forms.py.j2. Do not edit: run `make generate`.
-"""log R in closed form, for a stress that is never negative.
+"""log R in closed form, for some pairs of families.
 
 A kernel returns its partial derivatives up to `order`, keyed by the positions of the variables
 differentiated in: () is the value and (0, 0, 1) a third derivative. Absent keys are zero.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 
@@ -1129,6 +1131,151 @@ def lindley_against_lindley(
     return out
 
 
+def shifted_exponential_against_shifted_exponential(
+    strength_loc: Real,
+    strength_scale: Real,
+    stress_loc: Real,
+    stress_scale: Real,
+    *,
+    order: int = 0,
+) -> Partials:
+    """log R."""
+    out: Partials = {}
+    t0 = 1 / strength_scale
+    t1 = stress_scale * t0
+    t2 = -strength_loc + stress_loc
+    out[()] = -t0 * t2 - np.log1p(t1)
+    if order < 1:
+        return out
+    out[(0,)] = t0
+    t3 = 1 / np.square(strength_scale)
+    t4 = t1 + 1
+    t5 = 1 / t4
+    t6 = t3 * t5
+    out[(1,)] = stress_scale * t6 + t2 * t3
+    out[(2,)] = -t0
+    out[(3,)] = -t0 * t5
+    if order < 2:
+        return out
+    out[(0, 1)] = -t3
+    t7 = 1 / stable.integer_power(strength_scale, 3)
+    t8 = 2 * t7
+    t9 = 1 / np.square(t4)
+    t10 = np.square(stress_scale) * t9 / stable.integer_power(strength_scale, 4)
+    out[(1, 1)] = -stress_scale * t5 * t8 + t10 - t2 * t8
+    out[(1, 2)] = t3
+    out[(1, 3)] = -stress_scale * t7 * t9 + t6
+    out[(3, 3)] = t3 * t9
+    return out
+
+
+def exponential_against_normal(
+    strength_rate: Real,
+    stress_mean: Real,
+    stress_sd: Real,
+    *,
+    order: int = 0,
+) -> Partials:
+    """log R."""
+    out: Partials = {}
+    t0 = 1 / stress_sd
+    t1 = -stress_mean * t0
+    t2 = stable.log_ndtr(t1)
+    t3 = -strength_rate * stress_sd - t1
+    t4 = stable.log_ndtr(t3)
+    t5 = np.square(stress_sd)
+    t6 = strength_rate * (1 / 2 * strength_rate * t5 - stress_mean) + t4
+    t7 = stable.logaddexp(t2, t6)
+    out[()] = t7
+    if order < 1:
+        return out
+    t9 = np.sqrt(2) / np.sqrt(np.pi)
+    t10 = 1 / 2 * t9
+    t8 = np.exp(-1 / 2 * np.square(t3) - t4)
+    t11 = t10 * t8
+    t12 = stress_sd * t11
+    t13 = -strength_rate * t5 + stress_mean + t12
+    t14 = -t7
+    t15 = np.exp(t14 + t6)
+    t16 = -t13 * t15
+    out[(0,)] = t16
+    t17 = np.exp(t14 + t2)
+    t18 = np.square(stress_mean)
+    t19 = 1 / t5
+    t20 = 1 / 2 * t19
+    t21 = np.exp(-t18 * t20 - t2)
+    t22 = t10 * t21
+    t23 = t0 * t22
+    t24 = t17 * t23
+    t25 = t0 * t11
+    t26 = strength_rate - t25
+    t27 = -t15 * t26
+    t28 = -t24 + t27
+    out[(1,)] = t28
+    t29 = stress_mean * t19
+    t30 = t22 * t29
+    t31 = t17 * t30
+    t32 = np.square(strength_rate)
+    t33 = t11 * (-strength_rate - t29)
+    t34 = stress_sd * t32 + t33
+    t35 = t15 * t34
+    t36 = t31 + t35
+    out[(2,)] = t36
+    if order < 2:
+        return out
+    out[(0, 0)] = t15 * (-t12 * (stress_sd * t3 + t12) + t5) + t16 * (-t13 - t16)
+    t37 = -t0 * t3 - t25
+    t38 = -t26 - t28
+    out[(0, 1)] = t15 * (-t12 * t37 - 1) + t16 * t38
+    t39 = -1 / 2 * t3 * (-2 * strength_rate - 2 * t29) - t33
+    t40 = -t31 + t34 - t35
+    out[(0, 2)] = t15 * (2 * strength_rate * stress_sd - t11 - t12 * t39) + t16 * t40
+    out[(1, 1)] = t15 * t25 * t37 - t24 * (-t23 - t28) - t24 * (t23 - t29) + t27 * t38
+    t41 = t17 * t21 * t9
+    t42 = 1 / stable.integer_power(stress_sd, 3)
+    t43 = -t30
+    t44 = t18 * t42 + t43
+    t45 = t8 * t9
+    t46 = -t36 - t43
+    t48 = t15 * (-t20 * t45 + t25 * t39)
+    out[(1, 2)] = t20 * t41 - t24 * t44 - t24 * t46 + t27 * t40 + t48
+    t47 = stress_mean * t42
+    t49 = t15 * (t32 + t33 * t39 + t45 * t47)
+    out[(2, 2)] = t31 * t44 + t31 * t46 + t35 * t40 - t41 * t47 + t49
+    return out
+
+
+def slack_1(strength_rate: Real, stress_loc: Real, stress_scale: Real) -> Real:
+    """exponential_against_shifted_exponential serves where this is not negative."""
+    return stress_loc
+
+
+def slack_2(
+    strength_weight: Real,
+    strength_rate1: Real,
+    strength_rate2: Real,
+    stress_loc: Real,
+    stress_scale: Real,
+) -> Real:
+    """exponential_mixture_against_shifted_exponential serves where this is not negative."""
+    return stress_loc
+
+
+def slack_3(strength_theta: Real, stress_loc: Real, stress_scale: Real) -> Real:
+    """lindley_against_shifted_exponential serves where this is not negative."""
+    return stress_loc
+
+
+def slack_4(strength_loc: Real, strength_scale: Real, stress_loc: Real, stress_scale: Real) -> Real:
+    """shifted_exponential_against_shifted_exponential serves where this is not negative."""
+    return -strength_loc + stress_loc
+
+
+def slack_5(strength_rate: Real, stress_mean: Real, stress_sd: Real) -> Real:
+    """exponential_against_normal serves where this is not negative."""
+    return -strength_rate * stress_sd + stress_mean / stress_sd + 8
+
+
 # By the modules of the strength's family and of the stress's.
 PAIRS: dict[tuple[str, str], stable.Kernel] = {
     ("exponential", "exponential"): exponential_against_exponential,
@@ -1146,4 +1293,13 @@ PAIRS: dict[tuple[str, str], stable.Kernel] = {
     ("lindley", "exponential_mixture"): lindley_against_exponential_mixture,
     ("lindley", "gamma"): lindley_against_gamma,
     ("lindley", "lindley"): lindley_against_lindley,
+    ("shifted_exponential", "shifted_exponential"): shifted_exponential_against_shifted_exponential,
+    ("exponential", "normal"): exponential_against_normal,
+}
+SLACKS: dict[stable.Kernel, Callable[..., Real]] = {
+    exponential_against_shifted_exponential: slack_1,
+    exponential_mixture_against_shifted_exponential: slack_2,
+    lindley_against_shifted_exponential: slack_3,
+    shifted_exponential_against_shifted_exponential: slack_4,
+    exponential_against_normal: slack_5,
 }

@@ -203,8 +203,11 @@ class Block(Node):
         return deriver.leaf(self)
 
     def _exact_survival(self, members: Sequence[Expansion]) -> Expansion:
-        """Its survival function as a sum of exponentials, if every family is Exponential(1)."""
-        return Expansion([(1, 0, 1)])
+        """Its survival function as an exact sum of exponentials, if its members' are."""
+        raise EstimationError(
+            f"A {type(self).__name__} has no exact expansion, and so no UMVUE. Use the MLE or "
+            "`posterior`."
+        )
 
     def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram | None:
         """The frame round its members. `show` gives the text of a parameter's value."""

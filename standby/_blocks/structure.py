@@ -19,8 +19,7 @@ from standby._blocks.parameters import MOST_UNITS, Unknown
 from standby._blocks.roles import Measured, Place
 from standby._distributions.base import Distribution
 from standby._distributions.intermittent import with_absence
-from standby._errors import EstimationError, InputError
-from standby._expansions import Expansion
+from standby._errors import InputError
 
 if TYPE_CHECKING:
     from standby.symbolic._formulas.systems import Formulas
@@ -122,12 +121,6 @@ class Structure(Block):
 
     def _formulas(self, deriver: Deriver) -> "Formulas":
         raise NotImplementedError
-
-    def _exact_survival(self, members: Sequence[Expansion]) -> Expansion:
-        raise EstimationError(
-            f"A {type(self).__name__} has no exact expansion, and so no UMVUE. Use the MLE or "
-            "`posterior`."
-        )
 
     def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram:
         raise NotImplementedError

@@ -8,6 +8,7 @@ from standby._derivation.formulas import BlockFormulas, built_in_name
 from standby._errors import InputError
 from standby._reliability import models
 from standby.symbolic._algebra.exponential_sums import (
+    MOST_PRODUCTS,
     Term,
     expectation,
     one_fraction,
@@ -18,11 +19,11 @@ from standby.symbolic._algebra.exponential_sums import (
 from standby.symbolic._algebra.primitives import Expr, log_ndtr, plain
 from standby.symbolic._formulas.closed_forms import STRESSES, laplace_transform, renamed, s
 from standby.symbolic._formulas.families import families
+from standby.symbolic._formulas.reductions import closed_reliability
 from standby.symbolic._formulas.systems import v
 
 #: Sums that cannot be put over one denominator alternate, so only short ones are kept.
 _MOST_LOOSE_TERMS = 10
-_MOST_PRODUCTS = 700
 #: An incomplete gamma function counts as one, since its shape derivative is a Meijer G function.
 _INTEGRALS = (sp.Integral, sp.uppergamma, sp.lowergamma)
 
@@ -32,6 +33,7 @@ class Stage:
 
     def __init__(self, model: models.Stage, distributions: BlockFormulas) -> None:
         self._model, self._values = model, distributions.values
+        self._distributions = distributions
         self.strength, self.stress = map(distributions.of, (model.strength, model.stress))
         is_below = self.strength.is_fixed and (self.strength.lower - self.stress.lower).is_negative
         if model.strength._may_be_absent or (model.stress._may_be_absent and is_below):
@@ -72,7 +74,7 @@ class Stage:
         if not self._stress_terms:
             short = len(terms) <= _MOST_LOOSE_TERMS
             return expectation(terms, self.transform, s) if short else None
-        if len(terms) * len(self._stress_terms) > _MOST_PRODUCTS:
+        if len(terms) * len(self._stress_terms) > MOST_PRODUCTS:
             return None
         parts = sp.Add.make_args(self.transform)
         return sp.Add(*(expectation([term], part, s) for term in terms for part in parts))
@@ -104,11 +106,20 @@ class Stage:
         (centre, spread), (other_centre, other_spread) = map(self._values, blocks)
         return (centre - other_centre) / sp.sqrt(spread**2 + other_spread**2)
 
+    def _reduced(self, survives: bool) -> Expr | None:
+        """R or 1 - R in a closed form that the stress's transform does not give."""
+        if self._closed is not None and self.stress.lower.is_nonnegative:
+            return None
+        first, second = self._model._sides[:: 1 if survives else -1]
+        return closed_reliability(first, second, self._distributions)
+
     @cached_property
     def reliability(self) -> Expr:
         """P(strength > stress)."""
         if self._normal_score is not None:
             return sp.exp(plain(log_ndtr(self._normal_score)))
+        if (reduced := self._reduced(True)) is not None:
+            return reduced
         if self._model.stress._may_be_absent:
             # No load is no part of the density, and only adds to R.
             return 1 - self.failure
@@ -126,6 +137,8 @@ class Stage:
         """1 - R, in a form that does not subtract from 1 where there is one."""
         if self._normal_score is not None:
             return sp.exp(plain(log_ndtr(-self._normal_score)))
+        if (reduced := self._reduced(False)) is not None:
+            return reduced
         return self._or_integral(self._closed_failure, self._chance(False))
 
     @property

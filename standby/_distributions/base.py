@@ -1,14 +1,17 @@
 """What every distribution offers, and the quantile search that serves those with no formula."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from types import ModuleType
+from typing import NamedTuple
 
 import numpy as np
 
-from standby._arrays import Bools, Floats, Real
+from standby._arrays import Bools, Floats, Ints, Real
+from standby._distributions.powers import Power
 from standby._errors import InputError
+from standby._expansions import Expansion
 from standby._numerics import jets
 from standby._numerics.accuracy import ledger
 from standby._numerics.jets import LOG_ONE, LOG_ZERO, Jet
@@ -37,6 +40,18 @@ _DEEPEST_START = 50
 _GRID = np.linspace(-16, 16, 257)[None]
 #: With no ends to measure from, a search is scaled to a start that is good to about this share.
 _START_ERROR = 1e-3
+
+
+class Selection(NamedTuple):
+    """Says that a distribution always equals one of its members, chosen by their order alone."""
+
+    members: "Sequence[Distribution]"
+    #: How many independent copies there are of each.
+    copies: int
+    #: Whether it works, from how many copies of each member do.
+    works: Callable[[Sequence[Ints]], Bools]
+    #: The chance of that, from the chance for each member.
+    chance: Callable[[Sequence[Expansion]], Expansion]
 
 
 class Distribution(RowWise, ABC):
@@ -84,6 +99,22 @@ class Distribution(RowWise, ABC):
     ) -> "Distribution | None":
         """The same of changed members, if a rising change is best made to each of them."""
         return None
+
+    def power(self) -> Power | None:
+        """How it reduces to the exponential, if it does."""
+        return None
+
+    def selection(self) -> Selection | None:
+        """How it chooses among its members, if it does no more than that."""
+        return None
+
+    def components(self) -> "list[tuple[Distribution, Power]]":
+        """The powers among which it chooses, if it is made of nothing else."""
+        if power := self.power():
+            return [(self, power)]
+        selection = self.selection()
+        found = [member.components() for member in selection.members] if selection else []
+        return [each for some in found for each in some] if all(found) else []
 
     @abstractmethod
     def log_pdf(self, x: Floats, order: int) -> Jet:

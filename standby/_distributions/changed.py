@@ -1,11 +1,13 @@
 """The distributions of loc + factor * X, and of X given that it lies between two bounds."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.polynomial import legendre
 from scipy import special
 
 from standby._arrays import Floats, Real
-from standby._distributions.base import ORDER, POINT, Distribution, Tails, log_between
+from standby._distributions.base import ORDER, POINT, Distribution, Selection, Tails, log_between
 from standby._distributions.family import (
     ExponentialTotal,
     FamilyDistribution,
@@ -16,6 +18,7 @@ from standby._distributions.fixed import FixedValue
 from standby._distributions.intermittent import Intermittent
 from standby._distributions.mixture import Mixture
 from standby._distributions.moving import Moving, log_pdf_at, substituted
+from standby._distributions.powers import Power, is_same
 from standby._numerics import jets
 from standby._numerics.jets import LOG_ONE, LOG_ZERO, Jet
 from standby.generated.kernels import changes
@@ -71,6 +74,26 @@ class Affine(Distribution):
     def __init__(self, original: Distribution, loc: Jet, factor: Jet) -> None:
         self.original, self.loc, self.factor, self.cost = original, loc, factor, original.cost
         self.lower, self.upper = self._changed(original.lower), self._changed(original.upper)
+
+    def power(self) -> Power | None:
+        if not (power := self.original.power()):
+            return None
+        if not (power.has_scale and is_same(self.loc, _ZERO)):
+            arguments = *power.arguments, self.loc, self.factor
+            return replace(power, baseline=f"{power.baseline}, moved", arguments=arguments)
+
+        def log_rate(order: int) -> Jet:
+            gap = jets.bilinear(
+                np.multiply, power.arguments[0], jets.log(self.factor, order), order
+            )
+            return power.log_rate(order) + (gap if power.is_reversed else -gap)
+
+        return replace(power, log_rate=log_rate)
+
+    def selection(self) -> Selection | None:
+        found = self.original.selection()
+        members = [affine(each, self.loc, self.factor) for each in found.members] if found else []
+        return found and found._replace(members=members)
 
     def _changed(self, x: Real) -> Floats:
         return self.loc.value + self.factor.value * x

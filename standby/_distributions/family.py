@@ -1,12 +1,15 @@
 """A distribution whose formulas are a generated kernel module."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from types import ModuleType
 
 import numpy as np
 
 from standby._arrays import Floats, Real
-from standby._distributions.base import POINT, Distribution, Tails
+from standby._distributions.base import ORDER, POINT, Distribution, Tails
+from standby._distributions.powers import Power, is_same
 from standby._numerics import jets
 from standby._numerics.jets import LOG_ONE, LOG_ZERO, Jet
 from standby._numerics.rows import chunks, row_sums, side_by_side, take
@@ -25,6 +28,18 @@ class FamilyDistribution(Distribution):
     def __init__(self, kernels: ModuleType, parameters: Sequence[Jet]) -> None:
         self.kernels, self.parameters = kernels, tuple(parameters)
         self.lower, self.upper = kernels.support(*self.values)
+
+    def power(self) -> Power | None:
+        kernels = self.kernels
+        if not hasattr(kernels, "BASELINE"):
+            return None
+        named = dict(zip(kernels.PARAMETERS, self.parameters, strict=True))
+        lives, *arguments = (
+            named.get(each) or jets.constant(each)
+            for each in (kernels.LIVES, *kernels.BASELINE_ARGUMENTS)
+        )
+        log_rate = partial(jets.apply, kernels.log_rate, self.parameters)
+        return Power(kernels.BASELINE, tuple(arguments), kernels.REVERSED, log_rate, lives)
 
     def _tail(self, name: str, x: Floats, order: int, before: Jet, after: Jet) -> Jet:
         found = jets.apply(getattr(self.kernels, name), self.parameters, order, x)
@@ -113,6 +128,11 @@ class ExponentialTotal(FamilyDistribution):
             one, other = jets.where(ordered, one, other), jets.where(ordered, other, one)
         super().__init__(exponential_total, [one, other])
 
+    def power(self) -> Power | None:
+        power = self.parts[0].power()
+        is_tied = is_same(*(part.parameters[0] for part in self.parts))
+        return replace(power, lives=jets.constant(2.0)) if power and is_tied else None
+
     def near_quantile(self, log_odds: Floats) -> Floats:
         # Both parts must be short for a short total, so each is at the root of its probability.
         short = log_odds < -2
@@ -136,5 +156,9 @@ def exponential_distribution(rate: Jet) -> FamilyDistribution:
 
 
 def as_exponential(distribution: Distribution) -> Distribution | None:
-    """The distribution itself if it is exponential, which opens the exact paths."""
-    return distribution if distribution.kernels is exponential else None
+    """The distribution as an exponential, if it equals one, which opens the exact paths."""
+    if distribution.kernels is exponential:
+        return distribution
+    if (power := distribution.power()) and power.is_linear and power.is_single:
+        return exponential_distribution(jets.exp(power.log_rate(ORDER), ORDER))
+    return None

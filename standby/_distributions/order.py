@@ -1,16 +1,19 @@
 """The rank-th smallest of independent members: series, parallel and k-out-of-n."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import reduce
+from dataclasses import replace
+from functools import partial, reduce
 
 import numpy as np
 from scipy import special
 
 from standby._arrays import Floats, Real
-from standby._distributions.base import Distribution, Tails, tails_from
+from standby._distributions.base import Distribution, Selection, Tails, tails_from
 from standby._distributions.family import as_exponential, exponential_distribution
 from standby._distributions.fixed import FixedValue
 from standby._distributions.moving import Moving
+from standby._distributions.powers import Power, share_baseline
+from standby._expansions import at_least
 from standby._numerics import jets
 from standby._numerics.accuracy import ledger
 from standby._numerics.jets import LOG_ONE, LOG_ZERO, Jet
@@ -50,6 +53,31 @@ def _ranked(values: Iterable[Floats], rank: int, n: int) -> Floats:
     return ranked
 
 
+def _selection(members: Sequence[Distribution], rank: int, n: int) -> Selection:
+    needed = n - rank + 1
+    return Selection(
+        members,
+        n // len(members),
+        lambda working: np.sum(working, axis=0) >= needed,
+        partial(at_least, needed, n),
+    )
+
+
+def _power(members: Sequence[Distribution], rank: int, n: int) -> Power | None:
+    """The first of several clocks on one baseline is such a clock too, and their rates add."""
+    powers = [power for each in members if rank in (1, n) and (power := each.power())]
+    if len(powers) < len(members) or rank != (n if powers[0].is_reversed else 1):
+        return None
+    if not (share_baseline(powers) and all(power.is_single for power in powers)):
+        return None
+
+    def log_rate(order: int) -> Jet:
+        logs = (power.log_rate(order) for power in powers)
+        return reduce(partial(jets.log_add, order=order), logs) + float(np.log(n / len(members)))
+
+    return replace(powers[0], log_rate=log_rate)
+
+
 class LikeOrder(Distribution):
     """An order statistic of identical members, at a cost that does not depend on n."""
 
@@ -64,6 +92,12 @@ class LikeOrder(Distribution):
 
     def with_members(self, change: Callable[[Distribution], Distribution]) -> Distribution:
         return LikeOrder(change(self.member), self.rank, self.n)
+
+    def power(self) -> Power | None:
+        return _power([self.member], self.rank, self.n)
+
+    def selection(self) -> Selection:
+        return _selection([self.member], self.rank, self.n)
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
         below, above = self.member.tails(x, order)
@@ -138,6 +172,12 @@ class UnlikeOrder(Distribution):
 
     def with_members(self, change: Callable[[Distribution], Distribution]) -> Distribution | None:
         return UnlikeOrder(list(map(change, self.members)), self.rank) if self.atoms else None
+
+    def power(self) -> Power | None:
+        return _power(self.members, self.rank, len(self.members))
+
+    def selection(self) -> Selection:
+        return _selection(self.members, self.rank, len(self.members))
 
     def _kth(self, values: Sequence[Real]) -> Floats:
         # Sorting puts a NaN last, so one member's failed search does not spoil a series.

@@ -41,11 +41,12 @@ def expected_mle(model: Model, sizes: Mapping[str, int], quantity: str = "reliab
     chosen = quantity_named(quantity)
     solution = _at_the_truth(model, sizes)
     rates = [rate for rate in one_rate_a_side(solution, "The expected MLE") if rate]
-    places, counts = [rate.index for rate in rates], np.array([rate.count[0] for rate in rates])
+    counts = np.array([rate.count[0] for rate in rates])
 
     def integrand(u: Floats, rows: Ints, order: int) -> Jet:
         theta = np.repeat(solution.theta, u.size, axis=0)
-        theta[:, places] *= counts / _sums(counts, u.ravel())
+        for rate, factors in zip(rates, (counts / _sums(counts, u.ravel())).T, strict=True):
+            rate.multiply(theta, factors)
         named = solution.named
         value = chosen.natural(chosen.linked(named.model, named.at(theta), 0), 0)
         weights = special.log_expit(u) + special.log_expit(-u)

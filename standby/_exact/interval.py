@@ -58,12 +58,9 @@ def _subject(solution: Solution, quantity: Quantity) -> Block | None:
 
 def _rate_extremes(solution: Solution, block: Block, tail: float) -> Floats:
     """Parameters at the two limits of the one rate that sets a block's scale."""
-    named, own = solution.named, set(block._unknowns)
-    sampled = (named.roles[role] for role in solution.likelihood.samples)
-    blocks = {block, *(each for each in sampled if own.intersection(each._unknowns))}
-    (rate,) = rates_of(solution, "The exact interval", {"block": blocks})
+    (rate,) = rates_of(solution, "The exact interval", {"block": {block}})
     assert rate is not None
     count, theta = rate.count[:, None], np.repeat(solution.theta[:, None], 2, axis=1)
     sums = np.hstack([special.gammaincinv(count, tail), special.gammainccinv(count, tail)])
-    theta[:, :, rate.index] *= sums / count
+    rate.multiply(theta, sums / count)
     return theta

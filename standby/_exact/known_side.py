@@ -13,12 +13,16 @@ from numpy.polynomial import legendre
 from scipy import special
 
 from standby._arrays import Floats
-from standby._distributions.base import Distribution
+from standby._distributions.base import Distribution, Tails
+from standby._distributions.family import FamilyDistribution
+from standby._distributions.powers import Power
 from standby._exact.poles import decimal, digits
 from standby._expansions import Expansion
+from standby._numerics import jets
 from standby._numerics.accuracy import ledger
 from standby._numerics.float64 import HUGE
 from standby._numerics.rows import chunks, side_by_side
+from standby.generated.kernels.families import exponential, gamma
 
 #: Relative. A hundredth of the error that earns a warning.
 _TOLERANCE = 1e-11
@@ -42,13 +46,39 @@ _SPARE_DIGITS, _NOISY_DIGITS = 20, 12
 _TERMS_AT_ONCE = 50_000
 
 
+class OnBaseline:
+    """A known distribution on the scale on which a power is a sum of standard exponential lives."""
+
+    def __init__(self, known: Distribution, member: Distribution, power: Power) -> None:
+        self._known, self._member, self._sign = known, member, -1 if power.is_reversed else 1
+        kernels, shape = (exponential, []) if power.is_single else (gamma, [power.lives])
+        self._standard = FamilyDistribution(kernels, [*shape, jets.constant(1.0)])
+
+    def _matched(self, x: Floats, source: Distribution, target: Distribution) -> Floats:
+        below, above = source.tails(x, 0)
+        return target.quantile(self._sign * (below.value - above.value))
+
+    def points(self, x: Floats) -> Floats:
+        """Where some values lie on that scale."""
+        return self._matched(x, self._member, self._standard)
+
+    def tails(self, x: Floats, order: int) -> Tails:
+        """As for any distribution."""
+        found = self._known.tails(self._matched(x, self._standard, self._member), order)
+        return found if self._sign > 0 else (found[1], found[0])
+
+    def quantile(self, log_odds: Floats) -> Floats:
+        """As for any distribution."""
+        return self.points(self._known.quantile(self._sign * log_odds))
+
+
 class TailAverage:
     """The estimate of E[tail(rate T)] from the sum of n values at that rate.
 
     T has the known distribution. It runs inside `computing`.
     """
 
-    def __init__(self, tail: Expansion, n: int, known: Distribution) -> None:
+    def __init__(self, tail: Expansion, n: int, known: Distribution | OnBaseline) -> None:
         self._known = known
         # With s the point as a share of the sum, x**p exp(-b x) / p! has the estimate
         # C(n - 1, p) s**p (1 - b s)**(n - 1 - p) while b s < 1, and 0 beyond.

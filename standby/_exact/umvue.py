@@ -1,10 +1,10 @@
-"""The unbiased estimator of least variance, for models with one exponential rate a side.
+"""The unbiased estimator of least variance, where a model reduces to one exponential rate a side.
 
 The sum of each side's data is complete and sufficient, so there is at most one unbiased function
 of the sums, and that is the UMVUE.
 """
 
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from standby._blocks.base import Block
 from standby._distributions.base import Distribution
 from standby._distributions.family import as_exponential
 from standby._errors import EstimationError
-from standby._exact.known_side import TailAverage
+from standby._exact.expansion import survival
+from standby._exact.known_side import OnBaseline, TailAverage
 from standby._exact.pivot import Rate, one_rate_a_side
 from standby._exact.poles import MOST_POLES_IN_RATIO, Unbiased, quotient
 from standby._expansions import ONE, Expansion
@@ -29,7 +30,7 @@ _CURE = "Use the MLE or `posterior`."
 
 
 class UMVUE(Estimator):
-    """The unbiased estimator of least variance, for one exponential rate a side.
+    """The unbiased estimator of least variance, for one exponential rate, or power, a side.
 
     To be unbiased, an estimate may have to leave its quantity's range.
     """
@@ -38,12 +39,12 @@ class UMVUE(Estimator):
         self._solution, self._model = solution, solution.named.model
         self._strength, self._stress = one_rate_a_side(solution, "The UMVUE")
         if self._strength and self._stress:
-            self._require_values(
-                _reliability(self._model).degree + 2, self._strength.count + self._stress.count
-            )
+            found = _outlasting(self._model, *_units(self._strength, self._stress))
+            self._require_values(found.degree + 2, self._strength.count + self._stress.count)
         else:
             side, rate = self._unknown_side
-            self._require_values(survival(self._stage._children[side]).degree + 1, rate.count)
+            tail = survival(self._stage._children[side], rate.unit)
+            self._require_values(tail.degree + 1, rate.count)
 
     @property
     def _unknown_side(self) -> tuple[int, Rate]:
@@ -74,8 +75,8 @@ class UMVUE(Estimator):
     def _from_sums(
         self, unbiased: Unbiased, strength: Rate, stress: Rate, extra: int = 0
     ) -> Floats:
-        theta = self._solution.theta
-        ratios = theta[:, strength.index] / theta[:, stress.index] * stress.count / strength.count
+        gap = strength.log_estimates(self._solution) - stress.log_estimates(self._solution)
+        ratios = np.exp(gap) * stress.count / strength.count
         rows = zip(ratios, strength.count + extra, stress.count, strict=True)
         return np.array([unbiased(ratio, int(n), int(m)) for ratio, n, m in rows])
 
@@ -83,24 +84,37 @@ class UMVUE(Estimator):
     def _chances(self) -> Floats:
         """The estimates of R and of 1 - R, side by side."""
         if self._strength and self._stress:
-            return self._from_sums(_unbiased(self._model), self._strength, self._stress)
+            unbiased = _unbiased(self._model, *_units(self._strength, self._stress))
+            found = self._from_sums(unbiased, self._strength, self._stress)
+            return found[:, ::-1] if self._strength.power.is_reversed else found
         solution, (side, rate) = self._solution, self._unknown_side
-        # The unknown side outlasts the known one with this log odds. The smaller chance is found.
-        odds = solution.linked(RELIABILITY, 0).value[:, 0] * (-1 if side else 1)
-        guess, sums = RELIABILITY.unlink(-np.abs(odds)), rate.count / solution.theta[:, rate.index]
-        tail, smaller = survival(self._stage._children[side]), np.empty(solution.rows)
+        # On the baseline's scale, the unknown side outlasts the known one with this log odds. The
+        # smaller chance is found.
+        is_flipped = bool(side) != rate.power.is_reversed
+        odds = solution.linked(RELIABILITY, 0).value[:, 0] * (-1 if is_flipped else 1)
+        guess, smaller = RELIABILITY.unlink(-np.abs(odds)), np.empty(solution.rows)
+        tail = survival(self._stage._children[side], rate.unit)
         with computing():
-            distributions = self._distributions()
+            known, landmarks, log_unit = self._on_baseline(side, rate)
+            sums = rate.count * np.exp(log_unit - rate.log_estimates(solution))
             for count, outlasts in set(zip(rate.count, odds > 0, strict=True)):
                 rows = np.flatnonzero((rate.count == count) & ((odds > 0) == outlasts))
-                average = TailAverage(
-                    ONE - tail if outlasts else tail, int(count), distributions[1 - side]
-                )
-                smaller[rows] = average(
-                    sums[rows], distributions[side].landmarks[rows], guess[rows]
-                )
+                average = TailAverage(ONE - tail if outlasts else tail, int(count), known)
+                smaller[rows] = average(sums[rows], landmarks[rows], guess[rows])
         pairs = np.column_stack([smaller, 1 - smaller])
-        return np.where(((odds > 0) == bool(side))[:, None], pairs, pairs[:, ::-1])
+        return np.where(((odds > 0) == is_flipped)[:, None], pairs, pairs[:, ::-1])
+
+    def _on_baseline(
+        self, side: int, rate: Rate
+    ) -> tuple[Distribution | OnBaseline, Floats, float]:
+        """The known side and the other's landmarks, as a multiple of the baseline, with its log."""
+        distributions = self._distributions()
+        known, fitted = distributions[1 - side], distributions[side]
+        if rate.power.is_linear:
+            return known, fitted.landmarks, 0.0
+        member, power = fitted.take(slice(1)).components()[0]
+        moved = OnBaseline(known, member, power)
+        return moved, moved.points(fitted.landmarks), power.log_rate(0).value.item()
 
     def _remaining(self) -> Floats:
         solution, strength, stress = self._solution, self._strength, self._stress
@@ -112,14 +126,20 @@ class UMVUE(Estimator):
         if (single := as_exponential(resisting)) and np.all(loading.lower >= 0):
             # What remains of an exponential strength is as good as new.
             return np.ones(solution.rows) / np.ravel(single.values[0])
+        if not all(rate.power.is_linear for rate in (strength, stress) if rate):
+            raise EstimationError(
+                "The mean remaining strength depends on the baseline, and has a UMVUE here only "
+                f"for exponential lives and their sums. {_CURE}"
+            )
         if not (strength and stress):
             raise EstimationError(
                 "With a known side, the mean remaining strength has a UMVUE here only if the "
                 f"whole strength is one exponential and the stress is never negative. {_CURE}"
             )
         # Weighting by the mean of n values is the same as having one value more.
-        scaled = self._from_sums(_unbiased_remaining(self._stage), strength, stress, extra=1)
-        return scaled[:, 0] / solution.theta[:, strength.index]
+        unbiased = _unbiased_remaining(self._stage, strength.unit, stress.unit)
+        scaled = self._from_sums(unbiased, strength, stress, extra=1)
+        return scaled[:, 0] * np.exp(-strength.log_estimates(solution))
 
     def _estimate(self, quantity: Quantity) -> Estimate:
         solution = self._solution
@@ -139,37 +159,38 @@ class UMVUE(Estimator):
         return solution.estimate(quantity, "umvue", value, doubtful=doubtful)
 
 
-@lru_cache(maxsize=64)
-def survival(block: Block) -> Expansion:
-    """The survival function of a block whose components are all exponential with rate one."""
-    return block._exact_survival(list(map(survival, block._children)))
+def _units(strength: Rate, stress: Rate) -> tuple[Block, Block, bool]:
+    return strength.unit, stress.unit, strength.power.is_reversed
 
 
 @lru_cache(maxsize=32)
-def _reliability(model: Model) -> Expansion:
-    """R as partial fractions in the ratio of the strength's rate to the stress's."""
-    found = Expansion([])
-    for stage in model._stages:
-        own = survival(stage.strength).against(survival(stage.stress).density())
-        found = found + own - found.convolved(own)
-    return found
+def _outlasting(model: Model, strength: Block, stress: Block, is_reversed: bool) -> Expansion:
+    """R, or 1 - R if it is reversed, as partial fractions in the ratio of the two units' rates."""
+    stages = [
+        survival(stage.strength, strength).against(survival(stage.stress, stress).density())
+        for stage in model._stages
+    ]
+    if is_reversed:
+        return reduce(Expansion.convolved, stages)
+    return reduce(lambda found, own: found + own - found.convolved(own), stages)
 
 
 @lru_cache(maxsize=32)
-def _unbiased(model: Model) -> Unbiased:
-    return Unbiased(_reliability(model))
+def _unbiased(model: Model, strength: Block, stress: Block, is_reversed: bool) -> Unbiased:
+    return Unbiased(_outlasting(model, strength, stress, is_reversed))
 
 
 @lru_cache(maxsize=32)
-def _unbiased_remaining(model: Stage) -> Unbiased:
+def _unbiased_remaining(model: Stage, strength: Block, stress: Block) -> Unbiased:
     """For the mean remaining strength times the strength's rate: a ratio of rational functions."""
-    reliability = _reliability(model)
+    reliability = _outlasting(model, strength, stress, False)
     if len(reliability.terms) > MOST_POLES_IN_RATIO:
         raise EstimationError(
             "The mean remaining strength is a ratio that seldom has an unbiased estimator, and "
             f"none is looked for when R has more than {MOST_POLES_IN_RATIO} terms. {_CURE}"
         )
-    margin = survival(model.strength).survival().against(survival(model.stress).density())
+    density = survival(model.stress, stress).density()
+    margin = survival(model.strength, strength).survival().against(density)
     if (ratio := quotient(margin, reliability)) is None:
         raise EstimationError(
             "The mean remaining strength of this system has no unbiased estimator: it has complex "

@@ -1,15 +1,16 @@
-"""The choice between one tail, the exact recurrence, a closed form and numerical integration."""
+"""The choice between one tail, the exact recurrence, a race, a closed form and an integral."""
 
 import numpy as np
 
 from standby._distributions.base import Distribution
+from standby._distributions.family import as_exponential
 from standby._distributions.fixed import FixedValue
 from standby._errors import InputError
 from standby._numerics import jets
 from standby._numerics.domains import UNIT
 from standby._numerics.jets import Jet
 from standby._numerics.rows import take
-from standby._reliability import integral
+from standby._reliability import integral, race
 from standby._reliability.overlap import given_survival
 from standby._reliability.recurrence import as_recurrence
 
@@ -34,13 +35,11 @@ def log_odds(strength: Distribution, stress: Distribution, order: int) -> Jet:
             return odds
         survival = recurrence._replace(rates=take(recurrence.rates, rows)).outcome(True, order)
         return jets.patched(odds, rows, UNIT.link_jet(survival, order))
-    if (closed := _closed_form(strength, stress, order)) is None:
+    exact = race.log_odds(strength, stress, order) or _closed_form(strength, stress, order)
+    if exact is None:
         return integral.log_odds(strength, stress, order)
-    odds = jets.logit(closed, order)
-    # The closed forms give R, and hold only for a stress that is never negative.
-    usable = (np.abs(odds.value) < np.inf) & (odds.value < -np.log(_SAFE_COMPLEMENT))
-    rows = np.flatnonzero(~(usable & (stress.lower >= 0)))
-    if not len(rows):
+    odds = exact.filled((np.size(exact.value), 1))
+    if not len(rows := np.flatnonzero(~np.isfinite(sum(odds.terms.values())))):
         return odds
     return jets.patched(
         odds, rows, integral.log_odds(strength.take(rows), stress.take(rows), order)
@@ -91,13 +90,23 @@ def _log_margin(strength: Distribution, stress: Distribution, order: int) -> Jet
 
 
 def _closed_form(strength: Distribution, stress: Distribution, order: int) -> Jet | None:
-    if not (strength.kernels and stress.kernels):
+    """The log odds of two families from a formula for R or for 1 - R: NaN where neither serves."""
+    sides = [as_exponential(side) or side for side in (strength, stress)]
+    if len(names := [side.kernels.__name__ for side in sides if side.kernels]) < len(sides):
         return None
     from standby.generated.kernels import closed_forms
 
-    package = closed_forms.__name__.rpartition(".")[0] + ".families."
-    first, second = (x.__name__.removeprefix(package) for x in (strength.kernels, stress.kernels))
-    if (kernel := closed_forms.PAIRS.get((first, second))) is None:
-        return None
-    found = jets.apply(kernel, [*strength.parameters, *stress.parameters], order)
-    return found.filled((np.size(found.value), 1))
+    package, odds = closed_forms.__name__.rpartition(".")[0] + ".families.", None
+    for sign in (1, -1):
+        first, second = sides[::sign]
+        own, other = (name.removeprefix(package) for name in names[::sign])
+        if (kernel := closed_forms.PAIRS.get((own, other))) is None:
+            continue
+        found = jets.logit(
+            jets.apply(kernel, [*first.parameters, *second.parameters], order), order
+        )
+        usable = found.value < -np.log(_SAFE_COMPLEMENT)
+        if slack := closed_forms.SLACKS.get(kernel):
+            usable &= slack(*first.values, *second.values) >= 0
+        odds = jets.where(usable, found * sign, odds or jets.constant(np.nan))
+    return odds

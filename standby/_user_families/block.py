@@ -22,7 +22,7 @@ from standby._errors import InputError
 from standby._numerics.float64 import EXP_RANGE
 
 #: The layout of a family's module. Raise it with any change, and go on reading the old ones.
-_FORMAT = 2
+_FORMAT = 3
 #: An end is far off past this many times the width of all the mass that float64 can tell.
 _FAR_END = 10
 

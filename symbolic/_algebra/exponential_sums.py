@@ -14,6 +14,8 @@ _MOST_TERMS = 300
 _FEW_TERMS = 12
 #: The same for the terms of a polynomial.
 _MOST_MONOMIALS = 600
+#: And for those of one sum times those of another.
+MOST_PRODUCTS = 700
 
 
 class Term(NamedTuple):

@@ -122,4 +122,8 @@ def family_kernels(family: Family) -> list[Kernel]:
         family.log_pdf,
         [family.variable, *family.parameters],
     )
-    return [*pointwise, likelihood, in_x]
+    summary = "The log of the rate by which the baseline is multiplied."
+    rate = (
+        [kernel("log_rate", summary, family.power.rate, family.parameters)] if family.power else []
+    )
+    return [*pointwise, likelihood, in_x, *rate]

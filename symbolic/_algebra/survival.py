@@ -7,6 +7,7 @@ import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
 from standby.symbolic._algebra.logarithm import Judge, Logarithms, in_primitives, provably_positive
+from standby.symbolic._algebra.powers import Power, find_power
 from standby.symbolic._algebra.primitives import (
     Expr,
     Primitive,
@@ -17,6 +18,7 @@ from standby.symbolic._algebra.primitives import (
     log_ndtr,
     log_softplus,
     logaddexp,
+    plain,
     softplus,
 )
 
@@ -62,6 +64,8 @@ class Family:
     starts: tuple[tuple[Expr, ...], ...] = ()
     #: Parameters with their offsets, as `centring.py` explains.
     centrings: tuple[tuple[Expr, Expr], ...] = ()
+    #: How it reduces to the exponential, if it does. Here the rate is given as its log.
+    power: Power | None = None
 
     @property
     def quantile(self) -> Expr | None:
@@ -88,6 +92,8 @@ def from_survival(
     logs = Logarithms(positive)
     if pdf is None:
         pdf = density(sf, variable)
+    free = set(domains) - sp.Tuple(*support).free_symbols
+    power = None if sf is None else find_power(plain(sf), variable, free, positive)
     return Family(
         name=name,
         variable=variable,
@@ -98,6 +104,7 @@ def from_survival(
         log_sf=None if sf is None else logs.log(in_primitives(sf)),
         log_cdf=None if cdf is None else sp.log(cdf),
         starts=starts,
+        power=power and power._replace(rate=logs.log(in_primitives(power.rate))),
     )
 
 

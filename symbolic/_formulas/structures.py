@@ -16,7 +16,7 @@ from standby.symbolic._algebra.primitives import (
 )
 
 _a, _log_p, _log_q, _log_mean = sp.symbols("a log_p log_q log_mean", real=True)
-_x, _rank, _n = sp.symbols("x rank n", positive=True)
+_x, _rank, _n, _first, _second = sp.symbols("x rank n first second", positive=True)
 #: At least `rank` of n events occur with the chance that this beta variable is below their own.
 _SHAPES = _rank, _n - _rank + 1
 
@@ -56,6 +56,13 @@ def algebra_kernels() -> list[Kernel]:
             log_beta_cdf(_log_p, *_SHAPES),
             [_log_p],
             constants=[_rank, _n],
+        ),
+        kernel(
+            "beta_tail",
+            "The log of the Beta(first, second) distribution function at p.",
+            log_beta_cdf(_log_p, _first, _second),
+            [_log_p],
+            constants=[_first, _second],
         ),
         kernel(
             "order_density",

@@ -205,7 +205,7 @@ def test_rows_of_unequal_size_match_single_fits():
 @pytest.mark.parametrize(
     ("model", "data", "reason"),
     [
-        (Model(sb.Weibull(), E()), {"unit": [1, 2, 4]}, "has a Weibull"),
+        (Model(sb.Lognormal(), E()), {"unit": [1, 2, 4]}, "has a Lognormal"),
         (Model(sb.ColdStandby(E(), E()), E()), {"unit": [1, 2, 4]}, "active.rate and spare.rate"),
         (Model(sb.Parallel(E(), n=2), E()), {"system": [1, 2]}, "not exponential"),
         (Model(E(), E()), {"unit": stats.CensoredData([1], right=[2])}, "censored"),

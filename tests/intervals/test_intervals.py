@@ -78,7 +78,7 @@ def test_exact_intervals_with_one_rate():
     assert limits(known_stress.reliability("exact")) == pytest.approx(mean / (1 + mean))
     known_strength = StressStrength(E(1), E()).fit(stress=LIVES)
     assert limits(known_strength.failure_probability("exact")) == pytest.approx(mean / (1 + mean))
-    with pytest.raises(sb.EstimationError, match="the strength has a Weibull"):
+    with pytest.raises(sb.EstimationError, match=r"the strength has unit\.shape and unit\.scale"):
         WEIBULL.reliability("exact")
 
 

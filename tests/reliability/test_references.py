@@ -153,8 +153,9 @@ def test_huge_order_statistics_on_both_sides(rank, n):
 
 
 def test_an_unreachable_tolerance_is_reported():
+    # The cut takes off no mass, but keeps the pair from its closed form.
     with pytest.warns(sb.StandbyWarning, match="could not meet its tolerance"):
-        found = failure(Gamma(0.01, 1), Gamma(0.01, 2))
+        found = failure(sb.Truncated(Gamma(0.01, 1), high=1e3), Gamma(0.01, 2))
     assert found == close(special.betainc(0.01, 0.01, 2 / 3), 1e-5)
 
 

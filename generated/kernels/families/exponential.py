@@ -19,6 +19,12 @@ THRESHOLDS: list[list[str]] = [
     [],
     [],
 ]
+# exp(log_rate) times the baseline at a value is the sum of LIVES standard exponential lives. The
+# baseline falls as x rises if it is REVERSED. Names stand for parameters.
+BASELINE = "a power of x"
+BASELINE_ARGUMENTS: list[str | float] = [1.0]
+REVERSED = False
+LIVES = 1.0
 
 
 def log_pdf(x: Real, rate: Real, *, order: int = 0) -> Partials:
@@ -80,6 +86,22 @@ def log_pdf_in_x(x: Real, rate: Real, *, order: int = 0) -> Partials:
     if order < 3:
         return out
     out[(1, 1, 1)] = 2 / stable.integer_power(rate, 3)
+    return out
+
+
+def log_rate(rate: Real, *, order: int = 0) -> Partials:
+    """The log of the rate by which the baseline is multiplied."""
+    out: Partials = {}
+    out[()] = np.log(rate)
+    if order < 1:
+        return out
+    out[(0,)] = 1 / rate
+    if order < 2:
+        return out
+    out[(0, 0)] = -1 / np.square(rate)
+    if order < 3:
+        return out
+    out[(0, 0, 0)] = 2 / stable.integer_power(rate, 3)
     return out
 
 

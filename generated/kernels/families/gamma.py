@@ -20,6 +20,12 @@ THRESHOLDS: list[list[str]] = [
     [],
     [],
 ]
+# exp(log_rate) times the baseline at a value is the sum of LIVES standard exponential lives. The
+# baseline falls as x rises if it is REVERSED. Names stand for parameters.
+BASELINE = "a power of x"
+BASELINE_ARGUMENTS: list[str | float] = [1.0]
+REVERSED = False
+LIVES = "shape"
 
 
 def log_pdf(x: Real, shape: Real, scale: Real, *, order: int = 0) -> Partials:
@@ -156,6 +162,22 @@ def log_pdf_in_x(x: Real, shape: Real, scale: Real, *, order: int = 0) -> Partia
     out[(1, 1, 1)] = -special.polygamma(2, shape)
     out[(1, 2, 2)] = t5
     out[(2, 2, 2)] = -t4 * t7 - t7 + 6 * x / stable.integer_power(scale, 4)
+    return out
+
+
+def log_rate(shape: Real, scale: Real, *, order: int = 0) -> Partials:
+    """The log of the rate by which the baseline is multiplied."""
+    out: Partials = {}
+    out[()] = -np.log(scale)
+    if order < 1:
+        return out
+    out[(1,)] = -1 / scale
+    if order < 2:
+        return out
+    out[(1, 1)] = 1 / np.square(scale)
+    if order < 3:
+        return out
+    out[(1, 1, 1)] = -2 / stable.integer_power(scale, 3)
     return out
 
 

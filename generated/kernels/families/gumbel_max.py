@@ -19,6 +19,12 @@ THRESHOLDS: list[list[str]] = [
     [],
     [],
 ]
+# exp(log_rate) times the baseline at a value is the sum of LIVES standard exponential lives. The
+# baseline falls as x rises if it is REVERSED. Names stand for parameters.
+BASELINE = "exp(-x/b0) from -oo to oo"
+BASELINE_ARGUMENTS: list[str | float] = ["scale"]
+REVERSED = True
+LIVES = 1.0
 
 
 def log_pdf(x: Real, loc: Real, scale: Real, *, order: int = 0) -> Partials:
@@ -230,6 +236,28 @@ def log_pdf_in_x(x: Real, loc: Real, scale: Real, *, order: int = 0) -> Partials
     out[(1, 2, 2)] = -t21
     t22 = stable.integer_power(t1, 3) * t2 / stable.integer_power(scale, 6)
     out[(2, 2, 2)] = -6 * t1 * t13 + 6 * t17 + t19 + 6 * t20 + t22
+    return out
+
+
+def log_rate(loc: Real, scale: Real, *, order: int = 0) -> Partials:
+    """The log of the rate by which the baseline is multiplied."""
+    out: Partials = {}
+    t0 = 1 / scale
+    out[()] = loc * t0
+    if order < 1:
+        return out
+    out[(0,)] = t0
+    t1 = 1 / np.square(scale)
+    out[(1,)] = -loc * t1
+    if order < 2:
+        return out
+    out[(0, 1)] = -t1
+    t2 = 2 / stable.integer_power(scale, 3)
+    out[(1, 1)] = loc * t2
+    if order < 3:
+        return out
+    out[(0, 1, 1)] = t2
+    out[(1, 1, 1)] = -6 * loc / stable.integer_power(scale, 4)
     return out
 
 

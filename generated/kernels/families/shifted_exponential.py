@@ -19,6 +19,12 @@ THRESHOLDS: list[list[str]] = [
     ["loc"],
     [],
 ]
+# exp(log_rate) times the baseline at a value is the sum of LIVES standard exponential lives. The
+# baseline falls as x rises if it is REVERSED. Names stand for parameters.
+BASELINE = "-b0 + x from b0 to oo"
+BASELINE_ARGUMENTS: list[str | float] = ["loc"]
+REVERSED = False
+LIVES = 1.0
 
 
 def log_pdf(x: Real, loc: Real, scale: Real, *, order: int = 0) -> Partials:
@@ -117,6 +123,22 @@ def log_pdf_in_x(x: Real, loc: Real, scale: Real, *, order: int = 0) -> Partials
     out[(0, 2, 2)] = -t3
     out[(1, 2, 2)] = t3
     out[(2, 2, 2)] = -t3 - 6 * t1 / stable.integer_power(scale, 4)
+    return out
+
+
+def log_rate(loc: Real, scale: Real, *, order: int = 0) -> Partials:
+    """The log of the rate by which the baseline is multiplied."""
+    out: Partials = {}
+    out[()] = -np.log(scale)
+    if order < 1:
+        return out
+    out[(1,)] = -1 / scale
+    if order < 2:
+        return out
+    out[(1, 1)] = 1 / np.square(scale)
+    if order < 3:
+        return out
+    out[(1, 1, 1)] = -2 / stable.integer_power(scale, 3)
     return out
 
 

@@ -19,6 +19,12 @@ THRESHOLDS: list[list[str]] = [
     [],
     [],
 ]
+# exp(log_rate) times the baseline at a value is the sum of LIVES standard exponential lives. The
+# baseline falls as x rises if it is REVERSED. Names stand for parameters.
+BASELINE = "a power of x"
+BASELINE_ARGUMENTS: list[str | float] = ["shape"]
+REVERSED = False
+LIVES = 1.0
 
 
 def log_pdf(x: Real, shape: Real, scale: Real, *, order: int = 0) -> Partials:
@@ -195,6 +201,28 @@ def log_pdf_in_x(x: Real, shape: Real, scale: Real, *, order: int = 0) -> Partia
     t26 = 1 / stable.integer_power(scale, 3)
     t27 = 2 * shape * t26
     out[(2, 2, 2)] = 3 * t11 * t26 * t4 + t22 * t26 + t27 * t4 - t27
+    return out
+
+
+def log_rate(shape: Real, scale: Real, *, order: int = 0) -> Partials:
+    """The log of the rate by which the baseline is multiplied."""
+    out: Partials = {}
+    t0 = np.log(scale)
+    out[()] = -shape * t0
+    if order < 1:
+        return out
+    out[(0,)] = -t0
+    t1 = 1 / scale
+    out[(1,)] = -shape * t1
+    if order < 2:
+        return out
+    out[(0, 1)] = -t1
+    t2 = 1 / np.square(scale)
+    out[(1, 1)] = shape * t2
+    if order < 3:
+        return out
+    out[(0, 1, 1)] = t2
+    out[(1, 1, 1)] = -2 * shape / stable.integer_power(scale, 3)
     return out
 
 

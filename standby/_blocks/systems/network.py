@@ -1,12 +1,12 @@
 """Any coherent structure, from its path sets."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Set
-from functools import reduce
+from functools import partial, reduce
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from standby._arrays import Floats, Real
+from standby._arrays import Bools, Floats, Real
 from standby._blocks.base import Block
 from standby._blocks.frozen import BlockLike, as_block
 from standby._blocks.node import Binder
@@ -14,7 +14,7 @@ from standby._blocks.parameters import Unknown
 from standby._blocks.roles import Measured, Place
 from standby._blocks.structure import Deriver, Diagram, Structure, has_standby
 from standby._checks import suggestion
-from standby._distributions.base import Distribution, Tails
+from standby._distributions.base import Distribution, Selection, Tails
 from standby._distributions.moving import Moving
 from standby._distributions.order import member_features
 from standby._errors import InputError
@@ -120,7 +120,7 @@ class Network(Structure):
         return network(members, lambda chances: _works(found, chances, 0, 1, _pivoted(1)))
 
     def _exact_survival(self, members: Sequence[Expansion]) -> Expansion:
-        return _works(self._decisions, members, ONE - ONE, ONE, _pivoted(ONE))
+        return _exact_chance(self._decisions, members)
 
     def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram:
         paths = [
@@ -198,6 +198,10 @@ def _pivoted(one: Any) -> Callable[[Any, Any, Any], Any]:
     return lambda chance, if_works, if_fails: chance * if_works + (one - chance) * if_fails
 
 
+def _exact_chance(diagram: Decisions, members: Sequence[Expansion]) -> Expansion:
+    return _works(diagram, members, ONE - ONE, ONE, _pivoted(ONE))
+
+
 def _strongest_path(diagram: Decisions, values: Sequence[Real]) -> Floats:
     """The largest, over the paths, of the value of the weakest member."""
 
@@ -223,6 +227,12 @@ class _Coherent(Distribution):
         self.lower = _strongest_path(diagram, [member.lower for member in members])
         self.upper = _strongest_path(diagram, [member.upper for member in members])
         self.cost = sum(member.cost for member in members) + len(diagram.nodes) / 2
+
+    def selection(self) -> Selection:
+        def works(working: Sequence[Any]) -> Bools:
+            return np.asarray(_works(self.diagram, working, 0, 1, np.where) > 0)
+
+        return Selection(self.members, 1, works, partial(_exact_chance, self.diagram))
 
     def _at(self, x: Floats, order: int, density: bool) -> list[Jet]:
         """Both log tails, or else the log density."""

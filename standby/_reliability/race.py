@@ -1,0 +1,114 @@
+"""R for systems whose members are all powers of one baseline, with no integral.
+
+On the baseline's scale every member is an exponential clock, so the next to ring is each one with a
+chance in proportion to its rate. A state counts the clocks that have rung, and its chance of ending
+in survival is the average over the states that follow it. Every term is positive and is kept as a
+log, so R and 1 - R both keep their digits. Under reversed hazards the race starts from the top,
+where nothing works, and a member works once its clock has rung.
+"""
+
+from collections.abc import Callable, Sequence
+from math import prod
+from operator import itemgetter
+
+import numpy as np
+
+from standby._arrays import Bools, Ints
+from standby._distributions.base import Distribution
+from standby._distributions.powers import Power, share_baseline
+from standby._numerics import jets
+from standby._numerics.jets import Jet
+from standby._numerics.rows import point_by_point
+from standby.generated.kernels import algebra
+
+#: Beyond so many states, or so many rings in a row, integration is as precise and quicker.
+_MOST_STATES, _MOST_RINGS = 2048, 64
+#: Clocks times states times rows, few enough to stay in the processor's cache.
+_CELLS_AT_ONCE = 50_000
+#: The log chances of survival and of failure, once the race has ended in each.
+_ENDS = np.array([[0.0, -np.inf], [-np.inf, 0.0]])[..., None]
+
+#: A power, and how many like members have it.
+_Clocks = list[tuple[Power, int]]
+
+
+def log_odds(strength: Distribution, stress: Distribution, order: int) -> Jet | None:
+    """log(R / (1 - R)), if the two reduce to the exponential case and are not too large."""
+    if not ((first := strength.components()) and (second := stress.components())):
+        return None
+    powers = [power for _, power in first + second]
+    if not share_baseline(powers):
+        return None
+    is_reversed = powers[0].is_reversed
+    if first[0][0] is strength and second[0][0] is stress:
+        return _of_pair(powers[is_reversed], powers[not is_reversed], order)
+    clocks: _Clocks = []
+    sides = [_wired(side, 1, clocks) for side in (strength, stress)]
+    if _states(clocks) > _MOST_STATES or not all(power.is_single for power in powers):
+        return None
+    counts = np.array([count for _, count in clocks])
+    rung = np.indices(counts + 1).reshape(len(counts), -1)
+    running = counts[:, None] - rung
+    holds, loads = (side(rung if is_reversed else running) > 0 for side in sides)
+    is_open = (holds == loads) & (holds != is_reversed)
+    if rung[:, is_open].sum(axis=0).max() >= _MOST_RINGS:
+        return None
+    log_rates = [power.log_rate(order) for power, _ in clocks]
+    (odds,) = point_by_point(
+        lambda gaps: [_worked_back(gaps, running, is_open, holds, order)],
+        [each - log_rates[-1] for each in log_rates],
+        _CELLS_AT_ONCE // int(len(clocks) * is_open.sum()),
+    )
+    return odds
+
+
+def _of_pair(first: Power, second: Power, order: int) -> Jet | None:
+    """The log odds that the first outlasts the second. A share of their gamma total is beta."""
+    gap = second.log_rate(order) - first.log_rate(order)
+    if first.is_single and second.is_single:
+        return gap
+    if order and (first.lives.order or second.lives.order):
+        return None
+    survives, fails = (
+        jets.apply(algebra.beta_tail, [jets.log_expit(odds, order)], order, a.value, b.value)
+        for odds, a, b in ((gap, second.lives, first.lives), (-gap, first.lives, second.lives))
+    )
+    return survives - fails
+
+
+def _states(clocks: _Clocks) -> int:
+    return prod(count + 1 for _, count in clocks)
+
+
+def _wired(distribution: Distribution, copies: int, clocks: _Clocks) -> Callable[[Ints], Ints]:
+    """Add the clocks of some copies, and give how many of those work from how many of each do."""
+    if power := distribution.power():
+        clocks.append((power, copies))
+        return itemgetter(len(clocks) - 1)
+    selection, each = distribution.selection(), list[list[Callable[[Ints], Ints]]]()
+    assert selection is not None
+    while len(each) < copies and _states(clocks) <= _MOST_STATES:
+        each.append([_wired(member, selection.copies, clocks) for member in selection.members])
+    return lambda working: np.sum(
+        [selection.works([member(working) for member in members]) for members in each], axis=0
+    )
+
+
+def _worked_back(
+    log_rates: Sequence[Jet], running: Ints, is_open: Bools, holds: Bools, order: int
+) -> Jet:
+    """The log odds from the first state. Arrays have the axes (clock, state, outcome, row)."""
+    rates = jets.stack([each.part((None, None, None)) for each in log_rates])
+    left, ends = running.sum(axis=0), jets.constant(_ENDS + np.zeros(rates.value.shape[-1]))
+    # A state's number grows by so much when a clock rings.
+    strides = (len(left) // np.cumprod(running[:, 0] + 1))[:, None]
+    # Each state's place in `chances`: after the two ends, those with one ring more.
+    places, chances = np.where(holds, 0, 1), ends
+    for count in np.unique(left[is_open]):
+        states = np.flatnonzero(is_open & (left == count))
+        after = places[states + strides * (running[:, states] > 0)]
+        weights = rates + np.log(running[:, states, None, None])
+        weights -= jets.log_sum(weights, order)
+        found = jets.log_sum(weights + chances.part(after), order)
+        places[states], chances = len(_ENDS) + np.arange(len(states)), jets.stack([ends, found])
+    return found.part((0, 0)) - found.part((0, 1))
