@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test properties generate lint types fresh floors fuzz gallery bench coverage clean
+.PHONY: demo test properties generate reference lint types fresh floors fuzz gallery bench coverage clean
 
 demo: .venv/.runtime
 	$(BIN)/standby fit standby/datasets/fluid_totals.csv --model parallel-standby -n 3
@@ -18,6 +18,9 @@ properties: .venv/.dev
 
 generate: .venv/.runtime
 	$(BIN)/python -m standby.codegen
+
+reference: .venv/.runtime
+	$(BIN)/python -m docs.reference
 
 fresh: .venv/.runtime
 	$(BIN)/python -m standby.codegen --check

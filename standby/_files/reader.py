@@ -67,50 +67,86 @@ def read(
     and so on form a matrix with a row for each system. Nor do the usual headings for counts,
     ends, entries and modes. Each of `counts` to `modes` is a column, or a dict of them by role.
 
-    Args:
-        source: A path, "-" for standard input, an open file, or a pandas or polars table.
-        stress: A second file, which holds the stresses.
-        columns: For each role its column, several columns, or None to leave it out. With
-            `group`, its label or labels. Without a header, columns go by number from 1.
-        group: The column of a long table that says which sample a row belongs to.
-        value: The column of a long table that holds the measurements.
-        censored: The column in which 1 or yes marks a right-censored value, or "COLUMN=VALUE"
-            if another value marks it, or a list of these. False ignores all such columns.
-        left_censored: The same for left-censored values.
-        counts: How many items each row stands for.
-        failures: How many items failed at each value.
-        suspensions: How many items left the test there unfailed.
-        tested: How many items were tried or inspected once at each value, of which `failures`
-            had failed by it.
-        at_risk: How many items of one group began the period that ends at each value, of which
-            `failures` failed in it. Those missing from the next period left at the value.
-        survivors: The values of the items that did not fail, in a column of their own.
-        start: The start of the interval in which an item failed.
-        end: Its end.
-        entry: The age or proof load that an item had to survive to be seen.
-        modes: The member of a series that failed.
-        batch: The batch that each item came from, or True for any column headed as one, such as
-            lot or heat. Without a role, it is about the strengths.
-        ignore: Columns to leave out, whatever they look like.
-        where: Keep only the rows that have these labels, as in {"temper": "T6"}.
-        plan: One of `standby.plans` for the strengths, or a dict of them by role.
-        model: The model to be fitted, which gives the roles, the names of the failure modes, and
-            the columns of conditions that its laws name.
-        roles: The roles to look for. By default system, unit, active, spare and stress, and
-            any other in `columns`.
-        paired: True if each row's strength and stress belong together, as for a copula. A value
-            whose partner is missing is then left out too. For roles other than `system` or `unit`
-            with `stress`, list them, as in [("unit", "load")].
-        needs_stress: If False, a file's one column of numbers is the units under any heading.
-        sheet: The name of a workbook's sheet, or its position from 1 among the visible tabs.
-        stress_sheet: The sheet that holds the stresses.
-        delimiter: The character between cells. Found from the file by default.
-        decimal: "." or ",". Found from the file by default.
-        encoding: The name of a text encoding. Found from the file by default.
+    Parameters
+    ----------
+    source : path, file or table
+        A path, "-" for standard input, an open file, or a pandas or polars table.
+    stress : path or file
+        A second file, which holds the stresses.
+    columns : dict
+        For each role its column, several columns, or None to leave it out. With `group`, its label
+        or labels. Without a header, columns go by number from 1.
+    group : str
+        The column of a long table that says which sample a row belongs to.
+    value : str
+        The column of a long table that holds the measurements.
+    censored : str
+        The column in which 1 or yes marks a right-censored value, or "COLUMN=VALUE" if another
+        value marks it, or a list of these. False ignores all such columns.
+    left_censored : str
+        The same for left-censored values.
+    counts : str
+        How many items each row stands for.
+    failures : str
+        How many items failed at each value.
+    suspensions : str
+        How many items left the test there unfailed.
+    tested : str
+        How many items were tried or inspected once at each value, of which `failures` had failed by
+        it.
+    at_risk : str
+        How many items of one group began the period that ends at each value, of which `failures`
+        failed in it. Those missing from the next period left at the value.
+    survivors : str
+        The values of the items that did not fail, in a column of their own.
+    start : str
+        The start of the interval in which an item failed.
+    end : str
+        Its end.
+    entry : str
+        The age or proof load that an item had to survive to be seen.
+    modes : str
+        The member of a series that failed.
+    batch : str
+        The batch that each item came from, or True for any column headed as one, such as lot or
+        heat. Without a role, it is about the strengths.
+    ignore : sequence of str
+        Columns to leave out, whatever they look like.
+    where : dict
+        Keep only the rows that have these labels, as in {"temper": "T6"}.
+    plan : plan or dict
+        One of `standby.plans` for the strengths, or a dict of them by role.
+    model : model or str
+        The model to be fitted, which gives the roles, the names of the failure modes, and the
+        columns of conditions that its laws name.
+    roles : sequence of str
+        The roles to look for. By default system, unit, active, spare and stress, and any other in
+        `columns`.
+    paired : bool or list
+        True if each row's strength and stress belong together, as for a copula. A value whose
+        partner is missing is then left out too. For roles other than `system` or `unit` with
+        `stress`, list them, as in [("unit", "load")].
+    needs_stress : bool
+        If False, a file's one column of numbers is the units under any heading.
+    sheet : str or int
+        The name of a workbook's sheet, or its position from 1 among the visible tabs.
+    stress_sheet : str or int
+        The sheet that holds the stresses.
+    delimiter : str
+        The character between cells. Found from the file by default.
+    decimal : str
+        "." or ",". Found from the file by default.
+    encoding : str
+        The name of a text encoding. Found from the file by default.
 
-    Raises:
-        InputError: The file cannot be read, is ambiguous, has a bad cell, or is larger than
-            1 GB, 50 million cells or 100,000 columns.
+    Raises
+    ------
+    InputError
+        The file cannot be read, is ambiguous, has a bad cell, or is larger than 1 GB, 50 million
+        cells or 100,000 columns.
+
+    >>> sb.read(sb.datasets.path("fluid_totals"))["stress"].shape
+    (5,)
     """
     members = arguments.members_of(model)
     roles = model.roles if roles is None and model is not None else roles

@@ -22,11 +22,18 @@ def insulating_fluid(level: _Literal["totals", "parts"] = "totals") -> _Samples:
     """Breakdown times of an insulating fluid in minutes: 5 systems of 3 units, and 5 stresses.
 
     Active parts were tested at 32 kV, spares at 34 kV and the stresses at 36 kV.
-    ``level="parts"`` gives `active`, `spare` and `stress`. ``level="totals"`` gives `unit`,
-    the sum of an active part and its spare, and `stress`.
 
     The times are from Nelson (1972), as sampled and arranged in the paper on the
     stress-strength reliability of a parallel system with cold standby redundancy.
+
+    Parameters
+    ----------
+    level : str, optional
+        "parts" gives `active`, `spare` and `stress`. "totals" gives `unit`, the sum of an active
+        part and its spare, and `stress`.
+
+    >>> sb.datasets.insulating_fluid()["unit"].shape
+    (15,)
     """
     _check_choice("level", level, ("totals", "parts"))
     return _load(f"fluid_{level}")
@@ -36,14 +43,24 @@ def steel(n: _Literal[4, 5] = 4, level: _Literal["units", "systems"] = "units") 
     """Lifetimes of steel specimens, divided by 100, as 20 / n series systems of n units.
 
     Active parts were tested at stress level 32.5 and spares at 35. Each `stress` is the mean of
-    n lifetimes at level 33. ``level="units"`` gives `unit`, the 20 sums of an active part and
-    its spare. ``level="systems"`` gives `system`, the totals with standby at system level.
+    n lifetimes at level 33.
 
     The lifetimes are from J. Lawless, *Statistical Models and Methods for Lifetime Data*, 2nd
     ed. (Wiley, 2003), as arranged by G. Cüran and F. Kızılaslan in "Statistical inference of the
     stress-strength reliability and mean remaining strength of series system with cold standby
     redundancy at system and component levels", *Hacettepe Journal of Mathematics and Statistics*
     50(6), 1793–1821 (2021).
+
+    Parameters
+    ----------
+    n : int, optional
+        The number of units in a system.
+    level : str, optional
+        "units" gives `unit`, the 20 sums of an active part and its spare. "systems" gives
+        `system`, the totals with standby at system level.
+
+    >>> list(sb.datasets.steel(4, "systems"))
+    ['system', 'stress']
     """
     _check_choice("n", n, (4, 5))
     _check_choice("level", level, ("units", "systems"))
@@ -51,7 +68,16 @@ def steel(n: _Literal[4, 5] = 4, level: _Literal["units", "systems"] = "units") 
 
 
 def path(name: str) -> _Path:
-    """Return the path of a shipped file, such as ``"fluid_totals"`` or ``"fluid_totals.csv"``."""
+    """Return the path of a shipped file, such as ``"fluid_totals"`` or ``"fluid_totals.csv"``.
+
+    Parameters
+    ----------
+    name : str
+        The file's name, with or without ".csv".
+
+    >>> sb.datasets.path("fluid_totals").name
+    'fluid_totals.csv'
+    """
     files = {file.stem: file for file in sorted(_Path(__file__).parent.glob("*.csv"))}
     stem = str(name).removesuffix(".csv")
     _check_choice("name", stem, tuple(files))
