@@ -30,10 +30,13 @@ _CUTS = np.sinh(np.linspace(-6, 6, 17))[None]
 def expected_mle(model: Model, sizes: Mapping[str, int], quantity: str = "reliability") -> float:
     """The mean of the MLE of R over all samples of these sizes, by role, from a known model.
 
-    Each side is made of exponentials with one rate; a side with no sample is taken as known.
-    `quantity` may also be "failure_probability" or "mean_remaining_strength".
+    Parameters
+    ----------
+    model : StressStrength
+        With known parameters. Each side is made of exponentials with one rate.
+    sizes : dict
+        The number of values of each role. A side with no sample is taken as known.
 
-    >>> import standby as sb
     >>> model = sb.StressStrength(sb.Exponential(1), sb.Exponential(9))
     >>> round(sb.expected_mle(model, {"unit": 5, "stress": 5}), 4)
     0.8844

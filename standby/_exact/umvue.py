@@ -33,6 +33,9 @@ class UMVUE(Estimator):
     """The unbiased estimator of least variance, for one exponential rate, or power, a side.
 
     To be unbiased, an estimate may have to leave its quantity's range.
+
+    >>> round(fit.umvue().reliability().value, 3)
+    0.888
     """
 
     def __init__(self, solution: Solution) -> None:

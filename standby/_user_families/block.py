@@ -122,8 +122,18 @@ def family(
 ) -> type[UserFamily]:
     """Make a family of blocks from one SymPy formula: `sf`, `cdf` or `pdf`.
 
-    A parameter is positive if its symbol is, and otherwise real; `domains={p: (0, 1)}` makes it a
-    share. `support` is (lower, upper), may hold parameters, and is inferred if it is left out.
+    Parameters
+    ----------
+    name : str
+        The name of the new class.
+    sf, cdf, pdf : SymPy expression
+        Give one of them.
+    variable, parameters : SymPy symbol, and a sequence of them
+        A parameter is positive if its symbol is, and otherwise real.
+    support : (lower, upper), optional
+        It may hold parameters, and is inferred if it is left out.
+    domains : dict, optional
+        By parameter: `{p: (0, 1)}` makes p a share.
 
     >>> import sympy, standby as sb
     >>> x, c, k = sympy.symbols("x c k", positive=True)
@@ -140,7 +150,20 @@ def family(
 
 
 def load_family(namespace: Mapping[str, Any]) -> type[UserFamily]:
-    """The family in a module that `write` saved. The module calls this with its `globals()`."""
+    """The family in a module that `write` saved. The module itself calls this.
+
+    Parameters
+    ----------
+    namespace : dict
+        The module's `globals()`.
+
+    >>> import runpy, sympy
+    >>> x, k = sympy.symbols("x k", positive=True)
+    >>> Lomax = sb.family("Lomax", sf=(1 + x) ** -k, variable=x, parameters=[k])
+    >>> _ = Lomax.write(folder / "a.py")
+    >>> runpy.run_path(str(folder / "a.py"))["Lomax"](2)
+    Lomax(2)
+    """
     if (version := namespace.get("FORMAT")) not in range(1, _FORMAT + 1):
         raise InputError(
             f"The family's module has FORMAT {version!r}, but this release of standby reads "

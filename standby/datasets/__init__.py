@@ -11,6 +11,7 @@ from typing import Literal as _Literal
 import numpy as _np
 from numpy.typing import NDArray as _NDArray
 
+from standby._docstrings import document as _document
 from standby._errors import InputError as _InputError
 
 __all__ = ["insulating_fluid", "path", "steel"]
@@ -96,3 +97,6 @@ def _load(name: str) -> _Samples:
         role: _np.array([float(row[index]) for row in rows if row[index]])
         for index, role in enumerate(header)
     }
+
+
+_document(*map(globals().get, __all__))

@@ -100,7 +100,7 @@ def test_studies_text_pickles_and_the_report(tmp_path):
     (data := tmp_path / "lives.csv").write_text("\n".join(map(str, ["unit", *LIVES])))
     ran = run(f"fit {data} --model 'SharedSpares(Weibull()) > 4000' --report {tmp_path}/r.html")
     assert ran.status == 0
-    assert "1 shared cold spare" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "1 cold spare, for any unit" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

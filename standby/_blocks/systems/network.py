@@ -50,7 +50,13 @@ class Network(Structure):
     Each key is one independent member, and the role of its data. Each has its own unknown
     parameters, unless they are tied with `Unknown("shape")`, or the block has a `name`.
 
-    >>> import standby as sb
+    Parameters
+    ----------
+    members : dict of blocks
+        By key.
+    paths : list of lists of str
+        The keys of the members on each path.
+
     >>> members = dict.fromkeys("abcde", sb.Exponential(1))
     >>> bridge = sb.Network(members, [["a", "d"], ["b", "e"], ["a", "c", "e"], ["b", "c", "d"]])
     >>> round(bridge.cdf(0.1), 6)

@@ -182,7 +182,7 @@ class SharedSpares(Assembly):
 
     def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram:
         at_work = Diagram(f"{self.n:,} at work", "series", self.members * self.n)
-        caption = f"{self.spares:,} shared cold spare{'s' * (self.spares != 1)}"
+        caption = f"{self.spares:,} cold spare{'s' * (self.spares != 1)}, for any unit"
         return Diagram(caption, "switched", [at_work, *self.members * self.spares])
 
     @property
