@@ -70,14 +70,29 @@ class InferredPlan(Plan):
             x = np.maximum(value_at(distribution, passed + rng.standard_exponential(shape)), entry)
         if self.by_count:
             x.sort(axis=1)
+        return from_ranges(*self.watched(x, units, rng), None, entry if self.enters_late else None)
+
+    def watched(self, x: Floats, units: Ints, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """The ends between which these values, of units from these rows, are seen to lie."""
+        if self.by_count:
             before, after = (round(share * self.size) for share in self.by_count)
-            start, stop = x[:, [before]], x[:, [-1 - after]]
+            start, stop = np.hsplit(np.sort(x, axis=1)[:, [before, -1 - after]], 2)
         else:
             start, stop = self._watch(units, rng)
         low, high = self._inspected(x, *self._pace(units, rng)) if self.widths.any() else (x, x)
         low = np.where(x < start, -np.inf, np.where(x > stop, stop, np.maximum(low, start)))
         high = np.where(x > stop, np.inf, np.where(x < start, start, np.minimum(high, stop)))
-        return from_ranges(np.maximum(low, entry), high, None, entry if self.enters_late else None)
+        return np.maximum(low, self.entry[units]), high
+
+    def stop_by_level(self, levels: Ints) -> None:
+        """Stop a unit that failed with the last survivor at its own level, if that came later."""
+        stops, last = self.stops, np.full(levels.max() + 1, -np.inf)
+        np.maximum.at(last, levels[stops.stopped], stops.last[stops.stopped])
+        shares = ~stops.stopped & (last[levels] >= stops.last)
+        stops.last, stops.stopped = (
+            np.where(shares, last[levels], stops.last),
+            stops.stopped | shares,
+        )
 
     def _watch(self, units: Ints, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """When watching starts and stops for units of these rows."""

@@ -11,6 +11,7 @@ from standby._api.models import UserModel
 from standby._arrays import Floats
 from standby._blocks.base import Block
 from standby._blocks.node import Binder
+from standby._data.labelled import LabelledPlan
 from standby._data.plan import Complete, StatedPlan
 from standby._data.samples import SampleBatch
 from standby._distributions.intermittent import as_recorded
@@ -57,7 +58,7 @@ class Population:
 
     def joint_terms(self, sizes: Mapping[str, Size]) -> list[Term]:
         """The terms that must draw their own samples. One of several roles needs one plain size."""
-        plain = [role for role, size in sizes.items() if isinstance(size, int)]
+        plain = [role for role, size in sizes.items() if isinstance(size, int | LabelledPlan)]
         terms = (term for term in find_terms(self.named, plain) if term.why_not_random)
         return [term for term in terms if len({sizes[role] for role in term.roles}) == 1]
 
