@@ -6,6 +6,7 @@ differentiated in: () is the value and (0, 0, 1) a third derivative. Absent keys
 """
 
 import numpy as np
+from scipy import special
 
 from standby._arrays import Real
 from standby.generated.kernels import stable
@@ -147,6 +148,67 @@ def beta_tail(first: Real, second: Real, log_p: Real, *, order: int = 0) -> Part
     if order < 3:
         return out
     out[(0, 0, 0)] = t3 * np.square(t6) + t3 * (-t5 * (t4 + 1) - t7)
+    return out
+
+
+def weibull_margin(c: Real, log_rate: Real, gap: Real, *, order: int = 0) -> Partials:
+    """The log mean margin of two such lives, whose log rates differ by the gap."""
+    out: Partials = {}
+    t0 = 1 / c
+    t1 = t0 + 1
+    t2 = stable.log_softplus(gap, order)
+    t3 = stable.log_failure(t2[0] - np.log(c), order)
+    out[()] = -log_rate * t0 + t3[0] + special.gammaln(t1)
+    if order < 1:
+        return out
+    t4 = 1 / np.square(c)
+    t5 = special.polygamma(0, t1)
+    t6 = t3[1]
+    out[(0,)] = log_rate * t4 - t0 * t6 - t4 * t5
+    out[(1,)] = -t0
+    t7 = t2[1]
+    out[(2,)] = t6 * t7
+    if order < 2:
+        return out
+    t8 = 2 / stable.integer_power(c, 3)
+    t9 = t3[2]
+    t10 = special.polygamma(1, t1) / stable.integer_power(c, 4)
+    out[(0, 0)] = -log_rate * t8 + t10 + t4 * t6 + t4 * t9 + t5 * t8
+    out[(0, 1)] = t4
+    out[(0, 2)] = -t0 * t7 * t9
+    out[(2, 2)] = t6 * t2[2] + np.square(t7) * t9
+    return out
+
+
+def frechet_margin(c: Real, log_rate: Real, gap: Real, *, order: int = 0) -> Partials:
+    """The log mean margin of two such lives, whose log rates differ by the gap."""
+    out: Partials = {}
+    t0 = 1 / c
+    t1 = 1 - t0
+    t2 = stable.log_softplus(gap, order)
+    t3 = stable.log_failure(t2[0] - np.log(c), order)
+    t4 = stable.softplus(gap, order)
+    t5 = -log_rate - t4[0]
+    out[()] = -t0 * t5 + t3[0] + special.gammaln(t1)
+    if order < 1:
+        return out
+    t6 = 1 / np.square(c)
+    t7 = special.polygamma(0, t1)
+    t8 = t3[1]
+    out[(0,)] = -t0 * t8 + t5 * t6 + t6 * t7
+    out[(1,)] = t0
+    t10 = t2[1]
+    t9 = t4[1]
+    out[(2,)] = t0 * t9 + t10 * t8
+    if order < 2:
+        return out
+    t11 = 2 / stable.integer_power(c, 3)
+    t12 = t3[2]
+    t13 = special.polygamma(1, t1) / stable.integer_power(c, 4)
+    out[(0, 0)] = -t11 * t5 - t11 * t7 + t12 * t6 + t13 + t6 * t8
+    out[(0, 1)] = -t6
+    out[(0, 2)] = -t0 * t10 * t12 - t6 * t9
+    out[(2, 2)] = t0 * t4[2] + np.square(t10) * t12 + t8 * t2[2]
     return out
 
 

@@ -62,6 +62,18 @@ def log_odds(strength: Distribution, stress: Distribution, order: int) -> Jet | 
     return odds
 
 
+def log_margin(strength: Distribution, stress: Distribution, order: int) -> Jet | None:
+    """log E[max(strength - stress, 0)] for two Weibulls, or two Frechets, of one shape."""
+    powers = [power for side in (strength, stress) if (power := side.power()) and power.is_single]
+    if not (len(powers) == 2 and powers[0].has_scale and share_baseline(powers)):
+        return None
+    (shape,), is_reversed = powers[0].arguments, powers[0].is_reversed
+    own, other = (power.log_rate(order) for power in powers[:: -1 if is_reversed else 1])
+    kernel = algebra.frechet_margin if is_reversed else algebra.weibull_margin
+    has_mean = np.where(is_reversed & (shape.value <= 1), np.nan, 0.0)
+    return jets.apply(kernel, [shape, own, other - own], order) + has_mean
+
+
 def _of_pair(first: Power, second: Power, order: int) -> Jet | None:
     """The log odds that the first outlasts the second. A share of their gamma total is beta."""
     gap = second.log_rate(order) - first.log_rate(order)

@@ -1,5 +1,7 @@
 """The choice between one tail, the exact recurrence, a race, a closed form and an integral."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from standby._distributions.base import Distribution
@@ -36,14 +38,23 @@ def log_odds(strength: Distribution, stress: Distribution, order: int) -> Jet:
         survival = recurrence._replace(rates=take(recurrence.rates, rows)).outcome(True, order)
         return jets.patched(odds, rows, UNIT.link_jet(survival, order))
     exact = race.log_odds(strength, stress, order) or _closed_form(strength, stress, order)
+    return _or_integral(exact, integral.log_odds, strength, stress, order)
+
+
+def _or_integral(
+    exact: Jet | None,
+    integrated: Callable[[Distribution, Distribution, int], Jet],
+    strength: Distribution,
+    stress: Distribution,
+    order: int,
+) -> Jet:
+    """A closed form as a column, with the integral in any row where it is not finite."""
     if exact is None:
-        return integral.log_odds(strength, stress, order)
-    odds = exact.filled((np.size(exact.value), 1))
-    if not len(rows := np.flatnonzero(~np.isfinite(sum(odds.terms.values())))):
-        return odds
-    return jets.patched(
-        odds, rows, integral.log_odds(strength.take(rows), stress.take(rows), order)
-    )
+        return integrated(strength, stress, order)
+    exact = exact.filled((np.size(exact.value), 1))
+    if not len(rows := np.flatnonzero(~np.isfinite(sum(exact.terms.values())))):
+        return exact
+    return jets.patched(exact, rows, integrated(strength.take(rows), stress.take(rows), order))
 
 
 def log_mean_remaining(
@@ -86,7 +97,8 @@ def _log_margin(strength: Distribution, stress: Distribution, order: int) -> Jet
         return jets.where(np.isposinf(whole.value), whole, total)
     if recurrence := as_recurrence(strength, stress):
         return jets.log(recurrence.margin(order), order)
-    return integral.log_margin(strength, stress, order)
+    exact = race.log_margin(strength, stress, order)
+    return _or_integral(exact, integral.log_margin, strength, stress, order)
 
 
 def _closed_form(strength: Distribution, stress: Distribution, order: int) -> Jet | None:

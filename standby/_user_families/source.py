@@ -157,6 +157,8 @@ def _guesses(probe: Probe) -> Iterator[Expr]:
         for term in sp.Add.make_args(factor.args[0])
     ]
     tails = [base ** (power + 1) for base, power in powers if not power.has(x)]
+    if len(shaped := [tail for tail in tails if not tail.as_base_exp()[1].is_number]) > 1:
+        tails.append(sp.Mul(*shaped))
     constants = [f.base**f.exp for f in sp.Mul.make_args(pdf) if f.is_Pow and not f.has(x)]
     tails += [tail * constant for tail in tails for constant in constants]
     tried = exponents[:_MOST_EXPONENTS]

@@ -76,11 +76,11 @@ def _log(tail: Expr) -> Expr:
 
 def _separated(form: Expr, x: Expr, positive: Judge) -> _Split:
     """One pass over the formula, since `simplify` can run for ever."""
-    if not form.has(x):
-        sign = next((sign for sign in (1, -1) if positive(sign * form)), None)
-        return ([], form) if sign is None else ([*sp.Mul.make_args(sign * form)], sp.Integer(sign))
     if form.is_Mul:
         return _product([_separated(part, x, positive) for part in form.args])
+    if not form.has(x):
+        sign = next((sign for sign in (1, -1) if positive(sign * form)), None)
+        return ([], form) if sign is None else ([sign * form], sp.Integer(sign))
     if form.is_Add:
         parts = [_separated(part, x, positive) for part in form.args]
         common = sp.Mul(*set.intersection(*(set(sp.Mul.make_args(sp.Mul(*f))) for f, _ in parts)))

@@ -4,7 +4,7 @@ from functools import cache
 
 import sympy as sp
 
-from standby.symbolic._algebra.kernels import Kernel, kernel
+from standby.symbolic._algebra.kernels import TARGET_ORDER, Kernel, kernel
 from standby.symbolic._algebra.primitives import (
     Expr,
     beta_cdf,
@@ -12,7 +12,9 @@ from standby.symbolic._algebra.primitives import (
     log_beta_cdf,
     log_beta_density,
     log_failure,
+    log_softplus,
     logaddexp,
+    softplus,
 )
 
 _a, _log_p, _log_q, _log_mean = sp.symbols("a log_p log_q log_mean", real=True)
@@ -40,6 +42,16 @@ def any_of_poisson(mean: Expr) -> Expr:
     return 1 - sp.exp(-mean)
 
 
+def _margin_kernel(name: str, sign: int) -> Kernel:
+    """For a baseline x**(sign * c), the gap in the mean between one clock and the first of two."""
+    c, (log_rate, gap) = sp.Symbol("c", positive=True), sp.symbols("log_rate gap", real=True)
+    larger = log_rate if sign > 0 else log_rate + softplus(0, gap)
+    log_mean = sp.loggamma(1 + sign / c) - sign * larger / c
+    summary = "The log mean margin of two such lives, whose log rates differ by the gap."
+    lost = log_failure(0, log_softplus(0, gap) - sp.log(c))
+    return kernel(name, summary, log_mean + lost, [c, log_rate, gap], order=TARGET_ORDER)
+
+
 def algebra_kernels() -> list[Kernel]:
     """Arithmetic on probabilities and their logarithms."""
     slope = any_of_poisson(sp.exp(_log_mean) * _x).diff(_x).subs(_x, sp.exp(_log_p))
@@ -64,6 +76,8 @@ def algebra_kernels() -> list[Kernel]:
             [_log_p],
             constants=[_first, _second],
         ),
+        _margin_kernel("weibull_margin", 1),
+        _margin_kernel("frechet_margin", -1),
         kernel(
             "order_density",
             "The log ratio of an order statistic's density to that of one member.",

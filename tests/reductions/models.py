@@ -7,7 +7,7 @@ import standby as sb
 FAMILIES = {
     "Burr": "Burr(c, k): sf = (1 + x^c)^-k",
     "Dagum": "Dagum(c, k): cdf = (1 + x^-c)^-k",
-    "Lomax": "Lomax(b, a): pdf = a / b * (1 + x / b)^-(a + 1)",
+    "Lomax": "Lomax(b, a): pdf = a * b^a / (x + b)^(a + 1)",
     "Kuma": "Kuma(a, b): cdf = 1 - (1 - x^a)^b; 0 < x < 1",
     "Gompertz": "Gompertz(b, a): sf = exp(-a / b * (exp(b * x) - 1))",
     "Chen": "Chen(b, k): cdf = 1 - exp(k * (1 - exp(x^b)))",

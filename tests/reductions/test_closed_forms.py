@@ -30,8 +30,16 @@ def log_odds(route, text, values):
 def test_r_and_its_derivatives_need_no_integral(text, monkeypatch):
     values = trial_values(text)
     wanted = log_odds(integral.log_odds, text, values)
-    monkeypatch.delattr(integral, "log_odds")
+    monkeypatch.setattr(integral, "log_odds", None)
     assert log_odds(routes.log_odds, text, values) == pytest.approx(wanted, rel=1e-7, abs=1e-8)
+
+
+@pytest.mark.parametrize("text", REDUCED[:2])
+def test_the_mean_margin_of_a_pair_with_a_scale(text):
+    values = np.array([[3, 2, 1], [1.5, 1e-9, 1e-8], [40, 1e9, 1e7], [12, 1, 30], [0.7, 2, 1]])
+    found, wanted = (log_odds(x, text, values) for x in (routes._log_margin, integral.log_margin))
+    assert found[:, 0] == pytest.approx(wanted[:, 0], rel=1e-10)
+    assert found[:4] == pytest.approx(wanted[:4], rel=1e-6, abs=1e-8)
 
 
 @pytest.mark.parametrize("text", [*REDUCED, *OTHERS, "Gamma() > Gamma()"])
