@@ -145,14 +145,16 @@ def whole_number(label: str, value: Any, least: int, most: int) -> int:
     return int(value)
 
 
+def probability(label: str, value: Any, example: float) -> float:
+    """An argument that lies strictly between 0 and 1."""
+    if not 0 < (number := finite_number(label, value)) < 1:
+        raise InputError(f"{label} is {number:g}, but must lie between 0 and 1, as in {example}.")
+    return number
+
+
 def confidence(value: Any) -> float:
     """A confidence level."""
-    level = finite_number("confidence_level", value)
-    if not 0 < level < 1:
-        raise InputError(
-            f"confidence_level is {value!r}, but must lie between 0 and 1, as in 0.95."
-        )
-    return level
+    return probability("confidence_level", value, 0.95)
 
 
 def suggestion(word: object, options: Iterable[str]) -> str:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from standby._arrays import Floats, Ints
+from standby._arrays import Floats
 from standby._blocks.base import Block
 from standby._blocks.node import Binder
 from standby._blocks.structure import Deriver
@@ -89,11 +89,7 @@ class Cause(Distribution):
         marks = np.broadcast_to(marks, (shape[0], marks.shape[1]))[owners]
         span = Span.around(start, end, marks)
         edges = np.where(span.width > 0, edges_within(span.coordinate(marks), *span.limits()), 0.0)
-
-        def integrand(u: Floats, rows: Ints, order: int) -> Jet:
-            here = span.take(rows)
-            return here.per_unit(self.take(owners[rows]).log_pdf(here.point(u), order), u)
-
+        integrand = span.integrand(lambda x, rows, order: self.take(owners[rows]).log_pdf(x, order))
         found = integrate(integrand, edges, order)
         ledger().note_result(0.0, found.error)
         mass = jets.where(span.width > 0, found.log_value, LOG_ZERO)

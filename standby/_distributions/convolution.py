@@ -171,7 +171,8 @@ def _moving_product(
     ends. So the limits of the integral in u stay still, and leave no terms of their own.
     """
     moved = jets.variable(0.0, POINT)
-    low, high = moved * (span.lower > first.lower), moved * (span.upper < first.upper)
+    low = moved * np.where(span.lower > first.lower, 1.0, 0.0)
+    high = moved * np.where(span.upper < first.upper, 1.0, 0.0)
     stretch = jets.constant(1.0)
     if span.has_lower and span.has_upper:
         weights = special.expit(-u), special.expit(u)

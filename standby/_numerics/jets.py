@@ -9,7 +9,7 @@ from typing import TypeAlias, cast
 
 import numpy as np
 
-from standby._arrays import Bools, Floats, Ints, Real, Rows
+from standby._arrays import Bools, Floats, Real, Rows
 from standby._numerics.float64 import HUGE
 from standby.generated.kernels import algebra, coordinates
 from standby.generated.kernels.stable import Kernel, Key
@@ -70,7 +70,7 @@ class Jet:
         """The same jet with every term broadcast to a shape."""
         return self.map(lambda term: _to_shape(term, shape))
 
-    def part(self, index: int | slice | Ints | tuple[int | slice | None, ...]) -> "Jet":
+    def part(self, index: Rows | int | tuple[Rows | int | None, ...]) -> "Jet":
         """The jet of `value[index]`."""
         return self.filled(self.value.shape).map(lambda term: term[index])
 

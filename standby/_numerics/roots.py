@@ -6,6 +6,7 @@ Recipes, 3rd edition, section 9.4). SciPy's `elementwise.find_root` can use neit
 good start, so it needs about twice as many values, and takes nine times as long on a small batch.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -49,3 +50,25 @@ def find_root(
         if done.all():
             break
     return np.where(done, u, np.nan)
+
+
+def first_count(
+    holds: Callable[[int], bool],
+    n: int,
+    limits: tuple[int, int],
+    guess: Callable[[int, int, float], float | None],
+    resolution: float = 0.0,
+) -> int | None:
+    """The first whole number within limits at which something holds, to a share `resolution`.
+
+    The search starts at n. `guess` gives the next to try, or None to give up, from the last one,
+    the largest that fails and the smallest that holds, which is infinite until there is one.
+    """
+    fails, enough = limits[0] - 1, math.inf
+    while True:
+        fails, enough = (fails, n) if holds(n) else (n, enough)
+        if enough - fails <= (step := max(1, int(resolution * n))):
+            return int(enough)
+        if fails >= limits[1] or (following := guess(n, fails, enough)) is None:
+            return None
+        n = int(min(max(min(following, enough - step), fails + step), limits[1]))

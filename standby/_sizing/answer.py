@@ -7,7 +7,7 @@ from typing import Any
 
 from standby._api.fit import Fit
 from standby._api.models import UserModel
-from standby._checks import Seed, finite_number
+from standby._checks import Seed
 from standby._errors import EstimationError, InputError
 from standby._likelihood.naming import NamedModel
 from standby._mle.estimate import Estimate, figure
@@ -124,13 +124,6 @@ class Goal:
 def claim(target: float, level: float | None) -> str:
     """What is to be shown, in words."""
     return f"R >= {target!r}" + ("" if level is None else f" with {100 * level:.10g}% confidence")
-
-
-def probability(label: str, value: float, example: float) -> float:
-    """An argument that lies strictly between 0 and 1."""
-    if not 0 < (value := finite_number(label, value)) < 1:
-        raise InputError(f"{label} is {value:g}, but must lie between 0 and 1, as in {example}.")
-    return value
 
 
 def one_model(given: object, kinds: str) -> UserModel:

@@ -12,6 +12,7 @@ from standby._blocks.parameters import MOST_UNITS
 from standby._checks import whole_number
 from standby._errors import Doubt, EstimationError, InputError, collecting_warnings, warn
 from standby._mle.estimate import Estimate
+from standby._numerics.roots import first_count
 from standby._progress import pulse
 from standby._reliability.models import Model
 from standby._sizing.answer import Goal, Sizing, beside_target, reaches
@@ -107,25 +108,18 @@ def _search(
     is_hopeless: Callable[[], bool],
 ) -> tuple[int | None, int | None]:
     """The smallest count that reaches the target and, where R falls, the largest."""
-    if rising:
-        return _first(holds, least, most, is_hopeless), None
-    beyond = _first(lambda count: not holds(count), least, most)
-    return (None, None) if beyond == least else (least, most if beyond is None else beyond - 1)
 
-
-def _first(
-    holds: Callable[[int], bool], least: int, most: int, hopeless: Callable[[], bool] = bool
-) -> int | None:
-    """The first count at which something holds, by doubling and then halving."""
-    before, count = least - 1, least
-    while not holds(count):
-        if count >= most or hopeless():
+    def guess(count: int, fails: int, enough: float) -> float | None:
+        if enough < np.inf:
+            return (fails + enough) // 2
+        if rising and is_hopeless():
             return None
-        before, count = count, min(count + 1 if count < least + _ONE_BY_ONE else 2 * count, most)
-    while count - before > 1:
-        middle = (before + count) // 2
-        before, count = (before, middle) if holds(middle) else (middle, count)
-    return count
+        return count + 1 if count < least + _ONE_BY_ONE else 2 * count
+
+    first = first_count(lambda count: holds(count) == rising, least, (least, most), guess)
+    if rising:
+        return first, None
+    return (None, None) if first == least else (least, most if first is None else first - 1)
 
 
 def _has_levelled_off(tried: dict[int, float], target: float) -> bool:

@@ -2,10 +2,10 @@
 
 from standby._api.fit import Fit
 from standby._api.models import UserModel
-from standby._checks import Seed, choice, confidence, generator
+from standby._checks import Seed, choice, confidence, generator, probability
 from standby._errors import InputError
 from standby._progress import job
-from standby._sizing.answer import Goal, Sizing, one_model, probability, require_values
+from standby._sizing.answer import Goal, Sizing, one_model, require_values
 from standby._sizing.counts import size_count
 from standby._sizing.designs import count_names
 from standby._sizing.dials import dial_names

@@ -18,15 +18,16 @@ from scipy import special
 from standby._api.models import UserModel
 from standby._blocks.base import blocks_in
 from standby._blocks.parameters import Unknown
-from standby._checks import Seed, choice, whole_number
+from standby._checks import Seed, choice, probability, whole_number
 from standby._errors import EstimationError, InputError, warn
 from standby._intervals.table import INTERVALS
 from standby._likelihood.naming import NamedModel
 from standby._mle.estimate import figure
+from standby._numerics.roots import first_count
 from standby._numerics.rows import chunks
 from standby._progress import job, pulse
 from standby._reliability.quantities import RELIABILITY
-from standby._sizing.answer import SLACK, claim, one_model, probability
+from standby._sizing.answer import SLACK, claim, one_model
 from standby._stored import Stored
 from standby._studies.design import Design
 from standby._studies.methods import names
@@ -317,24 +318,21 @@ def _smallest(
 
     The margin is nearly linear in 1 / √n, and tends to `eventual` or less.
     """
-    (least, most), margins = limits, {math.inf: eventual}
-    fails: float = least - 1
-    holds = math.inf
-    while True:
-        margins[n] = margin(n)
-        fails, holds = (fails, n) if margins[n] >= 0 else (n, holds)
-        step = max(1, int(resolution * n))
-        if fails >= most:
-            return most, False
-        if holds - fails <= step:
-            return int(holds), True
-        is_bracketed = fails in margins and holds < math.inf
-        guess = _interpolated(margins, *((fails, holds) if is_bracketed else (n, math.inf)))
+    margins = {math.inf: eventual}
+
+    def holds(n: int) -> bool:
+        return margins.setdefault(n, margin(n)) >= 0
+
+    def guess(n: int, fails: int, enough: float) -> float:
+        is_bracketed = fails in margins and enough < math.inf
+        root = _interpolated(margins, *((fails, enough) if is_bracketed else (n, math.inf)))
         is_stalled = len(margins) > _PATIENCE and len(margins) % 2 == 0
-        if math.isnan(guess) or is_stalled:
-            guess = (fails + holds) / 2 if holds < math.inf else 2 * n
-        guess = math.ceil(min(max(guess, n / _LONGEST_STEP), n * _LONGEST_STEP))
-        n = int(min(max(min(guess, holds - step), fails + step), most))
+        if math.isnan(root) or is_stalled:
+            root = (fails + enough) / 2 if enough < math.inf else 2 * n
+        return math.ceil(min(max(root, n / _LONGEST_STEP), n * _LONGEST_STEP))
+
+    found = first_count(holds, n, limits, guess, resolution)
+    return found or limits[1], found is not None
 
 
 def _interpolated(margins: Mapping[float, float], fewer: float, more: float) -> float:
