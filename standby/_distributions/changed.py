@@ -1,7 +1,5 @@
 """The distributions of loc + factor * X, and of X given that it lies between two bounds."""
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.polynomial import legendre
 from scipy import special
@@ -80,7 +78,7 @@ class Affine(Distribution):
             return None
         if not (power.has_scale and is_same(self.loc, _ZERO)):
             arguments = *power.arguments, self.loc, self.factor
-            return replace(power, baseline=f"{power.baseline}, moved", arguments=arguments)
+            return power._replace(baseline=f"{power.baseline}, moved", arguments=arguments)
 
         def log_rate(order: int) -> Jet:
             gap = jets.bilinear(
@@ -88,7 +86,7 @@ class Affine(Distribution):
             )
             return power.log_rate(order) + (gap if power.is_reversed else -gap)
 
-        return replace(power, log_rate=log_rate)
+        return power._replace(log_rate=log_rate)
 
     def selection(self) -> Selection | None:
         found = self.original.selection()

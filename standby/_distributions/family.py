@@ -1,7 +1,6 @@
 """A distribution whose formulas are a generated kernel module."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from types import ModuleType
 
@@ -131,7 +130,7 @@ class ExponentialTotal(FamilyDistribution):
     def power(self) -> Power | None:
         power = self.parts[0].power()
         is_tied = is_same(*(part.parameters[0] for part in self.parts))
-        return replace(power, lives=jets.constant(2.0)) if power and is_tied else None
+        return power._replace(lives=jets.constant(2.0)) if power and is_tied else None
 
     def near_quantile(self, log_odds: Floats) -> Floats:
         # Both parts must be short for a short total, so each is at the root of its probability.

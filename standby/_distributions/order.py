@@ -1,7 +1,6 @@
 """The rank-th smallest of independent members: series, parallel and k-out-of-n."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from functools import partial, reduce
 
 import numpy as np
@@ -75,7 +74,7 @@ def _power(members: Sequence[Distribution], rank: int, n: int) -> Power | None:
         logs = (power.log_rate(order) for power in powers)
         return reduce(partial(jets.log_add, order=order), logs) + float(np.log(n / len(members)))
 
-    return replace(powers[0], log_rate=log_rate)
+    return powers[0]._replace(log_rate=log_rate)
 
 
 class LikeOrder(Distribution):

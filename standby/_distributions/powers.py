@@ -1,7 +1,7 @@
 """How a distribution reduces to the exponential: as a power of a baseline."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,7 @@ POWER_OF_X = "a power of x"
 _ONE = jets.constant(1.0)
 
 
-@dataclass(frozen=True)
-class Power:
+class Power(NamedTuple):
     """Says that a rate times a baseline H(X) is the sum of so many standard exponential lives.
 
     With one life the sf is exp(-rate H), or the cdf is if it is reversed, so that H falls.
@@ -48,7 +47,7 @@ def is_same(first: Jet, second: Jet) -> bool:
     """Whether two jets are one function of the parameters, in every row."""
     return first is second or (
         first.terms.keys() == second.terms.keys()
-        and all(np.equal(term, second.terms[key]).all() for key, term in first.terms.items())
+        and not any(np.count_nonzero(x != second.terms[key]) for key, x in first.terms.items())
     )
 
 

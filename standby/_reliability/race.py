@@ -8,6 +8,7 @@ where nothing works, and a member works once its clock has rung.
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from math import prod
 from operator import itemgetter
 
@@ -22,7 +23,7 @@ from standby._numerics.rows import point_by_point
 from standby.generated.kernels import algebra
 
 #: Beyond so many states, or so many rings in a row, integration is as precise and quicker.
-_MOST_STATES, _MOST_RINGS = 2048, 64
+_MOST_STATES, _MOST_RINGS = 2048, 32
 #: Clocks times states times rows, few enough to stay in the processor's cache.
 _CELLS_AT_ONCE = 50_000
 #: The log chances of survival and of failure, once the race has ended in each.
@@ -51,11 +52,16 @@ def log_odds(strength: Distribution, stress: Distribution, order: int) -> Jet | 
     running = counts[:, None] - rung
     holds, loads = (side(rung if is_reversed else running) > 0 for side in sides)
     is_open = (holds == loads) & (holds != is_reversed)
-    if rung[:, is_open].sum(axis=0).max() >= _MOST_RINGS:
+    step = partial(_worked_back, running=running, is_open=is_open, holds=holds, order=order)
+    if len(clocks) == 2 and counts.min() == 1:
+        many = int(counts.argmax())
+        sign = 1 if many != is_reversed else -1
+        step = partial(_in_a_row, counts=running[many, is_open], many=many, sign=sign, order=order)
+    elif rung[:, is_open].sum(axis=0).max() >= _MOST_RINGS:
         return None
     log_rates = [power.log_rate(order) for power, _ in clocks]
     (odds,) = point_by_point(
-        lambda gaps: [_worked_back(gaps, running, is_open, holds, order)],
+        lambda gaps: [step(gaps)],
         [each - log_rates[-1] for each in log_rates],
         _CELLS_AT_ONCE // int(len(clocks) * is_open.sum()),
     )
@@ -104,6 +110,12 @@ def _wired(distribution: Distribution, copies: int, clocks: _Clocks) -> Callable
     return lambda working: np.sum(
         [selection.works([member(working) for member in members]) for members in each], axis=0
     )
+
+
+def _in_a_row(log_rates: Sequence[Jet], counts: Ints, many: int, sign: int, order: int) -> Jet:
+    """Against a lone clock, the many must ring first at each of these counts: one product."""
+    first = jets.log_expit(log_rates[many] - log_rates[1 - many] + np.log(counts)[:, None], order)
+    return jets.logit(first.filled(first.value.shape).map(lambda x: x.sum(axis=0)), order) * sign
 
 
 def _worked_back(

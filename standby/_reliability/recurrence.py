@@ -95,9 +95,9 @@ class Recurrence(NamedTuple):
 def as_recurrence(strength: Distribution, stress: Distribution) -> Recurrence | None:
     """The recurrence that two distributions amount to, if they do and it is short."""
     (unit, n, rank), (load, stress_n, stress_rank) = strength.ranking, stress.ranking
-    exponential, single = as_exponential(load), as_exponential(unit)
-    if exponential is None:
+    if (exponential := as_exponential(load)) is None:
         return None
+    single = as_exponential(unit)
     if isinstance(unit, ExponentialTotal):
         first, second = (part.parameters[0] for part in unit.parts)
     elif single:

@@ -77,7 +77,8 @@ class Pair(NamedTuple):
     def at(self, values: list[Expr]) -> tuple[Expr, Expr]:
         """R in ordinary functions, and where that holds."""
         given = dict(zip(self.parameters, values, strict=True))
-        return sp.exp(plain(self.log_reliability)).xreplace(given), self.holds.xreplace(given)
+        chance = sp.exp(plain(self.log_reliability)).rewrite(sp.Pow)
+        return chance.xreplace(given), self.holds.xreplace(given)
 
 
 PAIRS = [

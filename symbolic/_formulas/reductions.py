@@ -1,5 +1,6 @@
 """R in closed form for a model that reduces to the exponential case, or is a textbook pair."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
@@ -78,32 +79,51 @@ def _reduced(strength: Any, stress: Any, deriver: Any) -> Expr | None:
     for is_reversed in (False, True):
         powers = {each: power_of(sf, x, is_reversed) for each, sf in members.items()}
         if len({power.baseline for power in powers.values()}) == 1:
-            rates = {each: power.rate for each, power in powers.items()}
+            rates = _in_range({each: power.rate for each, power in powers.items()})
             # Under reversed hazards the cdfs are the tails, and the stress is the one to outlast.
-            return _race([1 - sf for sf in both[::-1]] if is_reversed else both, rates, is_reversed)
+            sides = (second, first) if is_reversed else (first, second)
+            found = _race(sides, rates, is_reversed)
+            return _against_one(sides, rates, is_reversed) if found is None else found
     return None
 
 
-def _race(tails: Any, rates: dict[Expr, Expr], is_reversed: bool) -> Expr | None:
+def _in_range(rates: dict[Expr, Expr]) -> dict[Expr, Expr]:
+    """Only the ratios of rates matter, and those stay in range where scale**-shape does not."""
+    if all(rate.is_rational_function() for rate in rates.values()):
+        return rates
+    ratios = {each: sp.powsimp(rate / next(iter(rates.values()))) for each, rate in rates.items()}
+    return {each: r.replace(sp.exp, lambda y: sp.exp(sp.together(y))) for each, r in ratios.items()}
+
+
+def _race(sides: Sequence[Formulas], rates: dict[Expr, Expr], is_reversed: bool) -> Expr | None:
     """The chance that the first of two systems outlasts the second, on the baseline's scale."""
     symbols = {rate: sp.Dummy(positive=True) for rate in rates.values()}
     decays = {each: sp.exp(-symbols[rate] * _LIFE) for each, rate in rates.items()}
     chances = {each: 1 - decay if is_reversed else decay for each, decay in decays.items()}
-    first, second = (tail.xreplace(chances) for tail in tails)
+    first, second = ((1 - x.sf if is_reversed else x.sf).xreplace(chances) for x in sides)
     terms, density = terms_of(first, _LIFE), terms_of(-second.diff(_LIFE), _LIFE)
     if not (terms and density) or len(terms) * len(density) > MOST_PRODUCTS:
         return None
     parts = [transform_of([term], s) for term in density]
     total = sp.Add(*(expectation([term], part, s) for term in terms for part in parts))
-    fraction = one_fraction(total)
-    if not all(rate.is_rational_function() for rate in symbols):
-        # Only the ratios matter, and those stay in range where scale**-shape does not.
-        unit = next(iter(symbols))
-        symbols = {_ratio(rate, unit): symbol for rate, symbol in symbols.items()}
-    back = {symbol: rate for rate, symbol in symbols.items()}
-    found = (total if fraction is None else fraction).xreplace(back)
-    return sp.together(found) if all(r.is_rational_function() for r in back.values()) else found
+    found = (one_fraction(total) or total).xreplace({x: rate for rate, x in symbols.items()})
+    return sp.together(found) if all(rate.is_rational_function() for rate in symbols) else found
 
 
-def _ratio(rate: Expr, unit: Expr) -> Expr:
-    return sp.powsimp(rate / unit).replace(sp.exp, lambda power: sp.exp(sp.together(power)))
+def _against_one(
+    sides: Sequence[Formulas], rates: dict[Expr, Expr], is_reversed: bool
+) -> Expr | None:
+    """The same for a lone member and an order statistic of any size, whose level is beta."""
+    is_first, level = sides[0].sf in rates, sp.Dummy(positive=True)
+    lone, system = sides if is_first else sides[::-1]
+    member, *others = system.sf.atoms(AppliedUndef)
+    if others or lone.sf not in rates:
+        return None
+    density = system.pdf.xreplace({member: 1 - level if is_reversed else level})
+    powers = sp.powsimp(density).as_independent(level, as_Add=False)[1].as_powers_dict()
+    if set(powers) - {level, 1 - level}:
+        return None
+    a, b = powers[level] + 1, powers[1 - level] + 1
+    more = a + rates[lone.sf] / rates[member]
+    moment = sp.gamma(more) * sp.gamma(a + b) / (sp.gamma(a) * sp.gamma(more + b))
+    return moment if is_first else 1 - moment
