@@ -13,6 +13,7 @@ from standby._files.columns.collect import Collected
 from standby._files.columns.labels import Labels
 from standby._files.columns.pairs import keep_paired
 from standby._files.data import Data
+from standby._files.dated import in_ages
 from standby._files.formats.frame import frame_table, is_frame
 from standby._files.formats.source import Source, opened
 from standby._files.formats.text import text_table
@@ -176,6 +177,7 @@ def read(
     with _opened(files, sheet=sheet, stress_sheet=stress_sheet, **how) as parts:
         _check_options_apply([table for table, _ in parts], request, sheet, stress_sheet)
         mark = arguments.decimal_of(decimal)
+        parts = [in_ages(*part) for part in parts]
         tables = [Collected(table, part, layout.plan(table, part), mark) for table, part in parts]
     samples = [sample for each in tables for sample in each.samples]
 
