@@ -16,6 +16,7 @@ from standby._data.observations import (
     RightCensored,
 )
 from standby._data.samples import SampleBatch, stacked
+from standby._data.tables import require_alike
 from standby._data.user_sample import Sample
 from standby._errors import InputError
 
@@ -71,6 +72,7 @@ def one_sample(role: str, value: SampleLike) -> SampleBatch:
     if is_censored_data(value):
         return SampleBatch(_censored(role, value))
     values = _checked(role, value)
+    require_alike(role, value, values)
     return SampleBatch.of(values.reshape(1, -1), values.shape[-1] if values.ndim > 1 else None)
 
 

@@ -31,10 +31,15 @@ class Summary(StatedPlan):
     """A complete test whose values were not recorded."""
 
     n: int
+    _allows = ("counts",)
 
     @property
     def size(self) -> int:
         return self.n
+
+    @property
+    def _goes_by_order(self) -> bool:
+        return True
 
     def stand_ins(self, mean: float, sd: float) -> tuple[list[float], list[int]]:
         """Values and their counts. No sample with these moments has a larger least value."""
@@ -55,8 +60,6 @@ class Summary(StatedPlan):
     ) -> list[Observations]:
         return [Exact(self._values(distribution, tests, rng))]
 
-    _allows = ("counts",)
-
 
 def _is_summary(sample: SampleBatch) -> bool:
     return any(isinstance(plan, Summary) for plan in sample.stated_plans)
@@ -74,8 +77,8 @@ def require_sufficient(role: str, block: Block, sample: SampleBatch) -> None:
     """Refuse a summary for a block whose likelihood it does not determine."""
     if _is_summary(sample) and (has_auto(block) or not _is_quadratic(block, sample)):
         raise UnidentifiedError(
-            f"{role} has only n, the mean and the sd, which do not suffice for {block!r}. They do "
-            "for Normal() and Exponential(). For another family, give the values themselves."
+            f"{role} has only n, the mean and the sd, which do not suffice for its distribution. "
+            "They do for Normal() and Exponential(). For another family, give the values."
         )
 
 

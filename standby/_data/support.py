@@ -7,6 +7,7 @@ from standby._blocks.node import Binder
 from standby._checks import first_offender
 from standby._data.modes import require_member
 from standby._data.samples import SampleBatch
+from standby._data.summary import require_sufficient
 from standby._data.user_sample import Sample
 from standby._errors import InputError, Reason
 from standby._numerics import jets
@@ -20,6 +21,7 @@ def check_support(
 
     `given` is what the user passed, whose rows an error names.
     """
+    require_sufficient(role, block, sample)
     for mode in filter(None, (kind.mode for kind in sample.observations)):
         row = f"[{(given.modes or ()).index(mode)}]" if isinstance(given, Sample) else ""
         require_member(f"{role}: modes{row}" if row else f"A mode of {role}", block, mode)

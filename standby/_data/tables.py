@@ -10,6 +10,8 @@ from standby._errors import InputError
 
 #: Named columns differ if like ones would lie wholly apart less often than this.
 _APART_BY_CHANCE = 0.005
+#: In a shorter table they must lie apart by this factor.
+_FAR = 10
 
 
 def require_alike(label: str, given: object, values: Floats) -> None:
@@ -23,13 +25,13 @@ def require_alike(label: str, given: object, values: Floats) -> None:
     # X1, X2 and so on say that they are alike, and so do the bare numbers of an array.
     if len({re.sub(r"\d+", "", name) for name in names}) > 1 and not odd.any():
         odd = (np.diff(values, axis=0) == 1).all(axis=0) & (rows > 3)
-        is_small = (values % 1 == 0).all(axis=0) & (5 * values.max(axis=0) < values.min(axis=0).max())
         ways = math.comb(2 * min(rows, 30), min(rows, 30))
         is_telling = width * (width - 1) / ways < _APART_BY_CHANCE
-        odd |= is_small | (values.max(axis=0) < values.min(axis=0).max()) & is_telling
+        reach = np.abs(values).max(axis=0) * _FAR if not is_telling else values.max(axis=0)
+        odd |= (reach < values.min(axis=0).max()) & (rows > 2)
     if odd.any() and not odd.all():
         raise InputError(
-            f"{label} is a table whose columns are not alike: {names[int(odd.argmax())]!r} does not "
-            f"measure what {names[int(odd.argmin())]!r} does, but all would be fitted as values. "
+            f"{label} is a table whose columns are not alike: {names[int(odd.argmax())]!r} does "
+            f"not measure what {names[int(odd.argmin())]!r} does, but all would be fitted. "
             "Pass one column, or use sb.read(table), which reads flags and counts."
         )

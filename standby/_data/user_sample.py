@@ -12,8 +12,10 @@ from standby._checks import first_offender, numbers, shown
 from standby._data.labels import Labels, label_column
 from standby._data.modes import by_mode
 from standby._data.observations import Observations, counted_ranges, from_ranges
-from standby._data.plan import MOST_ITEMS, StatedPlan
+from standby._data.plan import MOST_ITEMS, StatedPlan, item_count
 from standby._data.samples import SampleBatch
+from standby._data.summary import Summary
+from standby._data.tables import require_alike
 from standby._errors import InputError
 from standby._stored import Stored
 
@@ -74,6 +76,8 @@ class Sample(Stored):
         conditions: Mapping[str, ArrayLike] | None = None,
     ) -> None:
         x = np.atleast_1d(_numbers("values", values))
+        if plan is None:  # The columns of a plan's matrix differ by design.
+            require_alike("values", values, x)
         if plan is not None and not isinstance(plan, StatedPlan):
             raise InputError(
                 f"plan is {shown(plan)}, but must come from sb.plans, as in sb.plans.TypeII(20, 5)."
@@ -93,6 +97,33 @@ class Sample(Stored):
         )
         if not self._batch.observations:
             raise InputError("The sample is empty. Give at least one value with a count above 0.")
+
+    @classmethod
+    def from_summary(cls, n: int, mean: float, sd: float) -> "Sample":
+        """A complete sample of which only the size, the mean and the standard deviation are known.
+
+        It serves a family that these suffice for, such as `Normal`, and no method that looks at
+        the values. Its own `values` are stand-ins with the same mean and standard deviation.
+
+        Parameters
+        ----------
+        n : int
+            How many items were tested, from 2 up.
+        mean, sd : float
+            Their mean, and their standard deviation with n - 1 in the denominator.
+
+        >>> sample = sb.Sample.from_summary(n=12, mean=352.1, sd=9.4)
+        >>> round(sb.fit(sb.Normal(), sample).quantile(0.1, bound="lower").low, 1)
+        331.3
+        """
+        plan, moments = Summary(item_count("n", n, 2)), numbers("mean and sd", [mean, sd])
+        if moments.shape != (2,) or not (np.isfinite(moments).all() and moments[1] > 0):
+            raise InputError(
+                f"mean is {shown(mean)} and sd is {shown(sd)}, but they must be finite numbers, "
+                "with sd above 0."
+            )
+        values, counts = plan.stand_ins(*moments)
+        return cls(values, counts=counts, plan=plan)
 
     def __setstate__(self, fields: Mapping[str, Any]) -> None:
         super().__setstate__(fields)

@@ -18,7 +18,7 @@ from standby._reliability.quantity import Quantity
 def exact_limits(solution: Solution, quantity: Quantity, request: Request) -> Floats:
     """Limits on the link scale, as (rows, 2)."""
     cure = "Use the default interval, or `posterior`."
-    solution.likelihood.require_random_samples("The exact interval", cure)
+    solution.likelihood.require_random_samples("The exact interval", cure, reads_values=False)
     block, below = _subject(solution, quantity), request.probabilities
     is_marginal = isinstance(quantity, OfBlock | OfParameter)
     leaves = [node for node in block._walk() if not node._children] if block else []

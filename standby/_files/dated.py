@@ -10,8 +10,9 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from standby._errors import InputError
-from standby._files.columns.contents import is_row_number, numeric_columns
-from standby._files.columns.headings import kind_of, name_words, names_no_items
+from standby._files.columns.censoring import find_flags
+from standby._files.columns.contents import is_row_number, is_within, numeric_columns
+from standby._files.columns.headings import BATCH, IDENTIFIER, kind_of, name_words
 from standby._files.columns.layout import ignored_columns
 from standby._files.names import Request, listed, option, quoted
 from standby._files.numbers import Stored, is_missing, roughly
@@ -20,6 +21,8 @@ from standby._files.table import Header, Row, Table
 _DAY = re.compile(r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})(?:[ T](\d\d?):(\d\d)(?::(\d\d))?.{0,12})?")
 _MONTHS = ("%Y %m", "%m %Y", "%b %Y", "%b %y", "%B %Y", "%B %y", "%Y %b", "%b", "%B")
 _FAILED = re.compile(r"fail|broke|died|death|ausfall")
+#: A month for each column makes 80 years.
+_MOST_COLUMNS = 1000
 _LAST_SEEN = re.compile(r"last|seen|censor|suspen|as of")
 
 
@@ -27,7 +30,9 @@ def in_ages(table: Table, request: Request) -> tuple[Table, Request]:
     """The table and the request as they are, unless dates are all that say how long items lived."""
     is_told = request.value or any(request.columns.get(r) for r in request.roles if r != "stress")
     lives = (at for at in numeric_columns(table, []) if not is_row_number(table, at))
-    if is_told or not table.has_header or any(request.role_of(table.names[at]) for at in lives):
+    is_long = request.group or table.header.role_column is not None
+    is_table = table.has_header and len(table.names) <= _MOST_COLUMNS
+    if is_told or is_long or not is_table or any(request.role_of(table.names[at]) for at in lives):
         return table, request
     return _returns(table, request) or _lives(table, request) or (table, request)
 
@@ -59,28 +64,39 @@ def _lives(table: Table, request: Request) -> tuple[Table, Request] | None:
     named = {
         kind: at for kind, _, name in request.details for at in table.find(name) if at in dates
     }
+    words = list(map(name_words, table.names))
     measured = (
         at
         for at in numeric_columns(table, waived)
-        if not (is_row_number(table, at) or names_no_items(table.names[at]))
-        if not kind_of(name_words(table.names[at])) and max(map(roughly, table.cells(at))) > 2
+        if not (is_row_number(table, at) or is_within(table, at, 0, 1, 2))
+        if not (
+            IDENTIFIER.fullmatch(words[at])
+            or BATCH.fullmatch(words[at])
+            or kind_of(words[at]) == "counts"
+        )
     )
     if len(dates) < 2 or (not named and any(True for _ in measured)):
         return None
     start = named.get("start", dates[0])
     ends = [at for at in dates if at != start and (not named.get("end") or at in named.values())]
-    words = {at: name_words(table.names[at]) for at in ends}
     failed = [named["end"]] if "end" in named else [at for at in ends if _FAILED.search(words[at])]
     is_plain = (
         len(ends) == 2
         and len(failed) == 1
         and (named or any(_LAST_SEEN.search(words[at]) for at in ends if at not in failed))
     )
-    if len(ends) > 1 and not is_plain:
+    if len(ends) != 1 and not is_plain:
         raise InputError(
             f"{table.name}: say which of {listed(map(table.title, dates))} are the dates of "
             f"installation, {option('start')}, of failure, {option('end')}, and of the last sight "
             f"of an item that had not failed, {option('survivors')}."
+        )
+    is_told = failed or request.censored is not None or "modes" in map(kind_of, words)
+    if not (is_told or find_flags(table, request, dates)):
+        raise InputError(
+            f"{table.name} has dates, but does not say which items had failed by "
+            f"{quoted(table.title(ends[0]))}. Name a flag with {option('censored')}, or if all "
+            f"had, give {option('end', table.title(ends[0]))}."
         )
     ends.sort(key=lambda at: at not in failed)
 
@@ -150,7 +166,7 @@ def _days(table: Table, spans: Sequence[tuple[int, int, str, str]]) -> list[floa
 
 
 def _months(cells: Sequence[str]) -> list[int] | None:
-    """Months as consecutive numbers, if every cell names one. Those with no year come in order."""
+    """Months as consecutive numbers, if every cell names one."""
     if all(map(_is_day, cells)):
         for is_day_first in (True, False):
             days = [day for cell in cells if (day := _day(cell, is_day_first))]
@@ -180,8 +196,8 @@ def _returns(table: Table, request: Request) -> tuple[Table, Request] | None:
     shipped = _months([row[dated[0]] for _, row in numbered])
     if len(sizes) != 1 or not shipped or set(np.diff(returned)) != {1}:
         raise InputError(
-            f"{table.name} looks like warranty returns. They need one column of the months shipped, "
-            "one of the numbers shipped, one for each month of return in turn, and no totals."
+            f"{table.name} looks like warranty returns. They need a column of months shipped, one "
+            "of the numbers shipped, one for each month of return in turn, and no totals."
         )
     counts = np.zeros((len(numbered), len(columns) + 1))
     for (line, (number, row)), (place, at) in itertools.product(

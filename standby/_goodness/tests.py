@@ -9,6 +9,7 @@ import numpy as np
 from standby._checks import MOST_REFITS, Seed, generator, suggestion, whole_number
 from standby._data.observations import counted_ranges
 from standby._data.samples import SampleBatch
+from standby._data.summary import require_values
 from standby._document import Table
 from standby._errors import EstimationError
 from standby._goodness.distances import TESTS
@@ -83,6 +84,7 @@ class GoodnessOfFit(Stored, Mapping[str, SampleTests]):
                 "replications", replications, _LEAST_REPLICATIONS, MOST_REFITS
             )
         random, roles = generator(rng), solution.likelihood.samples
+        require_values("A test of the fit", roles)
         if solution.regularity.no_peak.all():
             solution.regularity.require_peak("A test of the fit")
         nothing = np.full(len(TESTS), np.nan)

@@ -10,6 +10,7 @@ import numpy as np
 from standby._arrays import Floats, Ints, Rows
 from standby._checks import suggestion
 from standby._data.samples import SampleBatch
+from standby._data.summary import require_values
 from standby._errors import InputError, UnidentifiedError
 from standby._likelihood.naming import NamedModel, variables
 from standby._likelihood.symmetry import Symmetry
@@ -107,8 +108,12 @@ class Likelihood:
         """Whether a role's term has only known peaks, and a proper default posterior."""
         return self.terms_of([role])[0].is_understood
 
-    def require_random_samples(self, method: str, cure: str) -> None:
-        """Refuse a method that takes each sample as a random one of its block, if one is not."""
+    def require_random_samples(self, method: str, cure: str, reads_values: bool = True) -> None:
+        """Refuse a method that takes each sample as a random one of its block, if one is not.
+
+        One that never `reads_values`, but only the likelihood, can do with a summary of them.
+        """
+        require_values(method, self.samples if reads_values else {})
         for term in self.terms:
             if term.why_not_random:
                 raise UnidentifiedError(

@@ -18,7 +18,7 @@ _METHOD, _CURE = "The generalized interval", "Use the default interval."
 
 
 def _lines(solution: Solution) -> dict[str, ProbabilityLine]:
-    solution.likelihood.require_random_samples(_METHOD, _CURE)
+    solution.likelihood.require_random_samples(_METHOD, _CURE, reads_values=False)
     return find_lines(solution.likelihood, _METHOD, _CURE)
 
 

@@ -10,6 +10,7 @@ from standby._blocks.node import Binder
 from standby._checks import choice
 from standby._data.hazards import Survivors, log_tails
 from standby._data.observations import Observations, Ranges, counted_ranges
+from standby._data.summary import require_values
 from standby._distributions.base import Distribution
 from standby._distributions.intermittent import as_recorded
 from standby._mle.solution import Solution
@@ -61,6 +62,7 @@ def positions(solution: Solution, role: str) -> Positions:
     solution.regularity.require_peak("A probability plot")
     named = solution.named
     block = named.known(named.roles[role], solution.theta[0])
+    require_values("A plot of the data", {role: solution.likelihood.samples[role]})
     kinds = solution.likelihood.samples[role].observations
     with computing(quiet=True):
         binder = Binder()

@@ -33,10 +33,10 @@ def test_dates_give_days_of_life(text, options, form):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("in,out|01/02/2024,03/04/2024|02/02/2024,05/06/2024", "day or its month first"),
-        ("in,out|2024-01-05,2024-03-01|2024-01-05,", "row 3, column 'out'.*last seen"),
-        ("in,out|2024-01-05,2024-03-01|2024-05-05,2024-03-01", "row 3.*on or after"),
-        ("in,out|2024-01-05,2024-02-30", "row 2.*not a date"),
+        ("in,failed|01/02/2024,03/04/2024|02/02/2024,05/06/2024", "day or its month first"),
+        ("in,failed|2024-01-05,2024-03-01|2024-01-05,", "row 3, column 'failed'.*last seen"),
+        ("in,failed|2024-01-05,2024-03-01|2024-05-05,2024-03-01", "row 3.*on or after"),
+        ("in,failed|2024-01-05,2024-02-30", "row 2.*not a date"),
         ("a,b,c|2024-01-05,2024-02-01,2024-03-01", "--start.*--end.*--survivors"),
         ("in,last seen|2024-01-05,2024-02-01|2024-01-09,2024-02-11", "which items had failed"),
         ("Month,Shipped,2024-02,2024-03|2024-01,5,3,3", "row 2, column '2024-03'"),
