@@ -47,8 +47,8 @@ def heard(x, columns):
         try:
             sb.read(io.StringIO(text), columns={"unit": "life"})
         except sb.InputError as error:
-            warnings.append(str(error))
-    return warnings
+            return [str(error)]
+    return list(map(str, warnings))
 
 
 def false_alarm(rng, is_known):

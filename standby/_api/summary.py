@@ -80,6 +80,7 @@ def answer(analysis: Analysis) -> Iterator[str]:
     if analysis.comparison:
         yield analysis.comparison.sentence()
         yield from analysis.comparison.cautions()
+    yield from dict.fromkeys(doubt.headline for doubt in analysis.doubts if doubt.headline)
     if analysis.is_rejected and METHODS[analysis.answer.estimator].parametric:
         what = "The best candidate" if analysis.comparison else "The model"
         rejected = f"{what} is rejected by the fit checks below, so do not rely on"

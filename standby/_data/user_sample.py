@@ -112,6 +112,9 @@ class Sample(Stored):
         mean, sd : float
             Their mean, and their standard deviation with n - 1 in the denominator.
 
+        Examples
+        --------
+        >>> import standby as sb
         >>> sample = sb.Sample.from_summary(n=12, mean=352.1, sd=9.4)
         >>> round(sb.fit(sb.Normal(), sample).quantile(0.1, bound="lower").low, 1)
         331.3

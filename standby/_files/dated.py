@@ -219,8 +219,8 @@ def _returns(table: Table, request: Request) -> tuple[Table, Request] | None:
     # If items come back in the month that they are shipped, that is their first in service.
     ages += bool(counts[:, 1:][ages == 0].any())
     if (unseen := ages[:, 0] > 1).any():
-        place = table.place(numbered[int(unseen.argmax())][0], dated[0])
-        raise InputError(f"{place}: the first months of these items have no column of returns.")
+        where = table.place(numbered[int(unseen.argmax())][0], dated[0])
+        raise InputError(f"{where}: the first months of these items have no column of returns.")
     rows = [["start (months)", "end (months)", "count"]]
     for age in range(1, ages.max() + 1):
         failed = counts[:, 1:][ages == age].sum()

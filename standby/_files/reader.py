@@ -194,8 +194,8 @@ def read(
     pairs = keep_paired(samples, arguments.pairs_of(paired, present))
     plans = arguments.plans_of(plan, request, present)
     results = {sample.role: sample.finish(plans.get(sample.role)) for sample in samples}
-    for each in tables:
-        each.check()
+    for collected in tables:
+        collected.check()
     ignored = [line for each in tables for line in each.lines]
     return Data(
         {role: sample for role, (sample, _) in results.items()},

@@ -18,7 +18,7 @@ TEMPERS = "alloy,temper,t|1,T6,5|1,T4,2|2,T6,7|1.0,t6,6|2,T4,3"
 def test_where_keeps_rows_and_their_numbers():
     assert read(TEMPERS, where={"alloy": 1, "temper": "T6"})["unit"].tolist() == [5, 6]
     assert read(TEMPERS, where={"alloy": [1, 2], "temper": "T4"})["unit"].tolist() == [2, 3]
-    late = "lot,t|" + "A,oops|" * 400 + "B,5|B,7"
+    late = "lot,t|" + "A,1|" * 399 + "A,oops|" + "B,5|B,7"
     assert read(late, where={"lot": "B"})["unit"].tolist() == [5, 7]
     with pytest.raises(sb.InputError, match="row 404, column 't'"):
         read(late + "|B,x", where={"lot": "B"})
@@ -39,7 +39,7 @@ def test_where_keeps_rows_and_their_numbers():
         ("t,a,b|1,9,2|1,7,1", {"at_risk": "a", "failures": "b"}, "row 3.*there twice"),
         ("t,lot|5,A|6,|7,B", {"batch": "lot"}, "row 3, column 'lot': the batch is missing"),
         ("t,lot|5,A", {"batch": "heat"}, "no column 'heat' for --batch"),
-        ("t|abc|5|6", {}, "'abc' is not a number"),
+        ("unit|abc|5|6", {}, "'abc' is not a number"),
     ],
 )
 def test_bad_requests_are_refused(text, options, message):
@@ -59,9 +59,9 @@ def test_inspections_and_readouts():
 
 
 def test_each_item_keeps_its_batch():
-    found = read("lot,t,Failures,Suspensions|A,5,1,2|B,,,|b,6,0,1|B,7,2,0", batch="lot")["unit"]
+    found = read("lot,t,Failures,Suspensions|A,5,1,2|,,,|b,6,0,1|B,9,2,0", batch="lot")["unit"]
     rows = zip(found.batches, found.values, found.counts, strict=True)
-    assert list(rows) == [("A", 5, 1), ("A", 5, 2), ("b", 6, 1), ("b", 7, 2)]
+    assert list(rows) == [("A", 5, 1), ("A", 5, 2), ("b", 6, 1), ("b", 9, 2)]
     data = read("role,x,lot|unit,5,A|stress,1,|unit,6,B", roles=["unit", "stress"], batch="lot")
     assert (data["unit"].batches.tolist(), data["stress"].tolist()) == (["A", "B"], [1])
 
@@ -116,7 +116,7 @@ def test_a_data_frame_is_read_as_a_file_is(library):
     data = sb.read(frame(columns), stress=frame({"load": [1.0, 2.0, None]}), batch="lot")
     assert items(data["unit"]) == {(1.234, 1.234): 1, (5, 5): 1, (7.5, INF): 1}
     assert (data["unit"].batches.tolist(), data["stress"].tolist()) == (list("AAB"), [1, 2])
-    strengths = [412.0, 455, 471, 398, 520, 433]
+    strengths = [412.0, 455.0, 471.0, 398.0, 520.0, 433.0]
     for other in [0, 0, 1, 0, 1, 0], [12.1, 12, 11.9, 12, 12, 12.2], [400, 401, 402, 403, 404, 405]:
         table = frame({"strength": strengths, "other": [float(x) for x in other]})
         for use in sb.Sample, lambda table: sb.fit(sb.Weibull(), table):

@@ -11,7 +11,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from standby._arrays import Floats
-from standby._errors import warn
+from standby._errors import Doubt, warn
 from standby._files.columns import advice
 from standby._files.columns.carried import Carried, Cells
 from standby._files.columns.censoring import CENSORED_WORDS
@@ -43,7 +43,9 @@ def judge(
         found = (each.suspicion(carried.cells(column, each.rows), level) for each in judges)
         for fault, readings in itertools.islice(filter(None, found), 1):
             table = samples[0].places.table
-            warn(advice.offered(table, column, f"was ignored, but {fault}", readings))
+            fault = f"was ignored, but {fault}"
+            headline = f"Column {quoted(table.title(column))} {fault}."
+            warn(Doubt(advice.offered(table, column, fault, readings), headline=headline))
 
 
 class _Judge:
@@ -59,8 +61,8 @@ class _Judge:
         self._values, self._is_censored = np.where(np.isinf(high), low, high), low < high
         self._has_counts = outcomes.counts is not None
         weights = np.ones(len(places)) if outcomes.counts is None else outcomes.counts
-        self._scores = np.bincount(places, _scores(outcomes, weights) * weights)
-        self._scores /= np.bincount(places, weights)
+        totals = np.bincount(places, _scores(outcomes, weights) * weights)
+        self._scores = totals / np.bincount(places, weights)
 
     def suspicion(self, cells: Cells, level: float) -> tuple[str, str] | None:
         """What a column may be, and its readings. `level` is that of the test for a bearing."""
@@ -200,7 +202,7 @@ def _is_designed(cells: Cells) -> bool:
 
 def _could_flag(cells: Cells, labels: Collection[str]) -> bool:
     """A flag is a mark on some rows, small codes, or two words that are not names like A and B."""
-    keys, marked = sorted(map(str.casefold, labels)), np.count_nonzero(cells.codes >= 0)
+    keys, marked = sorted(map(str.casefold, labels)), int((cells.codes >= 0).sum())
     if len(keys) == 1:
         return marked < len(cells.codes) and (marked > 1 or len(keys[0]) <= 3)
     if cells.numbers is not None:
