@@ -21,7 +21,7 @@ _HOMES = {
     if isinstance(line, _ast.ImportFrom)
     for alias in line.names
 }
-_SUBMODULES = ("datasets", "plans", "plots", "symbolic")
+_SUBMODULES = ("datasets", "laws", "plans", "plots", "symbolic")
 __all__ = sorted(_HOMES)
 
 

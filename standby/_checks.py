@@ -9,6 +9,7 @@ from numbers import Integral, Real
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from standby._arrays import Floats
 from standby._errors import InputError
@@ -186,3 +187,32 @@ def generator(rng: Any) -> np.random.Generator:
             f"rng is {shown(rng)}. Give a whole number from 0 up, a numpy.random.Generator, or "
             "None."
         ) from None
+
+
+def label_column(label: str, given: Any) -> NDArray[Any]:
+    """A user's column as floats if it holds only numbers, and otherwise as text."""
+    column = np.asarray(given)
+    cells = column if column.dtype.kind in "fiu" else np.asarray(given, dtype=object)
+    if cells is column or all(map(_is_number, cells.flat)):
+        bad = ~np.isfinite(column := cells.astype(float))
+    else:
+        column = np.array([label_text(x) for x in cells.flat]).reshape(cells.shape)
+        # An empty cell comes as one of these objects. The word "None" may be a label.
+        missing = [
+            not x.strip() if isinstance(x, str) else str(x) in ("None", "nan", "<NA>", "NaT")
+            for x in cells.flat
+        ]
+        bad = np.reshape(missing, cells.shape)
+    if bad.any():
+        offender = first_offender(label, cells, bad)
+        raise InputError(f"{offender}, which is missing. Give it a value, or leave that row out.")
+    return column
+
+
+def label_text(value: Any) -> str:
+    """A label as it is shown and compared: 3.0 and 3 are one label."""
+    return repr(float(value)).removesuffix(".0") if _is_number(value) else str(value)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float | np.number) and not isinstance(value, bool)

@@ -162,15 +162,14 @@ class Candidates(Stored, Sequence[Candidate]):
             if each.fit is not None and (rows := np.atleast_1d(getattr(each, mark))).any():
                 yield each, each.fit, rows
 
-    def _kept_as(self, change: Callable[[Fitted], Fitted]) -> "Candidates":
-        """Those that are kept, in the same standing, with other fits of the same likelihood."""
+    def _changed(self, change: Callable[[Fitted], Fitted], mark: str | None = None) -> "Candidates":
+        """All, or those with a mark, in the same standing but with other fits of the same data."""
         changed = copy(self)
-        changed._all = []
-        for each, fit, _ in self._marked("kept"):
-            new = copy(each)
-            new.fit = change(fit)
-            new.model, new._doubts = new.fit.model, []
-            changed._all.append(new)
+        changed._all = [copy(each) for each in self if not mark or np.any(getattr(each, mark))]
+        for new in changed._all:
+            if new.fit is not None:
+                new.fit = change(new.fit)
+                new.model, new._doubts = new.fit.model, []
         return changed
 
     def _items(self) -> list[str | Table]:

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,12 +14,14 @@ from standby._api.methods import METHODS
 from standby._api.summary import glance, summarise
 from standby._bayes.priors import PriorLike
 from standby._blocks.auto import has_auto
+from standby._blocks.laws import at_conditions
 from standby._checks import Seed, choice
 from standby._data.given import SampleLike, many_samples, one_sample
 from standby._data.samples import SampleBatch
 from standby._data.support import check_support
-from standby._errors import InputError, UnidentifiedError
+from standby._errors import InputError, UnidentifiedError, collecting_warnings
 from standby._fitting.estimator import FittedBy
+from standby._likelihood.design import for_conditions
 from standby._likelihood.likelihood import Likelihood, check_roles
 from standby._likelihood.naming import NamedModel
 from standby._mle.alternatives import solve_each
@@ -69,6 +72,31 @@ class Fit(Fitted):
         settings = Settings(methods, prior, intervals, confidence_level, bound, rng, loss)
         return summarise(self, settings)
 
+    def at(self, conditions: Mapping[str, Any] | None = None, /, **by_name: Any) -> "Fit":
+        """The same fit, with every quantity at these conditions of use.
+
+        Parameters
+        ----------
+        conditions : dict, optional
+            For names that are no keywords, as in `{"Temp (C)": 10}`.
+        **by_name : float or str
+            The value of each condition.
+
+        Examples
+        --------
+        >>> import standby as sb
+        >>> lives = sb.Sample([91, 140, 22, 35, 6, 11], conditions={"kV": [30, 30, 34, 34, 38, 38]})
+        >>> fit = sb.fit(sb.Lognormal(sb.laws.Power("kV")), lives)
+        >>> round(fit.at(kV=25).quantile(0.5).value)
+        858
+        """
+        return self._at(lambda model: at_conditions(model, conditions, by_name))
+
+    def _at(self, place: Callable[[Model], Model]) -> "Fit":
+        model, solution = place(self._model), self._solution
+        with collecting_warnings():  # They were issued with the fit.
+            return Fit(model, solution.of(place(solution.named.given)))
+
     def _for_design(self, redesign: Callable[[NamedModel], Model]) -> "Fit":
         """The same likelihood, from the blocks that were measured, with R from another design.
 
@@ -95,12 +123,14 @@ class Fit(Fitted):
 class AutoFit(Envelope, Fit):
     """The fit of a model with `Auto`. Its intervals allow for every candidate that is kept."""
 
-    def _for_design(self, redesign: Callable[[NamedModel], Model]) -> Fit:
-        def redesigned(fit: Fitted) -> Fit:
-            assert isinstance(fit, Fit)
-            return fit._for_design(redesign)
+    def _at(self, place: Callable[[Model], Model]) -> Fit:
+        model = place(self._model)
+        moved = self.candidates._changed(lambda fit: cast(Fit, fit)._at(place))
+        return _chosen(model, moved, self._errors)
 
-        return _chosen(redesign(self._solution.named), self.candidates._kept_as(redesigned), {})
+    def _for_design(self, redesign: Callable[[NamedModel], Model]) -> Fit:
+        kept = self.candidates._changed(lambda fit: cast(Fit, fit)._for_design(redesign), "kept")
+        return _chosen(redesign(self._solution.named), kept, {})
 
     def __repr__(self) -> str:
         if self._solution.batched:
@@ -133,7 +163,7 @@ def _likelihood(
         raise InputError(f"Every sample needs one row for each data set, but {counts}.")
     for role, sample in samples.items():
         check_support(role, named.roles[role], sample, read is many_samples, data[role])
-    likelihood = Likelihood(named, samples)
+    likelihood = Likelihood(for_conditions(named, samples), samples)
     for term in likelihood.terms:
         likelihood.samples |= term.prepared(samples)
     likelihood.require_data_for_every_parameter()

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from standby._api.methods import Methods
+from standby._arrays import Floats
 from standby._checks import Seed
 from standby._errors import EstimationError
 from standby._goodness.tests import GoodnessOfFit
@@ -63,16 +64,12 @@ class Fitted(Methods):
     @property
     def standard_errors(self) -> dict[str, Any]:
         """The standard errors of the estimates, by parameter name."""
-        errors = np.sqrt(np.diagonal(self._covariance(), axis1=1, axis2=2))
-        return self._by_name(errors * self._solution.named.slopes(self._solution.theta))
+        return self._by_name(self._errors_of_estimates()[0])
 
     @property
     def covariance(self) -> Any:
         """The inverse of the observed information, in the order of `params`."""
-        solution = self._solution
-        return solution.public(
-            solution.named.natural_covariance(self._covariance(), solution.theta)
-        )
+        return self._solution.public(self._errors_of_estimates()[1])
 
     @property
     def log_likelihood(self) -> Any:
@@ -147,14 +144,14 @@ class Fitted(Methods):
             "its intervals hold. For the parameters, use a unit in which the data are nearer to 1.",
         )
 
-    def _covariance(self) -> Any:
+    def _errors_of_estimates(self) -> tuple[Floats, Floats]:
         covariance = self._solution.covariance
         if not self._solution.batched and np.isnan(covariance).any():
             raise EstimationError(
                 "The information matrix is singular at the estimate, so there is no covariance. "
                 "Use the default interval or `posterior`."
             )
-        return covariance
+        return self._solution.named.natural_errors(covariance, self._solution.theta)
 
     def goodness_of_fit(
         self, rng: Seed = None, *, replications: int | None = None

@@ -1,7 +1,8 @@
 """Models: a strength against a stress, and chains of those."""
 
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import special
@@ -10,6 +11,7 @@ from standby._api.fit import Fit, fit_by, fit_many, fit_one
 from standby._blocks.base import Block
 from standby._blocks.copulas import Copula
 from standby._blocks.frozen import BlockLike, as_block
+from standby._blocks.laws import at_conditions
 from standby._blocks.node import Binder, evaluate
 from standby._blocks.parameters import MOST_UNITS
 from standby._data.given import SampleLike
@@ -66,6 +68,28 @@ class UserModel(Model):
     def roles(self) -> tuple[str, ...]:
         """The names under which `fit` takes data."""
         return tuple(self._named.roles)
+
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        """The names of the conditions on which its laws depend."""
+        return self._conditions
+
+    def at(self, conditions: Mapping[str, Any] | None = None, /, **by_name: Any) -> Self:
+        """The same model, with R at these conditions of use. It still fits data from any.
+
+        Parameters
+        ----------
+        conditions, **by_name
+            As for `Fit.at`.
+
+        Examples
+        --------
+        >>> import standby as sb
+        >>> model = sb.StressStrength(sb.Normal(sb.laws.Linear("T", 400, -0.5), 10), 330)
+        >>> round(model.at(T=100).reliability(), 4)
+        0.9772
+        """
+        return at_conditions(self, conditions, by_name)
 
     def fit(self, /, **data: SampleLike) -> Fit:
         """Estimate the unknown parameters by maximum likelihood.

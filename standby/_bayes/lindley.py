@@ -147,7 +147,7 @@ class Lindley(Approximation):
             named.in_natural(jet, theta, rank).dense(rank, *theta.shape)
             for jet, rank in ((u, 1), (u, 2), (self._expansion, 3), (self._log_prior, 1))
         )
-        terms = u.value[:, 0], u_i, u_ij, named.natural_covariance(self._sigma, theta), third, rho
+        terms = u.value[:, 0], u_i, u_ij, named.natural_errors(self._sigma, theta)[1], third, rho
         return LindleyTerms(*map(self._solution.public, terms))
 
     def _likelier_labels(self, theta: Floats) -> Floats:

@@ -8,6 +8,7 @@ from typing import ClassVar, TypeAlias
 import numpy as np
 
 from standby._arrays import Floats, Real
+from standby._blocks.parameters import Unknown
 from standby._checks import choice, finite_number, suggestion
 from standby._errors import InputError, warn
 from standby._likelihood.likelihood import Likelihood
@@ -133,7 +134,9 @@ class JointPrior(RowWise):
 
     def log_density(self, theta: Sequence[Jet], indices: Sequence[int], order: int) -> Jet:
         """The log density of the parameters with these numbers, less a constant."""
-        by_index = dict(zip(indices, theta, strict=True))
+        by_index, names = dict(zip(indices, theta, strict=True)), self.named.names
+        for index in (i for i in self.given if i in by_index and names[i] in self.named.mixing):
+            by_index[index] = self.named.binder(theta, indices).jet(Unknown(names[index]))
         terms = (t.log_density(by_index, order) for t in self.terms if t.indices[0] in by_index)
         return reduce(Jet.__add__, terms, LOG_ONE).filled(theta[0].value.shape)
 

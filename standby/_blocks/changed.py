@@ -12,7 +12,7 @@ from standby._arrays import Floats, Real
 from standby._blocks.base import Block, blocks_in
 from standby._blocks.frozen import BlockLike, as_block
 from standby._blocks.node import Binder
-from standby._blocks.parameters import Parameter, Unknown, parameter, text
+from standby._blocks.parameters import Parameter, Unknown, Variable, parameter, text
 from standby._blocks.roles import Measured, Place
 from standby._blocks.structure import Deriver, Diagram, Structure
 from standby._distributions.base import Distribution
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 _GAPS = (0.25, 1.0)
 
 #: A start for each of a block's own unknowns, and the sample as its member would have given it.
-Guess = tuple[dict[Unknown, Real], Floats]
+Guess = tuple[dict[Variable, Real], Floats]
 
 
 class Changed(Structure):
@@ -41,7 +41,7 @@ class Changed(Structure):
         owner = type(self).__name__
         self._build(values, {}, [as_block(f"{owner}: block", block)], name)
         for label, value in values.items():
-            if isinstance(value, Unknown) and self._has_atoms:
+            if isinstance(value, Variable) and self._has_atoms:
                 raise InputError(
                     f"{owner} cannot estimate {label} for {self.block!r}, which can equal a fixed "
                     f"number and so has no density. Give {label} a value."
@@ -74,7 +74,7 @@ class Changed(Structure):
 
     @property
     def _is_certain(self) -> bool:
-        return not any(isinstance(value, Unknown) for value in self._values.values())
+        return not any(isinstance(value, Variable) for value in self._values.values())
 
     @property
     def _is_assembled(self) -> bool:
@@ -119,8 +119,8 @@ class Shifted(Changed):
     @property
     def loc(self) -> Real | None:
         """What is added, or None while it is unknown."""
-        loc: Real | Unknown = self._values["loc"]
-        return None if isinstance(loc, Unknown) else loc
+        loc: Real | Variable = self._values["loc"]
+        return None if isinstance(loc, Variable) else loc
 
     @property
     def _has_atoms(self) -> bool:
@@ -157,9 +157,11 @@ class Shifted(Changed):
         smallest, largest = sample.min(axis=1, keepdims=True), sample.max(axis=1, keepdims=True)
         spread = sample.std(axis=1, keepdims=True)
         spread = np.where(spread > 0, spread, np.abs(smallest) / 4 + 1e-3)
-        if not isinstance(loc, Unknown):
+        if not isinstance(loc, Variable):
             # The sample may be a guess at one part's share, and so fall short of the block.
             return [({}, np.where(sample - loc > lower, sample - loc, lower + spread / 10))]
+        if not loc._sets_level:
+            return [({loc: 0.0}, sample)]
         if np.isfinite(lower) and np.isfinite(upper):
             starts = [(smallest + largest - lower - upper) / 2]
         elif np.isfinite(lower):
@@ -197,8 +199,8 @@ class Scaled(Changed):
     @property
     def factor(self) -> Real | None:
         """The multiplier, or None while it is unknown."""
-        factor: Real | Unknown = self._values["factor"]
-        return None if isinstance(factor, Unknown) else factor
+        factor: Real | Variable = self._values["factor"]
+        return None if isinstance(factor, Variable) else factor
 
     def _distribution(self, binder: Binder) -> Distribution:
         return affine(binder.distribution(self.block), factor=binder.jet(self._values["factor"]))
@@ -221,10 +223,12 @@ class Scaled(Changed):
         return ("factor",) if any(end != 0 for end in _ends(self.block)) else ()
 
     def _guesses(self, sample: Floats) -> list[Guess]:
-        if not isinstance(factor := self._values["factor"], Unknown):
+        if not isinstance(factor := self._values["factor"], Variable):
             return [({}, sample / factor)]
         sizes = np.abs(sample)
         size = sizes.mean(axis=1, keepdims=True)
+        if not factor._sets_level:
+            return [({factor: 1.0}, sample)]
         if self.block._unknowns:
             starts = [size, np.ones_like(size)]
         else:
@@ -246,7 +250,7 @@ class Scaled(Changed):
 def _ends(block: Block) -> list[float]:
     """The finite ends of a block's support, with NaN if an unknown sets one."""
     unknown = any(
-        isinstance(node._values[label], Unknown)
+        isinstance(node._values[label], Variable)
         for node in blocks_in(block)
         for label in node._thresholds
     )
@@ -279,7 +283,7 @@ class Truncated(Changed):
     ) -> None:
         bounds = {}
         for label, bound, absent in (("low", low, -np.inf), ("high", high, np.inf)):
-            if isinstance(bound, Unknown):
+            if isinstance(bound, Variable):
                 raise InputError(
                     f"Truncated cannot estimate {label}: its estimate would be just the most "
                     "extreme value seen. Give the bound that the items were screened at. To "
@@ -299,7 +303,9 @@ class Truncated(Changed):
     @property
     def _is_possible(self) -> bool:
         lower, upper = (-np.inf, np.inf) if self.block._shape else self.block._reach()
-        if not (self.block._unknowns or np.isfinite([lower, upper]).any()):
+        if not (
+            self.block._unknowns or self.block._conditions or np.isfinite([lower, upper]).any()
+        ):
             lower, upper = self.block.ppf(0), self.block.ppf(1)
         return not np.any(np.maximum(self.low, lower) >= np.minimum(self.high, upper))
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from standby._arrays import Floats
 from standby._blocks.base import Block
 from standby._blocks.node import Binder
-from standby._blocks.parameters import Parameter, Unknown, common_shape, parameter
+from standby._blocks.parameters import Parameter, Unknown, Variable, common_shape, parameter
 from standby._checks import numbers
 from standby._distributions.base import Distribution
 from standby._distributions.family import FamilyDistribution
@@ -119,7 +119,7 @@ class FamilyBlock(Block):
         return family(*found, name=name)
 
     def _reach(self) -> tuple[float, float]:
-        values = [np.nan if isinstance(each, Unknown) else each for each in self._values.values()]
+        values = [np.nan if isinstance(each, Variable) else each for each in self._values.values()]
         lower, upper = self._kernels.support(*np.array(values))
         return float(np.fmax(lower, -np.inf)), float(np.fmin(upper, np.inf))
 

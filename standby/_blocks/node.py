@@ -1,14 +1,16 @@
 """The immutable tree that blocks and models share, and its binding to numbers."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar, NoReturn, Self
 
 import numpy as np
 
 from standby._arrays import Floats, Ints
-from standby._blocks.parameters import Unknown, common_shape
-from standby._distributions.base import Distribution
+from standby._blocks.parameters import Unknown, Variable, common_shape, unknowns_in
+from standby._distributions.base import ORDER, Distribution
+from standby._distributions.by_item import ByItem
 from standby._errors import InputError
 from standby._numerics import jets
 from standby._numerics.accuracy import computing
@@ -85,7 +87,10 @@ class Node(Stored):
         distinct = {id(child): child for child in self._children}
         mapped = {key: child._mapped(value, count) for key, child in distinct.items()}
         return self._replaced(
-            {label: value(each) for label, each in self._values.items()},
+            {
+                k: x._mapped(value) if isinstance(x, Node) else value(x)
+                for k, x in self._values.items()
+            },
             count and {label: count(each) for label, each in self._counts.items()},
             [mapped[id(child)] for child in self._children],
         )
@@ -104,7 +109,15 @@ class Node(Stored):
     @cached_property
     def _own_unknowns(self) -> tuple[Unknown, ...]:
         """Those of its own parameters, and not of its children's."""
-        return tuple(value for value in self._values.values() if isinstance(value, Unknown))
+        return tuple(
+            dict.fromkeys(x for value in self._values.values() for x in unknowns_in(value))
+        )
+
+    @cached_property
+    def _conditions(self) -> tuple[str, ...]:
+        """The names of those on which its laws, and its children's, depend."""
+        below = (x for x in (*self._children, *self._values.values()) if isinstance(x, Node))
+        return tuple(dict.fromkeys(name for each in below for name in each._conditions))
 
     def _identity(self) -> tuple[Any, ...]:
         fields = [*self._values.values(), *self._counts.values()]
@@ -142,7 +155,7 @@ class Node(Stored):
     def _require_known(self) -> None:
         for node in self._walk() if self._unknowns else ():
             for label, value in node._values.items():
-                if isinstance(value, Unknown):
+                if unknowns_in(value):
                     raise InputError(node._why_unknown(label))
 
     def _why_unknown(self, label: str) -> str:
@@ -152,16 +165,23 @@ class Node(Stored):
         )
 
 
+@dataclass
 class Binder:
-    """Binds blocks to numbers, given a jet for each named unknown. Equal blocks are bound once.
+    """Binds blocks to numbers, given a jet for each column of theta. Equal ones are bound once."""
 
-    The jets of the names in `logged` are those of their logarithms.
-    """
+    columns: Mapping[str, Jet] = field(default_factory=dict)
+    #: The parameters whose columns hold their logarithms.
+    logged: Collection[str] = ()
+    #: The coefficients of laws that are each a weighted sum of columns.
+    mixing: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    #: The highest derivative that will be asked of a law.
+    order: int = ORDER
+    #: The conditions at which laws are read, in place of their own.
+    conditions: Mapping[str, Any] = field(default_factory=dict)
+    #: The linear parts of laws, where those have been worked out already.
+    linear_parts: Mapping[Any, Jet] = field(default_factory=dict)
 
-    def __init__(
-        self, unknowns: Mapping[str, Jet] | None = None, logged: Collection[str] = ()
-    ) -> None:
-        self._unknowns, self._logged = unknowns or {}, logged
+    def __post_init__(self) -> None:
         self._distributions: dict[Node, Distribution] = {}
 
     def distribution(self, block: Node) -> Distribution:
@@ -170,19 +190,38 @@ class Binder:
             self._distributions[block] = block._bound(self)
         return self._distributions[block]
 
+    def weights(self, unknown: Unknown) -> Mapping[str, float]:
+        """The columns of which a coefficient of a law is the weighted sum."""
+        return self.mixing.get(name := str(unknown.name), {name: 1.0})
+
     def jet(self, value: Any) -> Jet:
         """The jet of a parameter."""
-        if isinstance(value, Unknown):
-            found = self._unknowns[str(value.name)]
-            return jets.exp(found, found.order) if value.name in self._logged else found
-        return jets.constant(np.float64(value))
+        return value._jet(self) if isinstance(value, Variable) else jets.constant(np.float64(value))
 
     def log_jet(self, value: Any) -> Jet:
         """The jet of the log of a parameter."""
-        if isinstance(value, Unknown) and value.name in self._logged:
-            return self._unknowns[str(value.name)]
-        found = self.jet(value)
-        return jets.log(found, found.order)
+        return value._log_jet(self) if isinstance(value, Variable) else jets.log(self.jet(value), 0)
+
+    def of_items(self, block: Node, conditions: Mapping[str, Any]) -> Distribution:
+        """The distribution of a table of items that each have their own conditions."""
+        given = {name: conditions[name] for name in block._conditions}
+        if not given:
+            return self.distribution(block)
+        values = [each.value for each in (*self.columns.values(), *self.linear_parts.values())]
+        shape = np.broadcast_shapes(*{np.shape(each) for each in (*given.values(), *values)})
+
+        def flat(term: Any) -> Any:
+            if np.size(term) == 1:
+                return term
+            return (term if term.shape == shape else np.broadcast_to(term, shape)).reshape(-1, 1)
+
+        each = replace(
+            self,
+            columns={name: jet.map(flat) for name, jet in self.columns.items()},
+            conditions={name: flat(x) for name, x in given.items()},
+            linear_parts={law: jet.map(flat) for law, jet in self.linear_parts.items()},
+        )
+        return ByItem(each.distribution(block), (shape[0], shape[1]))
 
 
 def batches(node: Any) -> Iterator[tuple[Ints, Any]]:

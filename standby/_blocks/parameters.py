@@ -1,15 +1,18 @@
-"""Parameters and counts: what they may be, and the marker for one that is to be estimated."""
+"""Parameters and counts. A parameter is a number, an `Unknown`, or a law of conditions."""
 
 from dataclasses import dataclass
+from functools import reduce
 from itertools import zip_longest
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from standby._checks import check_elements, first_offender, numbers
 from standby._errors import InputError
+from standby._numerics import jets
 from standby._numerics.domains import Domain
+from standby._numerics.jets import Jet
 from standby._stored import Stored
 
 MOST_UNITS = 100_000
@@ -17,8 +20,35 @@ MOST_UNITS = 100_000
 _MOST_WRITTEN = 64
 
 
+class Variable:
+    """A parameter that is not a number. A `Binder` turns it into one for each item."""
+
+    name: str | None = None
+
+    @property
+    def _unknowns(self) -> "tuple[Unknown, ...]":
+        """What must be estimated before it has a value."""
+        raise NotImplementedError
+
+    @property
+    def _sets_level(self) -> bool:
+        """Whether a fit can move it to any value, at all conditions together."""
+        return True
+
+    def _on(self, domain: Domain) -> Self:
+        """The same, for a parameter with this range."""
+        return self
+
+    def _jet(self, binder: Any) -> Jet:
+        raise NotImplementedError
+
+    def _log_jet(self, binder: Any) -> Jet:
+        found = self._jet(binder)
+        return jets.log(found, found.order)
+
+
 @dataclass(frozen=True)
-class Unknown(Stored):
+class Unknown(Variable, Stored):
     """A parameter to estimate. Blocks that are given the same name share one parameter.
 
     Parameters
@@ -40,8 +70,28 @@ class Unknown(Stored):
     def __repr__(self) -> str:
         return "Unknown()" if self.name is None else f"Unknown({self.name!r})"
 
+    @property
+    def _unknowns(self) -> "tuple[Unknown, ...]":
+        return (self,)
 
-Parameter: TypeAlias = ArrayLike | Unknown | None
+    def _jet(self, binder: Any) -> Jet:
+        if self.name in binder.mixing:
+            parts = (binder.columns[name] * each for name, each in binder.weights(self).items())
+            return reduce(Jet.__add__, parts)
+        found: Jet = binder.columns[self.name]
+        return jets.exp(found, found.order) if self.name in binder.logged else found
+
+    def _log_jet(self, binder: Any) -> Jet:
+        found: Jet | None = binder.columns[self.name] if self.name in binder.logged else None
+        return found or super()._log_jet(binder)
+
+
+def unknowns_in(value: object) -> tuple[Unknown, ...]:
+    """Those of a parameter of any kind."""
+    return value._unknowns if isinstance(value, Variable) else ()
+
+
+Parameter: TypeAlias = ArrayLike | Variable | None
 
 
 def _frozen(array: Any) -> Any:
@@ -50,9 +100,9 @@ def _frozen(array: Any) -> Any:
 
 
 def parameter(owner: str, label: str, value: Any, domain: Domain) -> Any:
-    """A float, a read-only array or an `Unknown`."""
-    if value is None or isinstance(value, Unknown):
-        return value or Unknown()
+    """A float, a read-only array or a `Variable`."""
+    if value is None or isinstance(value, Variable):
+        return (value or Unknown())._on(domain)
     array = numbers(f"{owner}: {label}", value)
     wanted = domain.words
     if not array.size:

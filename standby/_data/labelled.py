@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from standby._arrays import Floats, Ints
-from standby._checks import MOST_ELEMENTS, numbers, shown
+from standby._checks import MOST_ELEMENTS, label_column, numbers, shown
 from standby._data.hazards import log_odds_at, log_tails
 from standby._data.inferred_plan import InferredPlan
-from standby._data.labels import Labels, label_column
+from standby._data.labels import Labels
 from standby._data.observations import Observations, from_ranges
 from standby._data.plan import Plan, StatedPlan, item_count
 from standby._data.samples import SampleBatch

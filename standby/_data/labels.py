@@ -1,6 +1,6 @@
 """What is known of each row of a sample besides its value: its batch and its conditions."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -8,12 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from standby._arrays import Ints
-from standby._checks import first_offender
 from standby._errors import InputError, warn
 from standby._stored import Stored
-
-#: How an empty cell reaches us, as text, from Python, NumPy and pandas.
-_MISSING = ("None", "nan", "<NA>", "NaT")
 
 
 class Labels(Stored):
@@ -40,6 +36,15 @@ class Labels(Stored):
             codes = np.unique(column, return_inverse=True)[1]
             found = np.unique(found * (codes.max() + 1) + codes, return_inverse=True)[1]
         return found
+
+    @cached_property
+    def designs(self) -> dict[Hashable, Any]:
+        """The design matrices that have been made from it."""
+        return {}
+
+    def at(self, rows: Ints) -> dict[str, NDArray[Any]]:
+        """The conditions of these rows."""
+        return {name: column[rows] for name, column in self.conditions.items()}
 
     @classmethod
     def joined(cls, tables: Sequence["Labels"]) -> "Labels":
@@ -73,29 +78,3 @@ def warn_of_unused(
             f"The batches of {role} are pooled, since the model has none, so a bound may not hold "
             "for a new batch. To allow for them, wrap the block, as in Batched(Weibull())."
         )
-
-
-def label_column(label: str, given: Any) -> NDArray[Any]:
-    """A user's column as floats if it holds only numbers, and otherwise as text."""
-    column = np.asarray(given)
-    cells = column if column.dtype.kind in "fiu" else np.asarray(given, dtype=object)
-    if cells is column or all(map(_is_number, cells.flat)):
-        bad = ~np.isfinite(column := cells.astype(float))
-    else:
-        column = np.array([label_text(x) for x in cells.flat]).reshape(cells.shape)
-        # The word "None" may be a label, as of a coating.
-        missing = [not x.strip() if isinstance(x, str) else str(x) in _MISSING for x in cells.flat]
-        bad = np.reshape(missing, cells.shape)
-    if bad.any():
-        offender = first_offender(label, cells, bad)
-        raise InputError(f"{offender}, which is missing. Give it a value, or leave that row out.")
-    return column
-
-
-def label_text(value: Any) -> str:
-    """A label as it is shown and compared: 3.0 and 3 are one label."""
-    return repr(float(value)).removesuffix(".0") if _is_number(value) else str(value)
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, int | float | np.number) and not isinstance(value, bool)

@@ -101,7 +101,9 @@ class _ByMode(Observations):
 
     def distribution(self, block: Block, binder: Binder) -> Distribution:
         member, copies = _member(block, self.mode)
-        return Cause(binder.distribution(block), binder.distribution(member), copies)
+        return Cause(
+            super().distribution(block, binder), super().distribution(member, binder), copies
+        )
 
     def formulas(self, block: Block, deriver: Deriver) -> "Formulas":
         member, copies = _member(block, self.mode)

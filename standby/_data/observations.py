@@ -77,7 +77,9 @@ class Observations(RowWise, Stored):
 
     def distribution(self, block: Block, binder: Binder) -> Distribution:
         """The distribution that these are observations of."""
-        return binder.distribution(block)
+        if self.labels is None or self.source is None:
+            return binder.distribution(block)
+        return binder.of_items(block, self.labels.at(self.source))
 
     def formulas(self, block: Block, deriver: Deriver) -> "Formulas":
         """The same in SymPy."""

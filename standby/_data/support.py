@@ -3,6 +3,7 @@
 import numpy as np
 
 from standby._blocks.base import Block
+from standby._blocks.laws import with_laws
 from standby._blocks.node import Binder
 from standby._checks import first_offender
 from standby._data.modes import require_member
@@ -52,6 +53,7 @@ def check_support(
 
 def _has_density_at(block: Block, end: float) -> bool:
     """Whether the density at an end is finite and not zero for ordinary parameters."""
+    block = with_laws(block, lambda law: 0.5)
     ordinary = zip(block._unknowns, np.linspace(0.3, 0.7, len(block._unknowns)), strict=True)
     binder = Binder({str(unknown.name): jets.constant(value) for unknown, value in ordinary})
     with computing(quiet=True):

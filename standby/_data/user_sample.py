@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from standby._arrays import Bools, Floats, Ints
-from standby._checks import first_offender, numbers, shown
-from standby._data.labels import Labels, label_column
+from standby._checks import first_offender, label_column, numbers, shown
+from standby._data.labels import Labels
 from standby._data.modes import by_mode
 from standby._data.observations import Observations, counted_ranges, from_ranges
 from standby._data.plan import MOST_ITEMS, StatedPlan, item_count

@@ -61,7 +61,7 @@ class Correction:
         return np.where(exists, log_ratio / root, np.nan)
 
     def _binder(self, v: Floats, rows: Ints) -> Binder:
-        return self._named.binder(self._coordinates.take(rows).parameters(v, 1))
+        return self._named.binder(self._coordinates.take(rows).parameters(v, 1), None, 1)
 
     def _canonical(self, binder: Binder, rows: Ints) -> tuple[Floats, Floats]:
         """φ and its Jacobian."""

@@ -5,11 +5,13 @@ then meet the same round peak in every unit. `symbolic/_algebra/centring.py` fin
 """
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from standby._arrays import Floats
 from standby._blocks.families import FamilyBlock
+from standby._blocks.laws import INTERCEPT, Predictor
 from standby._blocks.parameters import Unknown
 from standby._data.observations import Exact
 from standby._data.samples import SampleBatch
@@ -28,11 +30,11 @@ class Centring(RowWise):
     ) -> None:
         self._named, self._group, self._block, self._centre = named, group, block, centre
         self._kernel = getattr(block._kernels, block._centrings[label])
-        self.place = group.indices.index(named.names.index(block._values[label].name))
+        self.place = group.indices.index(named.names.index(_level(block._values[label]).name))
 
     def offset(self, theta: Sequence[Jet], order: int) -> Jet:
         """The coordinate less the parameter. It does not depend on that parameter."""
-        arguments = self._block._inputs(self._named.binder(theta, self._group.indices))
+        arguments = self._block._inputs(self._named.somewhere(theta, self._group.indices))
         with np.errstate(all="ignore"):
             return jets.apply(self._kernel, arguments, order, self._centre)
 
@@ -49,13 +51,18 @@ def find_centrings(likelihood: Likelihood, group: Group) -> Iterator[Centring]:
             # The centre of a whole system's values may be outside a part's support.
             fixed = not any(block._kernels.THRESHOLDS)
             inside = fixed and ((lower < centre) & (centre < upper)).all()
-            values = list(block._values.values())
+            values = list(map(_level, block._values.values()))
             for label in block._centrings if inside or block == named.roles[role] else ():
-                value = block._values[label]
+                value = _level(block._values[label])
                 is_free = isinstance(value, Unknown) and value not in used
                 if is_free and values.count(value) == 1 and named.is_unbounded(value):
                     yield Centring(named, group, block, label, centre)
             used.update(block._unknowns)
+
+
+def _level(value: Any) -> Any:
+    """A parameter, or the intercept of the law that stands for it."""
+    return value._values.get(INTERCEPT) if isinstance(value, Predictor) else value
 
 
 def centre_of(sample: SampleBatch) -> Floats:

@@ -6,6 +6,7 @@ from functools import reduce
 import numpy as np
 
 from standby._arrays import Floats
+from standby._blocks.laws import laws_in
 from standby._blocks.parameters import Unknown
 from standby._likelihood.axes import Axes, DomainAxis, LoggedAxis, ThresholdAxis
 from standby._likelihood.centring import find_centrings
@@ -45,6 +46,11 @@ class Coordinates(RowWise):
         self.is_log = np.zeros(len(group.indices), bool)
         for axes in self.axes:
             self.is_log[list(axes.places)] = axes.is_logarithmic
+        # The standardised coefficients of a law are as free of the unit as its link is.
+        for law in (law for law in laws_in(named.model) if law._link.is_logarithmic):
+            own_places = [i for i in named.indices(law) if named.names[i] in named.mixing]
+            self.is_log |= [index in own_places for index in group.indices]
+        self._is_logged = named.is_logged[list(group.indices)]
 
     @property
     def bounds(self) -> list[tuple[int, Floats]]:
@@ -99,7 +105,9 @@ class Coordinates(RowWise):
         )
         found = reduce(Jet.__add__, terms)
         # A centring keeps volume, but the slope of exp is that at the centred log.
-        if moved := [centring.place for centring in self.centrings if self.is_log[centring.place]]:
+        if moved := [
+            centring.place for centring in self.centrings if self._is_logged[centring.place]
+        ]:
             theta = self.parameters_of(w, order)
             found = reduce(Jet.__add__, (theta[place] - w[place] for place in moved), found)
         return found

@@ -128,7 +128,7 @@ class Likelihood:
 
     def log(self, group: Group, theta: Sequence[Jet], order: int, rows: Ints | None = None) -> Jet:
         """A column with one value for each row of theta. `rows` gives the data set of each."""
-        binder, count = self.named.binder(theta, group.indices), len(theta[0].value)
+        binder, count = self.named.binder(theta, group.indices, order), len(theta[0].value)
         samples = {role: self.samples[role] for role in group.roles}
         if rows is not None and not (count == self.rows and (np.diff(rows) == 1).all()):
             samples = {role: take(sample, rows) for role, sample in samples.items()}

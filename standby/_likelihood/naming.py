@@ -6,23 +6,28 @@ says which of them it takes and which it offers to its members.
 
 An array called theta has a column for each parameter. It holds the log of one that is `logged`,
 such as k in exp(-k*x**c), which an interval or a resample may take beyond the range of float64.
-`binder`, `known` and `natural` undo that, so nothing else should read a column as a value.
+It holds the coefficients of a law as those of centred and scaled conditions, by its `mixing`.
+`binder`, `known` and `natural` undo both, so nothing else should read a column as a value.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
+from types import MappingProxyType
 from typing import Any, TypeVar
 
 import numpy as np
 
 from standby._arrays import Bools, Floats
 from standby._blocks.base import Block, blocks_in
+from standby._blocks.laws import Predictor
 from standby._blocks.node import Binder, Node
-from standby._blocks.parameters import Unknown
+from standby._blocks.parameters import Unknown, unknowns_in
 from standby._blocks.roles import Measured, Place
 from standby._blocks.structure import Assembly, has_standby
+from standby._distributions.base import ORDER
 from standby._errors import InputError
 from standby._numerics import jets
 from standby._numerics.domains import POSITIVE, REAL, Domain, narrowest
@@ -42,6 +47,11 @@ class NamedModel:
     is how a study turns the true model into the one to fit. If it is a dict, just the numbers that
     it names are forgotten, and take its values. That is how `size` makes another design.
     """
+
+    #: Each linear coefficient of a law, as a weighted sum of the columns of theta.
+    mixing: Mapping[str, Mapping[str, float]] = MappingProxyType({})
+    #: Conditions from the middle of the data.
+    central: Mapping[str, Any] = MappingProxyType({})
 
     def __init__(self, model: Model, forget: bool | dict[str, float] = False) -> None:
         namer = _Namer(model, forget)
@@ -65,29 +75,54 @@ class NamedModel:
         self.is_logged: Bools = np.array([name in self.logged for name in self.names], bool)
         self.has_centrings = any(getattr(node, "_centrings", None) for node in self.model._walk())
 
+    def standardised(
+        self, mixing: Mapping[str, Mapping[str, float]], central: Mapping[str, Any]
+    ) -> "NamedModel":
+        """The same model, with theta holding other coefficients."""
+        other = copy(self)
+        other.mixing, other.central = dict(mixing), dict(central)
+        return other
+
+    @property
+    def _mixed(self) -> Floats:
+        """`mixing` as a matrix."""
+        weights = [self.mixing.get(name, {name: 1.0}) for name in self.names]
+        return np.array([[each.get(name, 0.0) for name in self.names] for each in weights])
+
+    @cached_property
+    def nonlinear(self) -> set[str]:
+        """The parameters that are anything but linear coefficients of laws."""
+        uses = ((name, *place) for name in self.names for place in self.places[name])
+        return {
+            name for name, node, label in uses if label not in getattr(node, "_linear_labels", ())
+        }
+
     def natural(self, theta: Floats) -> Floats:
         """The parameters as the user knows them, from the last axis of theta."""
+        theta = theta @ self._mixed.T if self.mixing else theta
         return np.where(self.is_logged, POSITIVE.unlink(theta), theta) if self.logged else theta
 
     def theta_of(self, values: Floats) -> Floats:
         """The inverse of `natural`."""
-        return np.where(self.is_logged, POSITIVE.link(np.abs(values)), values)
+        theta = np.where(self.is_logged, POSITIVE.link(np.abs(values)), values)
+        return theta @ np.linalg.inv(self._mixed).T if self.mixing else theta
 
-    def slopes(self, theta: Floats) -> Floats:
-        """The derivative of each column of `natural` in that of theta."""
-        return np.where(self.is_logged, self.natural(theta), 1.0)
-
-    def natural_covariance(self, covariance: Floats, theta: Floats) -> Floats:
-        """The covariance of the `natural` parameters, from that of theta."""
-        slopes = self.slopes(theta)
+    def natural_errors(self, covariance: Floats, theta: Floats) -> tuple[Floats, Floats]:
+        """The standard errors and the covariance of the `natural` parameters, from theta's."""
+        covariance = self._mixed @ covariance @ self._mixed.T if self.mixing else covariance
+        slopes = np.where(self.is_logged, self.natural(theta), 1.0)
         with np.errstate(over="ignore", invalid="ignore"):
-            return covariance * slopes[:, None] * slopes[:, :, None]
+            errors = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2)) * slopes
+            return errors, covariance * slopes[:, None] * slopes[:, :, None]
 
     def in_natural(self, function: Jet, theta: Floats, order: int) -> Jet:
         """A function's derivatives in the `natural` parameters, from those in theta."""
         columns = zip(variables(self.natural(theta), order), self.is_logged, strict=True)
         with np.errstate(all="ignore"):
             inputs = [jets.apply(algebra.log, [c], order) if log else c for c, log in columns]
+            if self.mixing:
+                rows = np.linalg.inv(self._mixed)
+                inputs = [reduce(Jet.__add__, map(Jet.__mul__, inputs, row)) for row in rows]
             return jets.chain(function.terms, inputs, order)
 
     def is_unbounded(self, unknown: Unknown) -> bool:
@@ -99,14 +134,24 @@ class NamedModel:
         """The numbers of the parameters on which a part of the model depends."""
         return [self.names.index(str(unknown.name)) for unknown in node._unknowns]
 
-    def binder(self, parameters: Sequence[Jet], indices: Sequence[int] | None = None) -> Binder:
+    def binder(
+        self, parameters: Sequence[Jet], indices: Sequence[int] | None = None, order: int = ORDER
+    ) -> Binder:
         """A binder for jets of all the parameters, or of those with the given numbers."""
         names = self.names if indices is None else [self.names[index] for index in indices]
-        return Binder(dict(zip(names, parameters, strict=True)), self.logged)
+        return Binder(dict(zip(names, parameters, strict=True)), self.logged, self.mixing, order)
 
     def at(self, theta: Floats, order: int = 0) -> Binder:
         """A binder for each row of parameters, with derivatives in them."""
-        return self.binder(variables(theta, order))
+        return self.binder(variables(theta, order), None, order)
+
+    def somewhere(
+        self, parameters: Sequence[Jet], indices: Sequence[int] | None = None, order: int = ORDER
+    ) -> Binder:
+        """A `binder` at the central conditions, for work in which any conditions will do."""
+        binder = self.binder(parameters, indices, order)
+        binder.conditions = self.central
+        return binder
 
     def known(self, node: _Node, theta: Floats) -> _Node:
         """A part of the model with values, from the last axis of theta, for its unknowns."""
@@ -123,12 +168,8 @@ class NamedModel:
     @cached_property
     def thresholds(self) -> list[int]:
         """The parameters that move an end of a support, so that the likelihood is not regular."""
-        ends = {
-            node._values[label]
-            for node in blocks_in(self.model)
-            for label in node._thresholds
-            if isinstance(node._values[label], Unknown)
-        }
+        values = (node._values[k] for node in blocks_in(self.model) for k in node._thresholds)
+        ends = {unknown for value in values for unknown in unknowns_in(value)}
         return [i for i, name in enumerate(self.names) if Unknown(name) in ends]
 
     @property
@@ -241,8 +282,10 @@ class _Namer:
         capped = "has a cap or a floor, and so no density"
         self.fixed[role] = capped if block._children else f"is fixed at {block!r}"
 
-    def _parameter(self, block: Block, role: str, label: str) -> Any:
-        value = block._values[label]
+    def _parameter(self, block: Block | Predictor, role: str, label: str) -> Any:
+        if isinstance(value := block._values[label], Predictor):
+            start = f"{self._owner(block, role)}.{label}"
+            return value._replaced({k: self._parameter(value, start, k) for k in value._values})
         own_name = value.name if isinstance(value, Unknown) else None
         key = own_name or f"{block._name or role}.{label}"
         self.places.setdefault(key, []).append((block, label))

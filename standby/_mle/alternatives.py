@@ -7,6 +7,7 @@ import numpy as np
 from standby._arrays import Bools
 from standby._errors import EstimationError, InputError
 from standby._likelihood.combinations import combinations, impossible, resolved
+from standby._likelihood.design import for_conditions
 from standby._likelihood.likelihood import Likelihood
 from standby._mle.search import Maximum, Searched, maximise_likelihood
 from standby._mle.solution import Solution
@@ -32,7 +33,7 @@ def solve_each(likelihood: Likelihood, batched: bool) -> list[Alternative]:
     for each in combinations(likelihood):
         model, solution = None, None
         try:
-            named = resolved(likelihood.named, each.picks)
+            named = for_conditions(resolved(likelihood.named, each.picks), likelihood.samples)
             model, own = named.given, Likelihood(named, likelihood.samples)
             own.require_data_for_every_parameter()
             errors = dict.fromkeys(np.flatnonzero(~each.offered).tolist(), _NOT_OFFERED)

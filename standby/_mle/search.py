@@ -153,7 +153,7 @@ class _Search:
         blocks = [named.roles[role] for role in self.group.roles]
         if all(block._kernels for block in blocks):
             return False
-        binder = named.binder(variables(theta, 0), self.group.indices)
+        binder = named.somewhere(variables(theta, 0), self.group.indices)
         return max(binder.distribution(block).cost for block in blocks) > INTEGRAL_COST
 
 

@@ -23,6 +23,7 @@ from standby._numerics.accuracy import PRECISE, ROUGH, Accuracy, computing
 from standby._numerics.jets import Jet
 from standby._numerics.matrices import inverse
 from standby._progress import job
+from standby._reliability.models import Model
 from standby._reliability.quantity import Quantity
 from standby._stored import Stored
 
@@ -66,12 +67,14 @@ class Solution(Stored):
         self.limits: dict[object, Floats] = {}
 
     def __getstate__(self) -> dict[str, Any]:
+        named = self.named
         return {
             "model": self.named.given,
             "parameters": self.named.names,
             "samples": self.likelihood.samples,
             **{name: vars(self)[name] for name in _FOUND},
             **({"premise": self.premise} if self.premise else {}),
+            **({"mixing": named.mixing, "central": named.central} if named.central else {}),
             **({"edges": self.edges} if self.regularity.no_peak.any() else {}),
         }
 
@@ -82,9 +85,17 @@ class Solution(Stored):
                 f"The pickled fit has the parameters {fields['parameters']}, but its model now "
                 f"has {named.names}. Fit it again."
             )
+        if "central" in fields:
+            named = named.standardised(fields["mixing"], fields["central"])
         maximum = Maximum(fields["theta"], fields["rival"], {}, edges=fields.get("edges"))
         Solution.__init__(self, Likelihood(named, fields["samples"]), maximum, fields["batched"])
         vars(self).update({name: fields[name] for name in _FOUND}, premise=fields.get("premise"))
+
+    def of(self, model: Model) -> "Solution":
+        """The same fit, for a model that differs only in its conditions of use."""
+        other = Solution.__new__(Solution)
+        other.__setstate__(self.__getstate__() | {"model": model})
+        return other
 
     def one(self, row: int) -> "Solution":
         """One of the good rows as a fit of its own."""
@@ -177,7 +188,7 @@ class Solution(Stored):
 
     def _dearest(self, blocks: Iterable[Block]) -> float:
         with computing(ROUGH, quiet=True):
-            binder = self.named.at(self.theta[:1])
+            binder = self.named.somewhere(variables(self.theta[:1], 0))
             return max(binder.distribution(block).cost for block in blocks)
 
     def log_likelihood(self, order: int) -> Jet:

@@ -12,11 +12,13 @@ from standby._arrays import Floats, Real
 from standby._blocks.base import Block, blocks_in
 from standby._blocks.changed import Changed
 from standby._blocks.families import FamilyBlock
-from standby._blocks.parameters import Unknown
+from standby._blocks.laws import Predictor
+from standby._blocks.parameters import Unknown, Variable
 from standby._blocks.structure import has_standby
 from standby._data.samples import SampleBatch
 from standby._distributions.family import FamilyDistribution
 from standby._likelihood.likelihood import Group, Likelihood
+from standby._mle.law_starts import law_starts
 from standby._numerics import jets
 from standby._numerics.domains import REAL, UNIT
 
@@ -35,8 +37,11 @@ _MOST_BLIND = 3000
 _BLIND_VALUES = 24
 _BLIND_KEPT = 5
 
-#: The values from which each unknown is started.
-_Options = dict[Unknown, list[Real]]
+#: Of more starts than the first of these, only so many of the likeliest are climbed from.
+_MOST_CLIMBS, _CLIMBS_KEPT = 100, 12
+
+#: The values from which each unknown, or each law, is started.
+_Options = dict[Variable, list[Real]]
 
 
 class _Summary:
@@ -110,13 +115,19 @@ def starting_points(likelihood: Likelihood, group: Group) -> Floats:
         _add_starts(options, named.roles[role], _Summary(likelihood.samples[role]), named.logged)
     for term in likelihood.terms_of(group.roles):
         options |= term.starts(likelihood.samples)
+    for law in [each for each in options if isinstance(each, Predictor) and each._unknowns]:
+        starts = law_starts(named, law, options.pop(law), likelihood.rows)
+        options = dict(zip(law._unknowns, map(list, starts), strict=True)) | options
     count = max(map(len, options.values()), default=3)
     points = np.empty((likelihood.rows, count, len(group.indices)))
     for (place, index), start in product(enumerate(group.indices), range(count)):
         # Only a switch has no family to start it.
         choices = options.get(Unknown(named.names[index]), [0.5, 0.9, 0.2])
         points[:, start, place] = np.ravel(choices[start % len(choices)])
-    return points
+    if count <= _MOST_CLIMBS:
+        return points
+    ranking = np.argsort(-likelihood.log_at_many(group, points), axis=1, kind="stable")
+    return np.take_along_axis(points, ranking[:, :_CLIMBS_KEPT, None], axis=1)
 
 
 def _add_starts(options: _Options, block: Block, summary: _Summary, logged: frozenset[str]) -> None:
@@ -153,7 +164,7 @@ def _leaves(block: Block) -> Iterator[FamilyBlock | Changed]:
 
 def _leaf_starts(
     leaf: FamilyBlock | Changed, summary: _Summary, logged: frozenset[str]
-) -> Iterator[dict[Unknown, Real]]:
+) -> Iterator[dict[Variable, Real]]:
     if isinstance(leaf, FamilyBlock):
         for start in _family_starts(leaf, summary):
             yield {
@@ -161,7 +172,7 @@ def _leaf_starts(
                 for (label, value), x in reversed(
                     list(zip(leaf._values.items(), start, strict=True))
                 )
-                if isinstance(value, Unknown)
+                if isinstance(value, Variable)
             }
         return
     for own, values in leaf._guesses(summary.values):
@@ -180,7 +191,7 @@ def _family_starts(leaf: FamilyBlock, summary: _Summary) -> Any:
 def _candidates(leaf: FamilyBlock, label: str, summary: _Summary) -> list[Real]:
     """Values to try for a parameter, as its kernels take it, and before any centring is undone."""
     value, domain = leaf._values[label], leaf._domains[label]
-    if not isinstance(value, Unknown):
+    if not isinstance(value, Variable):
         return [np.log(value) if label in leaf._logged else value]
     if label in leaf._centrings:
         return [-3.0, -0.4, 1.0, 3.0]
@@ -211,7 +222,7 @@ def _blind_starts(leaf: FamilyBlock, summary: _Summary) -> Any:
     grid = np.stack([axis[:, pick] for axis, pick in zip(axes, picks, strict=True)], axis=-1)
     ordered = np.sort(summary.values, axis=1)
     for label, kernel in leaf._centrings.items():
-        if isinstance(leaf._values[label], Unknown):
+        if isinstance(leaf._values[label], Variable):
             median = np.median(ordered, axis=1, keepdims=True)
             offset = getattr(leaf._kernels, kernel)(median, *grid.transpose(2, 0, 1))[()]
             grid[:, :, labels.index(label)] -= offset

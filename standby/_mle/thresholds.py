@@ -45,10 +45,10 @@ def moving_ends(
     named = likelihood.named
     thresholds = {Unknown(named.names[index]) for index in likelihood.thresholds}
     nudged = theta + _NUDGE * (np.abs(theta) + _NUDGE) * np.arange(1, theta.shape[1] + 1)
-    binders = [named.binder(variables(each, 0), group.indices) for each in (theta, nudged)]
+    binders = [named.somewhere(variables(each, 0), group.indices) for each in (theta, nudged)]
     for role in group.roles:
         for block in dict.fromkeys(named.roles[role]._walk()):
-            if thresholds.isdisjoint(block._values.values()):
+            if thresholds.isdisjoint(block._own_unknowns):
                 continue
             here, there = (binder.distribution(block) for binder in binders)
             for side, end, moved in ((1, here.lower, there.lower), (-1, here.upper, there.upper)):

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from standby._data.samples import SampleBatch
+from standby._likelihood.naming import variables
 from standby._mle.solution import Solution
 from standby._numerics.accuracy import computing
 
@@ -26,9 +27,10 @@ class Resampler:
         self._terms = sorted(terms, key=lambda t: (-len(t.roles), roles.index(t.roles[0])))
         with computing(quiet=True):
             binder = self._binder = solution.named.at(solution.theta)
+            anywhere = solution.named.somewhere(variables(solution.theta, 0))
             plans = ChainMap(*(term.plans(samples, binder, share) for term in terms))
             self.plans = {role: plans[role] for role in roles}
-            distributions = {r: binder.distribution(solution.named.roles[r]) for r in roles}
+            distributions = {r: anywhere.distribution(solution.named.roles[r]) for r in roles}
             values = {role: plan._cost(distributions[role]) for role, plan in self.plans.items()}
         #: How many data sets may be drawn at once.
         self.batch = max(1, _VALUES_AT_ONCE // sum(values.values()))

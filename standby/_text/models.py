@@ -6,7 +6,7 @@ import math
 import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+from functools import cache, reduce
 from typing import Any
 
 import standby
@@ -14,11 +14,13 @@ from standby import plans
 from standby._api.models import StressStrength, UserModel
 from standby._api.one_sample import OneSample
 from standby._blocks.base import Block
+from standby._blocks.laws import Arrhenius, Levels, Linear, Power, Predictor
 from standby._blocks.parameters import MOST_UNITS, common_shape
 from standby._checks import check_elements, numbers, shown, suggestion
 from standby._data.plan import StatedPlan
 from standby._errors import InputError
 from standby._reliability.losses import LOSSES, Loss
+from standby._text.law import Law
 
 MOST_CHARACTERS = 100_000
 #: In all the ranges of one text, since a few characters stand for many values.
@@ -26,6 +28,8 @@ MOST_VALUES = 1_000_000
 _DEEPEST = 60
 _INFINITY = ("inf", "math.inf", "np.inf", "numpy.inf")
 _EXAMPLE = '"Parallel(Weibull(), n=3) > Lognormal()"'
+
+_LAWS = {law.__name__: law for law in (Linear, Power, Arrhenius, Levels, Law)}
 
 _Makers = Mapping[str, Callable[..., Any]]
 
@@ -43,7 +47,11 @@ def _makers() -> _Makers:
     """Every block and model that the package exports, so a new one needs no entry here."""
     homes = ("_blocks.", "_api.models")
     names = (name for name, home in standby._HOMES.items() if home.startswith(homes))
-    return {name: getattr(standby, name) for name in names if name != "Block"} | {"range": _range}
+    return (
+        {name: getattr(standby, name) for name in names if name != "Block"}
+        | _LAWS
+        | {"range": _range}
+    )
 
 
 def makers_with(families: object) -> _Makers:
@@ -210,12 +218,25 @@ class _Builder:
                 return self._call(node, depth + 1)
             case ast.Name(id=name) if name.lower() in map(str.lower, self._makers):
                 raise InputError(f"{name} needs its brackets: write {name}(...).")
+            case ast.BinOp(op=ast.Add(), right=ast.Call()):
+                return self._sum(node, depth + 1)
             case ast.BinOp(left=top, op=ast.Div(), right=bottom):
                 try:
                     return self._number(top) / self._number(bottom)
                 except ArithmeticError:
                     raise InputError(f"{self._quote(node)} is not a finite number.") from None
         return self._number(node)
+
+    def _sum(self, node: ast.expr, depth: int) -> Predictor:
+        laws = []
+        while isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add):
+            laws.append(self.build(node.right, depth))
+            node = node.left
+        laws.append(self.build(node, depth))
+        if not all(isinstance(each, Predictor) for each in laws):
+            raise InputError(f"The {self._what} can add only laws. For strengths, use ColdStandby.")
+        total: Predictor = reduce(Predictor.__add__, laws[::-1])
+        return total
 
     def _dict(self, node: ast.Dict, depth: int) -> dict[str, Any]:
         found: dict[str, Any] = {}
@@ -245,7 +266,7 @@ class _Builder:
         )
 
     def _call(self, node: ast.Call, depth: int) -> Any:
-        name = re.sub(r"^(sb|standby)\.", "", self._segment(node.func))
+        name = re.sub(r"^((sb|standby)\.)?(laws\.)?", "", self._segment(node.func))
         by_lower = {known.lower(): known for known in self._makers}
         name, by_moments, rest = name.partition(".from_moments")
         name = name if name in self._makers else by_lower.get(name.lower(), name)

@@ -14,7 +14,7 @@ import numpy as np
 from standby import _stored
 from standby._blocks.families import FamilyBlock
 from standby._blocks.node import Binder
-from standby._blocks.parameters import Parameter, Unknown
+from standby._blocks.parameters import Parameter, Variable
 from standby._checks import suggestion
 from standby._distributions.base import Distribution
 from standby._distributions.integrated import IntegratedDistribution
@@ -53,13 +53,13 @@ class UserFamily(FamilyBlock, metaclass=_FamilyType):
             given[label] = value
         self._take(*map(given.get, labels), name=name)
         for label in self._divisors:
-            if not isinstance(value := self._values[label], Unknown) and np.any(value == 0):
+            if not isinstance(value := self._values[label], Variable) and np.any(value == 0):
                 raise InputError(
                     f"{owner}: {label} is 0, but the formula divides by it. For the limit there, "
                     "give a tiny value such as 1e-12."
                 )
         if all(self._kernels.THRESHOLDS):
-            known = (np.nan if isinstance(v, Unknown) else v for v in self._values.values())
+            known = (np.nan if isinstance(v, Variable) else v for v in self._values.values())
             lower, upper = self._kernels.support(*map(np.asarray, known))
             if np.any(lower >= upper):
                 raise InputError(

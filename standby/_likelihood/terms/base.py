@@ -11,7 +11,7 @@ import numpy as np
 
 from standby._arrays import Floats, Ints, Real
 from standby._blocks.node import Binder, Node
-from standby._blocks.parameters import Unknown
+from standby._blocks.parameters import Variable
 from standby._data.labels import warn_of_unused
 from standby._data.plan import Plan
 from standby._data.samples import SampleBatch
@@ -92,7 +92,7 @@ class Term:
         """Its parts of φ, given the estimates with their slopes in `size` coordinates."""
         return [Covariances(self, self.typical(samples, fitted, COVARIANCE_NODES), fitted, size)]
 
-    def starts(self, samples: Samples) -> dict[Unknown, list[Real]]:
+    def starts(self, samples: Samples) -> dict[Variable, list[Real]]:
         """Values from which to seek the parameters that no family starts."""
         return {}
 

@@ -13,7 +13,7 @@ import numpy as np
 from standby._arrays import Floats, Real
 from standby._blocks.base import Block
 from standby._blocks.node import Binder
-from standby._blocks.parameters import Unknown
+from standby._blocks.parameters import Variable
 from standby._data.hazards import quadrature_levels
 from standby._data.observations import Exact, Observations
 from standby._data.plan import Plan
@@ -59,6 +59,11 @@ class Pairs(Term):
                 "under one role a side, and give each stage of a chain blocks of its own."
             )
         for stage, pair in found:
+            if stage._conditions:
+                raise InputError(
+                    f"A copula cannot be estimated from pairs that depend on "
+                    f"{stage._conditions[0]}. {_OR_KNOWN}"
+                )
             term, hidden = cls(named, stage, pair), find_symmetries(named, roles)
             term.symmetries = tuple(each for each in hidden if each.standby in stage._walk())
             yield term
@@ -111,7 +116,7 @@ class Pairs(Term):
             found[role] = SampleBatch([Exact(values, counts=counts)])
         return found
 
-    def starts(self, samples: Samples) -> dict[Unknown, list[Real]]:
+    def starts(self, samples: Samples) -> dict[Variable, list[Real]]:
         return {self.copula._parameter: [np.array(self.copula._start)]}
 
     def advice(self, unidentified: Sequence[str]) -> str:
