@@ -101,7 +101,10 @@ class Tangent:
         """φ and its Jacobian, at parameters that are bound for these rows."""
         value, slope = np.zeros((len(rows), self._size)), np.zeros((len(rows), *[self._size] * 2))
         for source, seen, weights, end, origin in self._parts:
-            distribution, seen = source.distribution(self._block, binder), seen.take(rows)
+            distribution, seen = (
+                source.take(rows).distribution(self._block, binder),
+                seen.take(rows),
+            )
             if end is None:
                 found = distribution.log_pdf_in_x(seen.values, 2).terms.items()
                 in_x = {key[1:]: each for key, each in found if key.count(POINT) == 1}
