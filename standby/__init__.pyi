@@ -47,6 +47,7 @@ from standby._errors import StandbyWarning as StandbyWarning
 from standby._exact.expected import expected_mle as expected_mle
 from standby._files import Data as Data
 from standby._files import read as read
+from standby._formulas.block import Formula as Formula
 from standby._mle.estimate import Estimate as Estimate
 from standby._progress import progress as progress
 from standby._reliability.losses import EntropyLoss as EntropyLoss

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from standby._api.fit import Fit, fit_by, fit_many, fit_one
-from standby._blocks.base import Block
+from standby._blocks.base import Block, require_independent
 from standby._blocks.copulas import Copula
 from standby._blocks.frozen import BlockLike, as_block
 from standby._blocks.laws import at_conditions
@@ -20,8 +20,9 @@ from standby._distributions.margin import margin
 from standby._errors import EstimationError, InputError, warn
 from standby._fitting.estimator import FittedBy
 from standby._likelihood.naming import NamedModel
+from standby._reliability.design_point import design_point
 from standby._reliability.models import Chain, Model, Stage
-from standby._reliability.quantities import FAILURE, RELIABILITY, REMAINING
+from standby._reliability.quantities import FAILURE, INDEX, RELIABILITY, REMAINING
 from standby._reliability.quantity import Quantity
 
 
@@ -54,6 +55,10 @@ class UserModel(Model):
         0.1
         """
         return self._value(FAILURE)
+
+    def reliability_index(self) -> Any:
+        """The normal quantile of R, which is 3.09 where 1 - R is 0.001."""
+        return self._value(INDEX)
 
     @cached_property
     def _named(self) -> NamedModel:
@@ -149,6 +154,7 @@ class StressStrength(UserModel, Stage):
                 f"copula is {copula!r:.60}. Give GaussianCopula(rho), ClaytonCopula(theta) or "
                 "FrankCopula(theta), or leave it out for independence."
             )
+        require_independent("StressStrength", (side._variables for side in sides))
         self._set({}, {}, sides if copula is None else [*sides, copula], None)
 
     def mean_remaining_strength(self) -> Any:
@@ -161,6 +167,23 @@ class StressStrength(UserModel, Stage):
         if np.isinf(value).any():
             warn("The mean remaining strength is infinite: a tail is too heavy to have a mean.")
         return value
+
+    def design_point(self) -> dict[str, Any]:
+        """By random input, its value where failure is likeliest, in its own units.
+
+        A side that is no `Formula` is one input, under its role.
+        """
+        return design_point(self).values
+
+    def shares(self) -> dict[str, Any]:
+        """By random input, its squared direction cosine at the design point. They add up to 1.
+
+        >>> import standby as sb
+        >>> shares = sb.StressStrength(sb.Normal(30, 4), sb.Normal(10, 3)).shares()
+        >>> round(shares["unit"], 6), round(shares["stress"], 6)
+        (0.64, 0.36)
+        """
+        return design_point(self).shares
 
     def remaining_strength(self) -> "RemainingStrength":
         """The distribution of strength - stress, given that the system survives.

@@ -5,7 +5,8 @@ structure also `_value`, `_formulas` and `_diagram`. Each other answer has a saf
 is overridden only to open an exact or a quicker method.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Protocol
 
@@ -21,6 +22,7 @@ from standby._checks import MOST_ELEMENTS, Seed, first_offender, generator, numb
 from standby._distributions.base import Distribution
 from standby._errors import EstimationError, InputError
 from standby._expansions import Expansion
+from standby._limit_states.function import Function, Identity
 from standby._numerics.accuracy import computing
 from standby._numerics.rows import chunks
 
@@ -177,6 +179,24 @@ class Block(Node):
     def _links(self) -> "tuple[Block, ...]":
         """Its members as listed, if it fails as soon as any one of them does."""
         return ()
+
+    # As a function of independent inputs.
+
+    def _as_function(self, role: str) -> "tuple[Function, dict[str, Block]]":
+        """The function, and its inputs by name. By default it is its own one input."""
+        return Identity(), {self._name or role: self}
+
+    @property
+    def _variables(self) -> frozenset[str]:
+        """The names by which formulas in it call their random inputs."""
+        return frozenset().union(*(each._variables for each in set(self._children)))
+
+    @property
+    def _can_be_sampled(self) -> bool:
+        """Whether it is a number, or has a density on a range that no unknown moves."""
+        ends = (each._values[label] for each in blocks_in(self) for label in each._thresholds)
+        moves = any(isinstance(end, Unknown) for end in ends)
+        return self._is_fixed or not (moves or self._has_atoms or self._may_be_absent)
 
     # What its data are called.
 
@@ -345,6 +365,17 @@ class Block(Node):
 def blocks_in(root: Node) -> Iterator[Block]:
     """Every distinct block of a block or a model, parents first."""
     return (each for each in root._walk() if isinstance(each, Block))
+
+
+def require_independent(owner: str, variables: Iterable[frozenset[str]]) -> None:
+    """Refuse a name that two formulas give to a random input, which may or may not be one."""
+    counts = Counter(name for each in variables for name in each)
+    if shared := sorted(name for name, count in counts.items() if count > 1):
+        raise InputError(
+            f"{owner}: two formulas have a random input called {shared[0]}. If it is one variable, "
+            'write one formula, as in StressStrength(Formula("s*t - p*r/t", ...), 0), with min '
+            "for a series. If they are independent, give them different names."
+        )
 
 
 def _exp(log: Any) -> Any:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from standby._blocks.base import Block, blocks_in
+from standby._blocks.base import Block, blocks_in, require_independent
 from standby._blocks.base import Deriver as Deriver
 from standby._blocks.base import Diagram as Diagram
 from standby._blocks.base import Redundancy as Redundancy
@@ -69,6 +69,8 @@ class Structure(Block):
                 f"{type(self).__name__} is past the limit of {MOST_LEVELS} levels of nesting. "
                 "List members side by side, as in Series(a, b, c), to flatten it."
             )
+        distinct = {id(member): member for member in members}.values()
+        require_independent(type(self).__name__, (member._variables for member in distinct))
         if not self._allows_atoms and any(member._has_atoms for member in members):
             raise InputError(
                 f"{type(self).__name__} needs members that have a density, which a fixed number, "

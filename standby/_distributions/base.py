@@ -68,6 +68,8 @@ class Distribution(RowWise, ABC):
     atoms: tuple[Real, ...] = ()
     #: Whether all its mass is at one number, which is then both `lower` and `upper`.
     is_fixed = False
+    #: Whether its tails are sampled, so that R is best sampled too, and not integrated from them.
+    is_sampled = False
     #: Whether it is a load that may not come at all, and the log chances of each outcome.
     may_be_absent, log_absent, log_present = False, LOG_ZERO, LOG_ONE
     #: Its generated formulas and their arguments, if it is of one family.

@@ -25,6 +25,9 @@ class Accuracy:
     levels: Floats
     #: A panel is dropped unseen if the log of its bound is this far below the tolerance.
     log_safety: float = 12
+    #: The relative error at which sampling stops, and the most lines that it may draw to get there.
+    sampling: float = 0.02
+    most_lines: int = 4096
 
 
 def _levels(*scores: float) -> Floats:
@@ -34,8 +37,10 @@ def _levels(*scores: float) -> Floats:
     return log_odds
 
 
+#: A probability that is sampled is good to this share of itself, or else earns a warning.
+SAMPLED_PROMISE = 0.01
 #: Aims a thousand times below its promise, because the errors of nested integrals add up.
-PRECISE = Accuracy(1e-12, 1e-9, 20, _levels(1.7, 3.6, 6, 9, 14, 22, 37))
+PRECISE = Accuracy(1e-12, 1e-9, 20, _levels(1.7, 3.6, 6, 9, 14, 22, 37), 12, 0.005, 2**18)
 #: For the thousands of evaluations behind a posterior, whose own error is far larger.
 ROUGH = Accuracy(1e-5, 1e-3, 12, _levels(2.4, 5.5, 12, 37))
 #: For double integrals that only steer, or that are checked against ROUGH. The estimate of the
@@ -54,9 +59,20 @@ class Ledger:
     absolute: float = 0.0
     #: Whether anything was integrated. If not, the accuracy made no difference.
     has_integrals: bool = False
+    #: The relative error of a probability that was sampled.
+    sampled: float = 0.0
+    #: The mass in a tail that lies beyond all sampling, which matters if a result is as small.
+    unsampled: float = 0.0
+
+    def note_sampling(self, relative_error: Real) -> None:
+        """Record the error of a sampled probability."""
+        self.sampled = max(self.sampled, float(np.fmax.reduce(np.ravel(relative_error))))
 
     def note_result(self, log_value: Real, relative_error: Floats) -> None:
         """Record the error of a final value, with what it inherits."""
+        if self.unsampled:
+            doubt = self.unsampled * np.exp(-log_value)
+            self.note_sampling(np.where(np.isfinite(log_value), doubt, 0.0))
         if self.absolute:
             inherited = np.minimum(self.absolute * np.exp(-log_value), 1.0)
             relative_error = relative_error + np.where(np.isfinite(log_value), inherited, 0.0)
@@ -92,6 +108,13 @@ def computing(accuracy: Accuracy = PRECISE, *, quiet: bool = False) -> Iterator[
             yield record
     finally:
         _LEDGER.reset(token)
+    if not quiet and record.sampled > SAMPLED_PROMISE:
+        error = "many times" if record.sampled >= 1 else f"{np.ceil(100 * record.sampled):.0f}% of"
+        warn(
+            f"A Formula's probability may be wrong by {error} its value. The region of failure is "
+            "too thin, too scattered or too far out to sample well, or the formula has no value "
+            "for some inputs, which count as its lowest values."
+        )
     if not quiet and record.relative > accuracy.promise:
         warn(
             f"Numerical integration could not meet its tolerance of {accuracy.promise:g}: the "

@@ -9,7 +9,11 @@ from standby._blocks.base import Block
 from standby._blocks.copulas import Copula
 from standby._blocks.node import Binder, Node
 from standby._errors import EstimationError, UnidentifiedError
+from standby._limit_states import probability
+from standby._limit_states.function import Function, Margin
+from standby._limit_states.state import LimitState
 from standby._numerics import jets
+from standby._numerics.accuracy import ledger
 from standby._numerics.jets import Jet
 from standby._reliability import routes
 from standby._reliability.dependent import Joint
@@ -115,13 +119,42 @@ class Stage(Model):
     def _with_stages(self, stages: "Sequence[Stage]") -> Model:
         return stages[0]
 
+    def _as_function(self) -> tuple[Function, list[tuple[str, Block]]]:
+        """The strength less the stress, and the inputs of that with their names."""
+        strength, held = self.strength._as_function("system" if self.strength._children else "unit")
+        stress, loads = self.stress._as_function("stress")
+        return Margin(strength, stress), [*held.items(), *loads.items()]
+
+    def _limit_state(self, binder: Binder) -> LimitState:
+        margin, inputs = self._as_function()
+        return LimitState(margin, [binder.distribution(block) for _, block in inputs])
+
+    def _is_sampled(self, binder: Binder) -> bool:
+        """Whether a side is sampled, and the other can be sampled with it as one limit state."""
+        return (
+            any(binder.distribution(side).is_sampled for side in self._sides)
+            and not self._joining
+            and all(block._can_be_sampled for _, block in self._as_function()[1])
+        )
+
     def _log_odds(self, binder: Binder, order: int) -> Jet:
+        if self._is_sampled(binder):
+            of_failure, errors = probability.log_odds_below(
+                self._limit_state(binder).posed(), order
+            )
+            ledger().note_sampling(errors)
+            return -of_failure
         strength, stress = map(binder.distribution, (self.strength, self.stress))
         if copula := self._joining:
             return Joint(strength, stress, copula._dependence(binder)).log_odds(order)
         return routes.log_odds(strength, stress, order)
 
     def _log_mean_remaining(self, binder: Binder, order: int, odds: Jet | None = None) -> Jet:
+        if self._is_sampled(binder):
+            survival = self._limit_state(binder).posed(sides=-1.0)
+            log_mean, errors = probability.log_mass(survival, order, of_excess=True)
+            ledger().note_sampling(errors)
+            return log_mean
         strength, stress = map(binder.distribution, (self.strength, self.stress))
         if copula := self._joining:
             return Joint(strength, stress, copula._dependence(binder)).log_mean_remaining(order)

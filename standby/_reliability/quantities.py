@@ -1,7 +1,9 @@
 """The quantities that users can ask for. One that is added here gets every estimator."""
 
+from standby._blocks.base import blocks_in
 from standby._checks import choice
-from standby._numerics.domains import POSITIVE, UNIT
+from standby._limit_states.scores import score_jet
+from standby._numerics.domains import POSITIVE, REAL, UNIT
 from standby._reliability.marginal import mean_of, parameter_of, quantile_of
 from standby._reliability.models import Stage
 from standby._reliability.quantity import EstimateFor, EstimateOf, Quantity
@@ -27,6 +29,15 @@ REMAINING = Quantity(
     ),
     applies=lambda model: isinstance(model, Stage),
 )
+INDEX = Quantity(
+    "reliability_index",
+    "the reliability index",
+    REAL,
+    lambda model, binder, order: score_jet(model._log_odds(binder, order), order),
+    shortcut=(RELIABILITY, lambda model, binder, order, odds: score_jet(odds, order)),
+    # Every model has one, but it is those who design by formulas who read it.
+    applies=lambda model: any(each._variables for each in blocks_in(model)),
+)
 
 
 class Quantities:
@@ -35,6 +46,7 @@ class Quantities:
     reliability = EstimateOf(RELIABILITY)
     failure_probability = EstimateOf(FAILURE)
     mean_remaining_strength = EstimateOf(REMAINING)
+    reliability_index = EstimateOf(INDEX)
     quantile = EstimateFor(quantile_of)
     mean = EstimateFor(mean_of)
     parameter = EstimateFor(parameter_of)

@@ -40,7 +40,7 @@ class Quantity:
     shortcut: "tuple[Quantity, Callable[[Model, Binder, int, Jet], Jet]] | None" = field(
         default=None, compare=False
     )
-    #: Whether a model has it at all, so that a summary should show it.
+    #: Whether a model's summary should show it.
     applies: Callable[[Model], bool] = field(default=lambda model: True, compare=False)
     #: The numbers of the parameters that it depends on, if it concerns only a part of the model.
     indices: tuple[int, ...] | None = None

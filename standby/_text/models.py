@@ -45,7 +45,7 @@ def _range(*ends: int) -> range:
 @cache
 def _makers() -> _Makers:
     """Every block and model that the package exports, so a new one needs no entry here."""
-    homes = ("_blocks.", "_api.models")
+    homes = ("_blocks.", "_formulas.", "_api.models")
     names = (name for name, home in standby._HOMES.items() if home.startswith(homes))
     return (
         {name: getattr(standby, name) for name in names if name != "Block"}

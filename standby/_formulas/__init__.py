@@ -1,0 +1,1 @@
+"""A strength or a stress that follows from several inputs by a formula."""

@@ -1,0 +1,1 @@
+"""The chance that a function of independent inputs falls below a level."""

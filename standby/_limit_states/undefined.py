@@ -1,0 +1,50 @@
+"""The chance that a function has no value, as the root of a negative number has none."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from standby._arrays import Real
+from standby._distributions.base import Distribution
+from standby._limit_states.function import Function, Range
+from standby._limit_states.probability import log_mass
+from standby._limit_states.search import scouts
+from standby._limit_states.state import LimitState
+from standby._numerics.rows import side_by_side
+from standby.generated.kernels.stable import Partials
+
+#: Of a larger batch, so many rows are looked at. The others are warned of when they are sampled.
+_MOST_ROWS = 16
+
+
+class _Defined(Function):
+    """1 where a function has a value, and otherwise -1."""
+
+    def __init__(self, function: Function) -> None:
+        self._function, self.size = function, function.size
+
+    def partials(self, x: Sequence[Real], leanings: Sequence[Real], order: int) -> Partials:
+        return {(): np.where(np.isfinite(self._function.value(x)), 1.0, -1.0)}
+
+    def range(self, ranges: Sequence[Range]) -> Range:
+        return -1.0, 1.0
+
+
+def most_undefined(function: Function, inputs: Sequence[Distribution]) -> tuple[float, list[float]]:
+    """Roughly the greatest such chance in a batch, and inputs for which there is no value."""
+    defined = _Defined(function)
+    medians = side_by_side(*(each.near_quantile(np.zeros((1, 1))) for each in inputs))
+    if (lacking := np.ravel(defined.value(list(medians.T)) < 0)).any():
+        is_certain = all(each.is_fixed for each in inputs)
+        return 1.0 if is_certain else 0.5, list(medians[lacking.argmax()])
+    rows = np.linspace(0, len(medians) - 1, min(len(medians), _MOST_ROWS)).astype(int)
+    if all(each.is_fixed for each in inputs):
+        return 0.0, []
+    state = LimitState(defined, [each.take(rows) for each in inputs])
+    points = scouts(state.size)[0].T
+    if not (found := state.at_all(points) < 0).any():
+        return 0.0, []
+    chances = np.exp(log_mass(state, 0)[0].value[:, 0])
+    row = chances.argmax(keepdims=True)
+    example = state.values(points[:, found[row].argmax(axis=1)], row)
+    return float(chances.max()), list(np.hstack(example))
