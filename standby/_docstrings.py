@@ -28,7 +28,8 @@ _SHARED = {
     "prior": "prior, dict or str: One for every parameter that it suits, a dict by parameter, "
     '"noninformative" or "moment". The default is 1/x if positive, and otherwise flat.',
     "q": "float: A probability, or for a block an array of them.",
-    "quantity": 'str: "reliability", "failure_probability" or "mean_remaining_strength".',
+    "quantity": 'str: "reliability", "failure_probability", "mean_remaining_strength" or '
+    '"reliability_index".',
     "replications": "int: How many data sets are simulated, by a method that simulates.",
     "rng": "int or Generator: The seed, or the source, of random numbers.",
     "role": 'str: The role of the block or the sample that is meant, such as "unit".',

@@ -57,7 +57,11 @@ class UserModel(Model):
         return self._value(FAILURE)
 
     def reliability_index(self) -> Any:
-        """The normal quantile of R, which is 3.09 where 1 - R is 0.001."""
+        """The normal quantile of R, which is 3.09 where 1 - R is 0.001.
+
+        >>> round(model.reliability_index(), 4)
+        1.2816
+        """
         return self._value(INDEX)
 
     @cached_property
@@ -172,13 +176,16 @@ class StressStrength(UserModel, Stage):
         """By random input, its value where failure is likeliest, in its own units.
 
         A side that is no `Formula` is one input, under its role.
+
+        >>> point = sb.StressStrength(sb.Normal(30, 4), sb.Normal(10, 3)).design_point()
+        >>> round(point["unit"], 3), round(point["stress"], 3)
+        (17.2, 17.2)
         """
         return design_point(self).values
 
     def shares(self) -> dict[str, Any]:
         """By random input, its squared direction cosine at the design point. They add up to 1.
 
-        >>> import standby as sb
         >>> shares = sb.StressStrength(sb.Normal(30, 4), sb.Normal(10, 3)).shares()
         >>> round(shares["unit"], 6), round(shares["stress"], 6)
         (0.64, 0.36)

@@ -142,7 +142,8 @@ class _Splines:
     def _splines(self, order: int) -> tuple[list[Any], list[Any]]:
         """The keys of the jet's terms, and for each row one spline of them all."""
         if order not in self._by_order:
-            keys, values = [()], [each[1][:, None] for each in self.knots]
+            keys: list[Any] = [()]
+            values = [each[1][:, None] for each in self.knots]
             if order:
                 odds, _, ends = self._sampled([each[0] for each in self.knots], order)
                 keys, values = list(odds.terms), np.split(side_by_side(*odds.terms.values()), ends)

@@ -110,7 +110,7 @@ def sample(state: LimitState, sheaves: Sheaves, count: int, order: int, of_exces
     ratio = jets.constant(1.0)
     if order and len(lines):
         ratio = jets.exp(state.log_ratio(u, problems[lines], order), order)
-    by_line = np.bincount(lines, parts[-1], owners.size).reshape(drawn.weights.shape)
+    by_line = np.bincount(lines, parts[-1], owners.size).astype(float).reshape(len(cuts), -1)
     # The weights were scaled to get the known integral right, which takes its scatter out.
     misses = by_line - drawn.known * by_line.sum(axis=1, keepdims=True)
     misses = SCRAMBLES * misses.reshape(len(cuts), SCRAMBLES, count).sum(axis=2)
@@ -149,7 +149,7 @@ def _pieces(
         if not len(goes_on):
             break
         step = np.copysign(np.clip(np.abs(step), _ROOT_STEP, np.abs(room) - _ROOT_STEP), room)
-        active, before, was, other = (each[goes_on] for each in (active, t, value, other))
+        active, before, was, other = active[goes_on], t[goes_on], value[goes_on], other[goes_on]
         t = before + step[goes_on]
         value = clearance(t, lines[active])
         other = np.where((value < 0) != (was < 0), before, other)

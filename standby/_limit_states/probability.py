@@ -4,6 +4,8 @@ The points are the same on every run, so the result is smooth in the parameters,
 within its error where the number of lines or of design points changes.
 """
 
+from functools import partial
+
 import numpy as np
 
 from standby._arrays import Floats
@@ -75,7 +77,7 @@ class _Tally:
             masses, *others = zip(*rounds, strict=True)
             misses, voids, by_line = map(np.concatenate, others)
             problems, firsts, widths = np.unique(sheaves.problems, True, return_counts=True)
-            mass = jets.stack(masses).map(lambda x, at=firsts: np.add.reduceat(x, at))
+            mass = jets.stack(masses).map(partial(np.add.reduceat, indices=firsts))
             self._mass, value = jets.patched(self._mass, problems, mass), mass.value[:, -1]
             # Sheaves share their scramblings, so their misses may add up.
             scatter = (np.add.reduceat(misses, firsts) / value[:, None]).std(axis=1, ddof=1)

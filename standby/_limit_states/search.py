@@ -62,9 +62,9 @@ def survey(state: LimitState) -> Survey:
         first = np.argsort(~stray, axis=1, kind="stable")[:, :_FOLLOWED]
         asked = np.take_along_axis(stray, first, axis=1)
         starts = np.hstack([known[0][:, :1], np.where(asked[..., None], spots[first], np.nan)])
-        ends, ways, arrived = (each[:, 1:] for each in _descend(state, starts))
+        asked, (ends, ways, arrived) = np.insert(asked, 0, False, 1), _descend(state, starts)
         # Where no slope leads to the boundary, as at a pole, the scout itself must serve.
-        ends = np.where(arrived[..., None], ends, spots[first])
+        ends = np.where(arrived[..., None], ends, starts)
         known = _distinct(known, (ends, np.where(arrived[..., None], ways, _unit(ends, 2)), asked))
     # Where there are several there may be more, so new starts are tried until they find none.
     counts = known[2].sum(axis=1)
@@ -122,7 +122,7 @@ def _starts(size: int, attempt: int) -> Floats:
     if attempt:
         return _STRIDE * scattered[: 8 * size]
     plain = np.vstack([np.zeros(size), np.eye(size), -np.eye(size), scattered[-4:]])
-    return _STRIDE * plain + scattered[: len(plain)] / 4
+    return np.asarray(_STRIDE * plain + scattered[: len(plain)] / 4)
 
 
 def _descend(state: LimitState, starts: Floats, leanings: Floats | None = None) -> _Points:

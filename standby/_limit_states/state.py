@@ -91,7 +91,8 @@ class LimitState:
         out = np.empty(len(problems))
         for part in chunks(len(out), _POINTS_AT_ONCE):
             out[part] = self.function.value(self.values(u[:, part], problems[part]))
-        return out - self.levels[problems]
+        out -= self.levels[problems]
+        return out
 
     def signed(self, excess: Floats, problems: Ints) -> Floats:
         """A finite number that is negative in the region, and otherwise positive."""

@@ -45,6 +45,6 @@ def most_undefined(function: Function, inputs: Sequence[Distribution]) -> tuple[
     if not (found := state.at_all(points) < 0).any():
         return 0.0, []
     chances = np.exp(log_mass(state, 0)[0].value[:, 0])
-    row = chances.argmax(keepdims=True)
+    row = np.array([chances.argmax()])
     example = state.values(points[:, found[row].argmax(axis=1)], row)
     return float(chances.max()), list(np.hstack(example))
