@@ -6,7 +6,7 @@ that a user's words stay words.
 
 import re
 import textwrap
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from typing import TypeAlias
@@ -116,6 +116,14 @@ class Section:
     title: str
     items: Sequence[Item]
     alarming: bool = False
+
+
+@dataclass(frozen=True)
+class Topic:
+    """A section that only some models have, and the same facts as entries of their JSON."""
+
+    section: Section
+    facts: Mapping[str, object]
 
 
 #: A title over sections.

@@ -1,17 +1,19 @@
 """Everything that is reported about one fit, computed once for text, JSON and HTML."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 from standby._api.candidates import Comparison
+from standby._api.design import design_topics
 from standby._api.envelope import Envelope
 from standby._api.fitted import Fitted
 from standby._api.methods import ALL_INTERVALS, METHODS
 from standby._bayes.priors import JointPrior, PriorLike
 from standby._checks import Seed, choice
+from standby._document import Topic
 from standby._errors import (
     Doubt,
     EstimationError,
@@ -30,6 +32,11 @@ from standby._reliability.models import Unloaded
 from standby._reliability.quantities import QUANTITIES, RELIABILITY
 from standby._reliability.quantity import Quantity
 
+#: Each gives the sections that one kind of model adds to its summary, its JSON and its report, and
+#: nothing for any other. It is called with the `Analysis`, whose estimates are already made.
+_TOPICS: list[Callable[["Analysis"], Iterable[Topic]]] = [
+    lambda analysis: design_topics(analysis.fit),
+]
 _MIRRORED = {"lower": "upper", "upper": "lower", "two-sided": "two-sided"}
 
 
@@ -99,6 +106,7 @@ class Analysis:
             for letter, q in {} if self.has_stress else BASES.items():
                 bound = partial(self._lower_bound, self.quantities[f"quantile_{q}"], BASIS_LEVEL)
                 self.bases[letter] = _attempt(bound)
+            self.topics = [topic for give in _TOPICS for topic in give(self)]
             found = _attempt(lambda: quick_tests(fit._solution, settings.rng))
         self.doubts = [*earlier_warnings, *heard]
         self.warnings = sentences(self.doubts)
@@ -229,6 +237,7 @@ class Analysis:
             **({"kendall_tau": self.kendall_tau} if self.kendall_tau else {}),
             **by_quantity,
             **{key: found and found.to_dict() for key, (found, _) in bounds.items()},
+            **{key: fact for topic in self.topics for key, fact in topic.facts.items()},
             "standard_errors": self.standard_errors,
             "log_likelihood": self.fit.log_likelihood,
             "aic": self.fit.aic,

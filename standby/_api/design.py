@@ -29,7 +29,9 @@ def of_inputs(model: Model) -> Topic:
         found = design_point(*model._stages)
     except EstimationError as error:
         return Topic(Section("Design point", [str(error)]), {})
-    rows = [[name, figure(found.values[name]), *_bar(share)] for name, share in _ranked(found.shares)]
+    rows = [
+        [name, figure(found.values[name]), *_bar(share)] for name, share in _ranked(found.shares)
+    ]
     items: list[Item] = [
         Table([["Input", "Value", "Share", ""], *rows], "lrrl"),
         "These are the likeliest values at which the strength just equals the stress. A share is "
@@ -65,7 +67,9 @@ def design_topics(fit: Fitted) -> Iterator[Topic]:
             f"most: twice as many values of it would narrow the interval, on the scale of log "
             f"odds, by about {1 - np.sqrt(1 - share / 2):.0%}."
         )
-        yield Topic(Section("Where more data would help", [table, advice]), {"sample_shares": shares})
+        yield Topic(
+            Section("Where more data would help", [table, advice]), {"sample_shares": shares}
+        )
 
 
 def _ranked(shares: dict[str, float]) -> list[tuple[str, float]]:

@@ -59,6 +59,7 @@ def details(analysis: Analysis) -> list[Section]:
         Section("Candidates", analysis.comparison.items() if analysis.comparison else []),
         Section(f"Parameters{of_best}", [_parameters(analysis), *_parameter_notes(analysis)]),
         Section("Estimates", [_estimates(analysis), *_estimate_notes(analysis)]),
+        *(topic.section for topic in analysis.topics),
         Section(f"Fit checks{of_best}", list(_checks(analysis)), alarming=analysis.is_rejected),
         Section("Warnings", [f"- {each}" for each in analysis.warnings], alarming=True),
     ]

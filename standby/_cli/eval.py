@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from standby._api.design import has_formula, of_inputs
 from standby._api.models import StandbyChain, StressStrength, UserModel
 from standby._api.one_sample import OneSample
 from standby._arrays import Floats
@@ -16,7 +17,7 @@ from standby._cli.output import print_json, show_warnings
 from standby._document import Literal, Section, Table, as_text
 from standby._errors import EstimationError, InputError, collecting_warnings, warn
 from standby._reliability.marginal import known_mean
-from standby._reliability.quantities import QUANTITIES
+from standby._reliability.quantities import INDEX, QUANTITIES
 
 _EXAMPLES = """\
 examples:
@@ -73,12 +74,16 @@ def run(args: argparse.Namespace) -> None:
     with collecting_warnings() as heard:
         results = _results(model, args.quantile, args.cdf)
     sweep = _swept(model)
+    topics = [of_inputs(model)] if has_formula(model) and not sweep else []
+    results |= {key: fact for topic in topics for key, fact in topic.facts.items()}
     warnings = show_warnings("eval", heard)
     if args.json:
         print_json({"model": repr(model), **results, "sweep": sweep, "warnings": warnings})
     else:
         heading = Section("", [] if sweep else [Literal(repr(model))])
-        print(as_text([heading, Section("", [_table(sweep, results)])]))
+        print(
+            as_text([heading, Section("", [_table(sweep, results)]), *(x.section for x in topics)])
+        )
 
 
 def _numbers(text: str) -> list[float]:
@@ -101,6 +106,8 @@ def _results(model: UserModel, quantiles: list[float], points: list[float]) -> d
     if isinstance(model, OneSample):
         return {"mean": known_mean(model.strength), **_at(model.strength, quantiles, points)}
     found = {"reliability": model.reliability(), "failure_probability": model.failure_probability()}
+    if INDEX.applies(model):
+        found[INDEX.name] = model.reliability_index()
     if isinstance(model, StandbyChain):
         found["marginals"] = model.marginals()
     if isinstance(model, StressStrength):

@@ -116,6 +116,8 @@ def of_fit(fit: Fit, analysis: Analysis) -> Wanted:
         yield "The fitted density, and the basis values.", partial(_with_bases, fit, analysis)
     else:
         yield "The fitted strength of the system, and its stress.", partial(plots.densities, fit)
+    if any("shares" in topic.facts for topic in analysis.topics):
+        yield "Each input's share at the design point.", partial(plots.shares, fit)
     for column in analysis.columns:
         if column.method == "posterior" and (found := column.estimates.get(RELIABILITY)):
             draw = partial(
