@@ -156,7 +156,7 @@ def members_of(model: "UserModel | None") -> dict[str, tuple[str, ...]]:
 def conditions_of(model: "UserModel | None") -> dict[str, tuple[str, ...]]:
     """The conditions that the laws of each of a model's roles name."""
     blocks = {} if model is None else model._named.roles
-    return {role: tuple(getattr(block, "conditions", ())) for role, block in blocks.items()}
+    return {role: block._conditions for role, block in blocks.items()}
 
 
 def plans_of(given: object, request: Request, found: list[str]) -> "dict[str, StatedPlan]":

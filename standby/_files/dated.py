@@ -19,6 +19,7 @@ from standby._files.numbers import Stored, is_missing, roughly
 from standby._files.table import Header, Row, Table
 
 _DAY = re.compile(r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})(?:[ T](\d\d?):(\d\d)(?::(\d\d))?.{0,12})?")
+_NAMED_DAYS = ("%d %b %Y", "%d %b %y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
 _MONTHS = ("%Y %m", "%m %Y", "%b %Y", "%b %y", "%B %Y", "%B %y", "%Y %b", "%b", "%B")
 _FAILED = re.compile(r"fail|broke|died|death|ausfall")
 #: A month for each column makes 80 years.
@@ -77,7 +78,8 @@ def _lives(table: Table, request: Request) -> tuple[Table, Request] | None:
     )
     if len(dates) < 2 or (not named and any(True for _ in measured)):
         return None
-    start = named.get("start", dates[0])
+    early = (at for at in dates if not (_FAILED.search(words[at]) or _LAST_SEEN.search(words[at])))
+    start = named.get("start", next(early, dates[0]))
     ends = [at for at in dates if at != start and (not named.get("end") or at in named.values())]
     failed = [named["end"]] if "end" in named else [at for at in ends if _FAILED.search(words[at])]
     is_plain = (
@@ -127,11 +129,19 @@ def _lives(table: Table, request: Request) -> tuple[Table, Request] | None:
 
 
 def _is_day(cell: str) -> bool:
-    return bool(_DAY.fullmatch(cell.strip()))
+    return bool(_DAY.fullmatch(_in_digits(cell)))
+
+
+def _in_digits(cell: str) -> str:
+    """Write 31 Jan 2024 and its like as 2024-01-31."""
+    for spelling in _NAMED_DAYS if re.search(r"[A-Za-z]{3}", cell) else ():
+        with contextlib.suppress(ValueError):
+            return str(datetime.strptime(re.sub(r"\W+", " ", cell).strip(), spelling))
+    return cell.strip()
 
 
 def _day(cell: str, is_day_first: bool) -> datetime | None:
-    if found := _DAY.fullmatch(cell.strip()):
+    if found := _DAY.fullmatch(_in_digits(cell)):
         year, month, day, *clock = (int(part or 0) for part in found.groups())
         if len(found[1]) < 4:
             year, month, day = (day, month, year) if is_day_first else (day, year, month)
@@ -192,9 +202,12 @@ def _returns(table: Table, request: Request) -> tuple[Table, Request] | None:
     sizes = [at for at in numeric_columns(table, columns) if at in others and at not in dated]
     if not (returned and dated):
         return None
+    returned, columns = map(list, zip(*sorted(zip(returned, columns, strict=True)), strict=True))
     numbered = list(_numbered(table))
+    while len(columns) > 1 and all(is_missing(row[columns[-1]]) for _, row in numbered):
+        del columns[-1], returned[-1]  # A month that is still to come.
     shipped = _months([row[dated[0]] for _, row in numbered])
-    if len(sizes) != 1 or not shipped or set(np.diff(returned)) != {1}:
+    if len(sizes) != 1 or not shipped or set(np.diff(returned)) - {1}:
         raise InputError(
             f"{table.name} looks like warranty returns. They need a column of months shipped, one "
             "of the numbers shipped, one for each month of return in turn, and no totals."

@@ -284,12 +284,12 @@ class Table:
 
 
 def _is_row_of_units(rows: Sequence[Row]) -> bool:
-    """Whether the first row has no value, and a unit wherever it is filled above a number."""
+    """Whether the first row has no value, and mostly units where it is filled above numbers."""
     if len(rows) < 2 or any(is_value(cell.strip("()[] ")) for cell in rows[0]):
         return False
     numeric = {at for row in rows[1:5] for at, cell in enumerate(row) if is_number(cell)}
     units = [key(cell) for at, cell in enumerate(rows[0]) if at in numeric and not is_missing(cell)]
-    return bool(units) and all(len(unit) < 40 and UNIT.fullmatch(unit) for unit in units)
+    return 2 * sum(bool(UNIT.fullmatch(unit[:40])) for unit in units) >= len(units) > 0
 
 
 def take_head(rows: Iterator[Row], most: float = 1 << 20) -> list[Row]:

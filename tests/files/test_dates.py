@@ -21,11 +21,11 @@ LIVES = {(31, 31): 1, (60, 60): 1, (121, INF): 1}
         ("a,b,ok|{a},{b},0|{a},{c},0|{a},{d},1", {"start": "a", "end": "b", "censored": "ok"}),
     ],
 )
-@pytest.mark.parametrize("form", ["%Y-%m-%d", "%d.%m.%Y", "%m/%d/%y", "%d/%m/%Y %H:%M"])
+@pytest.mark.parametrize("form", ["%Y-%m-%d", "%d.%m.%Y", "%m/%d/%y", "%d/%m/%Y %H:%M", "%d-%b-%y"])
 def test_dates_give_days_of_life(text, options, form):
     start = datetime.datetime(2024, 1, 15)
     dates = [(start + datetime.timedelta(days)).strftime(form) for days in (0, 31, 60, 121)]
-    data = read(text.format(**dict(zip("abcd", dates, strict=True))), **options)
+    data = read(text.format(**dict(zip("abcd", dates, strict=True))), delimiter=",", **options)
     assert items(data["unit"]) == LIVES
     assert "days from" in data.sources[0]
 
@@ -71,6 +71,11 @@ RETURNS = {(-INF, 1): 9, (1, 2): 7, (2, 3): 5, (3, INF): 89, (2, INF): 134, (1, 
 def test_a_nevada_chart_gives_the_returns_by_age(months):
     text = 'Month,Shipped,{1},{2},{3}|{0},100,3,3,5|{1},140,,2,4|{2},"1,200",,,4'
     assert items(read(text.format(*months))["unit"]) == RETURNS
+
+
+def test_a_month_with_no_entries_is_still_to_come():
+    text = "2024-03,2024-02,Shipped,Month|,3,100,2024-01"
+    assert items(read(text)["unit"]) == {(-INF, 1): 3, (1, INF): 97}
 
 
 def test_returns_in_the_month_of_shipping_are_in_their_first_month():

@@ -81,6 +81,19 @@ def test_a_column_of_batches_can_be_found(heading, cells, is_taken):
     assert read(text)["unit"].tolist() == [5, 8, 6, 7]
 
 
+def test_a_models_laws_find_their_columns():
+    model = sb.parse_model("Weibull(scale=Power('stress') + Levels('coat'))")
+    text = "Stress (MPa);coat;t;runout|20,5;none;9;0|30;Zn;4;0|20,5;zn;12;1"
+    data = read(text, model=model)
+    assert (list(data), data["unit"].values.tolist()) == (["unit"], [9, 4, 12])
+    found = {name: each.tolist() for name, each in data["unit"].conditions.items()}
+    assert found == {"stress": [20.5, 30, 20.5], "coat": ["none", "Zn", "Zn"]}
+    with pytest.raises(sb.InputError, match=r"row 3, column 'Stress.*the condition is missing"):
+        read(text.replace("|30;", "|;"), model=model)
+    with pytest.raises(sb.InputError, match="no column 'coat' for the law of unit"):
+        read(text.replace("coat", "finish"), model=model)
+
+
 @pytest.mark.parametrize("units", [",(N),(mm)", "-,kN,mm", ",[N/mm²],", ",MPa,%"])
 def test_a_row_of_units_is_part_of_the_header(units):
     data = read(f"Specimen,Load,Width|{units}|1,989,12.1|2,910,12.0", columns={"unit": "Load"})

@@ -17,7 +17,7 @@ from standby._files.columns.carried import Carried, Cells
 from standby._files.columns.censoring import CENSORED_WORDS
 from standby._files.columns.headings import names_no_items
 from standby._files.columns.outcomes import Outcomes
-from standby._files.names import key, quoted
+from standby._files.names import key, quoted, split_measure
 from standby._files.numbers import is_time
 
 #: The chance that values which depend on no column of a file are said to depend on one.
@@ -84,7 +84,9 @@ class _Judge:
             if "start" in self._read:
                 start = self._table.title(self._read["start"])
                 readings += advice.kinds(start, "entry").replace("it", quoted(start), 1)
-        if numbers is not None and (bound := self._bound(name, numbers, is_label)):
+        unit = split_measure(self._table.title(self._read["value"]))[1]
+        is_foreign = is_label and not (unit and unit == split_measure(name)[1])
+        if numbers is not None and (bound := self._bound(name, numbers, is_foreign)):
             return bound
         if numbers is not None and not is_label and self._could_count(cells, numbers):
             faults.append("could count items")

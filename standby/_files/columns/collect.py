@@ -87,6 +87,7 @@ def _kept(
     kept: dict[str | None, int] = {
         name: table.find_one(name, f"the law of {role} that names it")
         for name in request.conditions.get(role, ())
+        if layout.group is None or table.find(name)  # A long table may have no rows of the role.
     }
     for owner, name in request.batches:
         if owner == role or (owner is None and role != "stress"):

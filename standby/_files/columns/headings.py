@@ -59,7 +59,7 @@ FACTOR = re.compile(
 BATCH = re.compile(
     r"(\w+ )?(batch|lot|heat|panel|melt|cast|charge|billet|ingot|coil)( (no|nr|number|id|code))?"
 )
-_NAMES = re.compile(r"name|initials|by|tech(nician)?|tester|inspector|oven|fixture|date|week|year")
+_NAMES = re.compile(r"name|by|tech(nician)?|tester|inspector|oven|fixture|date|week|year|humidity")
 
 
 def name_words(name: str) -> str:
