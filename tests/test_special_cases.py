@@ -29,9 +29,13 @@ def kinds(trees):
 
 
 def type_tests(tree, classes):
-    """The lines that test for one of those, unless the name is that of the documents' table."""
-    if "_distributions" not in ast.unparse(tree):
-        classes = classes - {"Table"}
+    """The lines that test for one of those. The parts of a page have some of the same names."""
+    for node in tree.body:
+        if isinstance(node, ast.ImportFrom) and node.module == "standby._document":
+            classes = classes - {alias.name for alias in node.names}
+        elif isinstance(node, ast.ClassDef) and node.name not in ("Block", "Distribution"):
+            is_namesake = not any(names(base) & classes for base in node.bases)
+            classes = classes - {node.name} if is_namesake else classes
     for node in ast.walk(tree):
         match node:
             case ast.Call(ast.Name("isinstance" | "issubclass"), [_, tested]):

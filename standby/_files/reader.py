@@ -124,7 +124,7 @@ def read(
         The roles to look for. By default system, unit, active, spare and stress, and any other in
         `columns`.
     paired : bool or list
-        True if each row's strength and stress belong together, as for a copula. A value whose
+        True if each row's strength and stress belong together, as dependent pairs. A value whose
         partner is missing is then left out too. For roles other than `system` or `unit` with
         `stress`, list them, as in [("unit", "load")].
     needs_stress : bool
