@@ -9,7 +9,7 @@ import json
 import re
 import shutil
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import groupby
@@ -37,6 +37,8 @@ __all__: list[str] = []
 
 _ROOT = Path(__file__).parent
 _LINE_LENGTH = 100
+#: A literal leaves room on its line for what it is assigned to.
+_LITERAL_ROOM = 80
 #: The sources that a kept family copies its routines from. Each uses only those before it, and no
 #: two define the same name.
 _ROUTINES = [
@@ -59,11 +61,25 @@ class _Function:
     stages: list[tuple[int, list[str]]]
 
 
-def _signature(name: str, arguments: list[str], returns: str) -> str:
-    line = f"def {name}({', '.join(arguments)}) -> {returns}:"
-    if len(line) <= _LINE_LENGTH:
-        return line
-    return "\n".join([f"def {name}(", *(f"    {each}," for each in arguments), f") -> {returns}:"])
+def _signature(name: str, arguments: list[str], returns: str = "") -> str:
+    return _bracketed(f"def {name}(", arguments, f") -> {returns}:" if returns else "):")
+
+
+def _bracketed(opening: str, items: Sequence[str], closing: str, room: int = _LINE_LENGTH) -> str:
+    """Items on one line if they fit, and else on a line each, as the formatter would put them."""
+    line = f"{opening}{', '.join(items)}{closing}"
+    lines = [opening, *(f"    {each}," for each in items), closing]
+    return line if len(line) <= room else "\n".join(lines)
+
+
+def _python(value: object) -> str:
+    """A number or any text as a literal, or several of them as a tuple."""
+    if isinstance(value, str):
+        return '"' + "".join(r"\"" if c == '"' else repr(c)[1:-1] for c in value) + '"'
+    if isinstance(value, list | tuple):
+        items = list(map(_python, value))
+        return f"({items[0]},)" if len(items) == 1 else _bracketed("(", items, ")", _LITERAL_ROOM)
+    return repr(value).replace("inf", "np.inf")
 
 
 def _print(kernel: Kernel) -> _Function:
@@ -98,6 +114,7 @@ def _environment() -> jinja2.Environment:
     environment.globals.update(source=source, statements=statements, signature=_signature)
     environment.filters["literal"] = partial(json.dumps, ensure_ascii=False)
     environment.filters["code"] = lambda value: repr(value).replace("'", '"')
+    environment.filters["python"] = _python
     environment.filters["label"] = label
     return environment
 
@@ -124,20 +141,53 @@ def _render_standalone(**context: object) -> str:
     return re.sub(r"\bstable\.", "", text).replace("# ROUTINES\n", routines, 1)
 
 
-def _routines_for(names: set[str]) -> str:
+def _render_module(**context: object) -> str:
+    """The module of one model. It has no annotations, which would need more imports."""
+    text = _unannotated(_environment().get_template("module.py.j2").render(context))
+    # The header holds the user's own text, which must stay as it is.
+    header, imports, code = text.partition("\nimport numpy as np\n")
+    routines = _routines_for(set(re.findall(r"(?<=[\s(-])stable\.(\w+)(?=\()", code)), bare=True)
+    code = re.sub(r"(?<=[\s(-])stable\.(?=\w+\()", "", code)
+    if routines:
+        code += f"\n\n# Functions whose plain formulas would cancel or overflow.\n\n{routines}"
+    return header + imports + re.sub(r"\n{4,}", "\n\n\n", code).rstrip() + "\n"
+
+
+def _unannotated(text: str) -> str:
+    """Source with the annotations of its functions and of their variables taken out."""
+
+    def signature(match: re.Match[str]) -> str:
+        (function,) = ast.parse(f"def f({match[3]}): ...").body
+        assert isinstance(function, ast.FunctionDef)
+        names = [each.arg for each in ast.walk(function.args) if isinstance(each, ast.arg)]
+        stars = function.args.vararg.arg if function.args.vararg else None
+        return match[1] + _signature(match[2], [f"*{n}" if n == stars else n for n in names])
+
+    text = re.sub(r"(?m)^@overload\n.*\n", "", text)
+    text = re.sub(r"(?m)^( *)def (\w+)\(([^()]*)\) -> .*:$", signature, text)
+    return re.sub(r"(?m)^( *\w+): [\w\[\], .]+ = ", r"\1 = ", text)
+
+
+def _routine_names() -> set[str]:
+    """Every name that a module's routines might define."""
+    return {name for _, own, _ in _routine_statements(True) for name in own}
+
+
+def _routines_for(names: set[str], bare: bool = False) -> str:
     """The statements of `_ROUTINES` that define these names, and those that they use."""
-    statements = _routine_statements()
+    statements = _routine_statements(bare)
     while more := {n for _, own, used in statements if own & names for n in used} - names:
         names = names | more
     return re.sub(r"\n{4,}", "\n\n\n", "".join(text for text, own, _ in statements if own & names))
 
 
 @cache
-def _routine_statements() -> list[tuple[str, set[str], set[str]]]:
+def _routine_statements(bare: bool) -> list[tuple[str, set[str], set[str]]]:
     """The text of each, the names that it defines, and the names that it uses."""
     found = []
     for path in _ROUTINES:
         module = path.read_text(encoding="utf-8")
+        module = _unannotated(module) if bare else module
         lines = module.splitlines(keepends=True)
         for node in ast.parse(module).body:
             names = [each for each in ast.walk(node) if isinstance(each, ast.Name)]

@@ -2,12 +2,12 @@
 
 import ast
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import sympy as sp
 from sympy.printing.numpy import SciPyPrinter
 
-from standby.symbolic._algebra.kernels import count, total
+from standby.symbolic._algebra.kernels import Key, count, total
 from standby.symbolic._algebra.primitives import Expr, Primitive, Tower
 
 #: The widest right-hand side, which leaves room for indentation and a target in 100 columns.
@@ -84,6 +84,15 @@ class _Printer(SciPyPrinter):  # type: ignore[misc]
             raise NotImplementedError(f"the constant {expr.evalf(3)} is too large for a float")
         return repr(value)
 
+    def _print_Max(self, expr: Expr) -> str:
+        return self._call("np.maximum", expr.args[0], sp.Max(*expr.args[1:]))
+
+    def _print_Min(self, expr: Expr) -> str:
+        return self._call("np.minimum", expr.args[0], sp.Min(*expr.args[1:]))
+
+    def _print_Heaviside(self, expr: Expr) -> str:
+        return self._call("np.heaviside", *expr.args)
+
     def _print_Infinity(self, expr: Expr) -> str:
         return "np.inf"
 
@@ -96,6 +105,11 @@ class _Printer(SciPyPrinter):  # type: ignore[misc]
 
     def _print_lowergamma(self, expr: Expr) -> str:
         return f"({super()._print_lowergamma(expr)})"
+
+
+def entry_of(kernel: str, arguments: Sequence[Expr], key: Key) -> Expr:
+    """One partial from a call of another kernel, which `statements` makes only once."""
+    return _Pick(_Orders(sp.Symbol(kernel), *arguments, _ORDER), sp.Symbol(repr(key)))
 
 
 def source(expression: Expr) -> str:

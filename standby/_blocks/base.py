@@ -51,6 +51,12 @@ class Deriver(Protocol):
     def variable(self) -> "Expr":
         """A new variable of integration."""
 
+    def point(self, formulas: "Formulas", values: Floats) -> "Expr":
+        """A new symbol that stands for each of some values from a distribution."""
+
+    def joined(self, copula: Node, own: "Expr", given: "Expr", *, density: bool = False) -> "Expr":
+        """A copula's P(U < u | V = v) or its density, at values with these survival chances."""
+
 
 class Diagram(NamedTuple):
     """A frame of a reliability block diagram. Frames may nest."""

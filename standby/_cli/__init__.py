@@ -21,6 +21,7 @@ _COMMANDS = {
     "size": "find the count, safety factor or parameter that reaches a target R",
     "sample-size": "find how many specimens will demonstrate a target R",
     "derive": "show the derivation of a model's estimators",
+    "generate": "write a model's estimators as a module of NumPy and SciPy",
     "simulate": "run a simulation study from a study file",
     "reproduce": "recompute the tables and figures of the source papers",
 }

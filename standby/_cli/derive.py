@@ -1,8 +1,12 @@
 """`standby derive`: the formulas behind a model's estimators."""
 
 import argparse
+from typing import TYPE_CHECKING
 
 from standby._cli import options
+
+if TYPE_CHECKING:
+    from standby.symbolic import Derivation
 
 _EXAMPLES = """\
 examples:
@@ -10,8 +14,9 @@ examples:
   standby derive series-standby --latex > derivation.tex
   standby derive parallel-standby -n 3 --roles active,spare,stress
   standby derive "StandbyChain(Lindley() > Gamma(), Exponential() > Gamma())"
+  standby derive "KOutOfN(Weibull(), k=k, n=n) > 100" --symbol unit.shape=beta
 
-A preset's count that is left out stays a symbol.
+A preset's count that is left out stays a symbol, as does a count that is given as a letter.
 """
 
 
@@ -23,8 +28,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.usage = "%(prog)s MODEL [options]"
     parser.epilog = _EXAMPLES
-    parser.add_argument("model", metavar="MODEL", help=options.MODEL_HELP)
     parser.add_argument("--latex", action="store_true", help="print a LaTeX document")
+    add_model_flags(parser)
+
+
+def add_model_flags(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments that say what to derive."""
+    parser.add_argument("model", metavar="MODEL", help=options.MODEL_HELP)
+    parser.add_argument(
+        "--symbol",
+        action="append",
+        default=[],
+        metavar="NAME=SYMBOL",
+        help="your own symbol for a parameter or a role, as in unit.shape=alpha (repeatable)",
+    )
     parser.add_argument(
         "--roles",
         action="extend",
@@ -35,13 +52,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_preset_flags(parser)
 
 
-def run(args: argparse.Namespace) -> None:
-    """Derive the model and print the result."""
+def derivation(args: argparse.Namespace) -> "Derivation":
+    """That of the model that a command names."""
     from standby.symbolic import derive
 
+    symbols = dict(options.pair("--symbol NAME=SYMBOL", each) for each in args.symbol)
+    if args.set:
+        return derive(options.model(args), roles=args.roles, symbols=symbols)
     counts = {label: n for label, n in options.counts(args).items() if n is not None}
-    if args.set or args.family:
-        derivation = derive(options.model(args), roles=args.roles)
-    else:
-        derivation = derive(args.model, roles=args.roles, **counts)
-    print(derivation.latex().rstrip() if args.latex else derivation)
+    return derive(args.model, roles=args.roles, symbols=symbols, families=args.family, **counts)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Derive the model and print the result."""
+    found = derivation(args)
+    print(found.latex().rstrip() if args.latex else found)

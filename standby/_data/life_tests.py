@@ -16,7 +16,7 @@ from standby._arrays import Floats, Ints
 from standby._checks import finite_number, first_offender, numbers, shown
 from standby._data.hazards import hazard_at, hazard_between, inner_quantile, log_odds_at, value_at
 from standby._data.observations import Exact, Observations, RightCensored, from_ranges
-from standby._data.plan import MOST_ITEMS, StatedPlan, item_count, truth_value
+from standby._data.plan import MOST_ITEMS, Letters, Record, StatedPlan, item_count, truth_value
 from standby._distributions.base import Distribution
 from standby._errors import InputError
 
@@ -76,6 +76,10 @@ class TypeI(LifeTest):
 
     def _cost(self, distribution: Distribution) -> int:
         return int(self.n * -np.expm1(-hazard_at(distribution, self.stop).item())) + 1
+
+    def _in_symbols(self, x: Letters) -> Record:
+        legend = f"the {x.size} failures, in order, of {x.n} items up to {x.tau}"
+        return [(RightCensored, x.tau, x.n - x.size)], legend
 
     def _draw(
         self, distribution: Distribution, tests: int, rng: np.random.Generator
@@ -143,6 +147,10 @@ class TypeII(LifeTest):
 
     def _cost(self, distribution: Distribution) -> int:
         return self.failures + 1
+
+    def _in_symbols(self, x: Letters) -> Record:
+        legend = f"the {x.size} failures, in order, of {x.n} items"
+        return [(RightCensored, x.last, x.n - x.size)], legend
 
     def _draw(
         self, distribution: Distribution, tests: int, rng: np.random.Generator
@@ -248,6 +256,13 @@ class Progressive(LifeTest):
 
     def _cost(self, distribution: Distribution) -> int:
         return len(self.removed) + sum(map(bool, self.removed))
+
+    def _in_symbols(self, x: Letters) -> Record:
+        legend = f"the {x.size} failures, in order, and {x.r.base} the survivors that left at each"
+        if self.stop is None or self.adaptive:
+            return [(RightCensored, x.each, x.r)], legend
+        legend += f". Another {x.k} were running when the test ended at {x.tau}"
+        return [(RightCensored, x.each, x.r), (RightCensored, x.tau, x.k)], legend
 
     def _draw(
         self, distribution: Distribution, tests: int, rng: np.random.Generator

@@ -1,6 +1,6 @@
 """The kinds of observation. Each gives its own term of the log-likelihood."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -24,6 +24,15 @@ if TYPE_CHECKING:
 
 #: A SymPy expression, which this module handles without importing SymPy.
 _Formula = TypeVar("_Formula", bound=float)
+
+
+class Addend(NamedTuple):
+    """A part of a log-likelihood in SymPy: each of some items adds the log of one chance."""
+
+    chance: "Expr"
+    #: For each symbol that stands for data in it, the value of every item.
+    columns: "dict[Expr, Floats]"
+    counts: Floats
 
 
 class Observations(RowWise, Stored):
@@ -116,6 +125,18 @@ class Observations(RowWise, Stored):
         return row_sums(piece, rows, self.values.shape[1])
 
     # What follows from those.
+
+    def addends(self, block: Block, deriver: Deriver) -> Iterator[Addend]:
+        """`log_terms` in SymPy, for the first row. Its numbers may be symbols themselves."""
+        formulas, counts = self.formulas(block, deriver), self.weights[0]
+        columns = {deriver.point(formulas, each[0]): each[0] for each in self.points}
+        yield Addend(self.formula(formulas, list(columns)), columns, counts)
+        # Every life passes zero, where its formula may not hold.
+        entry = self.entries[0]
+        if (late := np.isfinite(entry) & ((entry > 0) | (formulas.lower != 0))).any():
+            passed = (LeftCensored, RightCensored)[self.entry_tail](entry[None, late])
+            point = deriver.point(formulas, entry[late])
+            yield Addend(passed.formula(formulas, [point]), {point: entry[late]}, -counts[late])
 
     @property
     def values(self) -> Floats:

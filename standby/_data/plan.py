@@ -1,7 +1,7 @@
 """A test plan: how items are watched, and so what is recorded of them."""
 
 from dataclasses import MISSING, dataclass, fields
-from typing import ClassVar
+from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -68,6 +68,24 @@ class Complete(Plan):
         return [Exact(self._values(distribution, tests, rng))]
 
 
+class Letters(NamedTuple):
+    """The SymPy symbols in which a plan states what it records."""
+
+    #: The i-th of the values, the last of them, and their number.
+    each: Any
+    last: Any
+    size: Any
+    #: Two counts, a count for the i-th value, and a time.
+    n: Any
+    k: Any
+    r: Any
+    tau: Any
+
+
+#: What is seen besides the values, as (kind, point, count), and what the letters stand for.
+Record: TypeAlias = tuple[list[tuple[type[Observations], Any, Any]], str]
+
+
 @dataclass(frozen=True, repr=False)
 class StatedPlan(Plan):
     """A plan that users state. Its fields are its arguments, and its repr parses back."""
@@ -78,6 +96,10 @@ class StatedPlan(Plan):
     def _record(self, values: Floats, counts: Ints, seen: list[Observations]) -> list[Observations]:
         """The whole record of a test that saw these failures, which `seen` holds with no plan."""
         raise NotImplementedError
+
+    def _in_symbols(self, x: Letters) -> Record:
+        """The same for values that are symbols, so that a study's report can show its terms."""
+        raise InputError(f"{self!r} has no log-likelihood in symbols.")
 
     @property
     def _why_inexact(self) -> str | None:

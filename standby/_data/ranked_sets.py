@@ -10,8 +10,8 @@ from standby._blocks.base import Block
 from standby._blocks.node import Binder
 from standby._blocks.structure import Deriver
 from standby._data.hazards import inner_quantile
-from standby._data.observations import Exact, Observations
-from standby._data.plan import StatedPlan, item_count
+from standby._data.observations import Exact, LeftCensored, Observations, RightCensored
+from standby._data.plan import Letters, Record, StatedPlan, item_count
 from standby._distributions.base import Distribution
 from standby._distributions.order import order_statistic
 from standby._errors import InputError
@@ -106,6 +106,10 @@ class RankedSet(StatedPlan):
     def _ranks(self, distribution: Distribution) -> list[Distribution]:
         ranks = range(1, self.set_size + 1)
         return [order_statistic([distribution], rank, self.set_size) for rank in ranks]
+
+    def _in_symbols(self, x: Letters) -> Record:
+        legend = f"{x.size} values, and {x.r.base} the rank of each in its set of {x.n}"
+        return [(RightCensored, x.each, x.n - x.r), (LeftCensored, x.each, x.r - 1)], legend
 
     def _draw(
         self, distribution: Distribution, tests: int, rng: np.random.Generator

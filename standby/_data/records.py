@@ -12,8 +12,8 @@ from scipy import special
 
 from standby._arrays import Floats, Ints
 from standby._data.hazards import inner_quantile, log_odds_at
-from standby._data.observations import Observations
-from standby._data.plan import StatedPlan, item_count, truth_value
+from standby._data.observations import LeftCensored, Observations, RightCensored
+from standby._data.plan import Letters, Record, StatedPlan, item_count, truth_value
 from standby._data.ranked_sets import OrderValues
 from standby._distributions.base import Distribution
 from standby._errors import InputError
@@ -89,6 +89,10 @@ class Records(StatedPlan):
     def _log_odds(self, sums: Floats) -> Floats:
         """The levels of records whose standard exponential gaps add up to these sums."""
         return self._sign * log_odds_at(sums / self.k).reshape(1, -1)
+
+    def _in_symbols(self, x: Letters) -> Record:
+        beyond, side = (LeftCensored, "lower") if self.lower else (RightCensored, "upper")
+        return [(beyond, x.each, -1), (beyond, x.last, x.k)], f"{x.size} {side} {x.k}-records"
 
     def _draw(
         self, distribution: Distribution, tests: int, rng: np.random.Generator

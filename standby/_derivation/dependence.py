@@ -1,6 +1,6 @@
-"""The formulas of a strength and a stress that a copula joins, and of the pairs that show it."""
+"""The formulas of a strength and a stress that a copula joins."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import sympy as sp
 
@@ -8,9 +8,7 @@ from standby._derivation.formulas import BlockFormulas
 from standby._derivation.targets import Stage
 from standby._errors import InputError
 from standby._reliability import models
-from standby.symbolic._algebra.calculus import log_of, partial
-from standby.symbolic._algebra.primitives import Expr, plain
-from standby.symbolic._formulas import copulas
+from standby.symbolic._algebra.primitives import Expr
 from standby.symbolic._formulas.systems import Formulas, v
 
 
@@ -31,20 +29,12 @@ class JointStage(Stage):
 
     def __init__(self, model: models.Stage, distributions: BlockFormulas) -> None:
         super().__init__(model, distributions)
-        copula = model.copula
-        assert copula is not None
-        self._copula = copulas.copulas()[copula._kernels.__name__.rpartition(".")[2]]
-        (self._parameter,) = distributions.values(copula)
-
-    def _at(self, form: Expr, own: Expr, given: Expr) -> Expr:
-        """One of the copula's formulas, at the ranks of two values with these survival chances."""
-        values = {copulas.u: 1 - own, copulas.v: 1 - given, self._copula.parameter: self._parameter}
-        return plain(form).xreplace(values)
+        self._joined = partial(distributions.joined, model._children[-1])
 
     def _mean_if_above(self, weight: Expr, side: Formulas, other: Formulas) -> Expr:
         """The mean of a weight at one side's value, counting only where the other is below it."""
         low, high = (sp.Min(sp.Max(e, side.lower), side.upper) for e in (other.lower, other.upper))
-        chance = self._at(self._copula.conditional, other.sf, side.sf)
+        chance = self._joined(other.sf, side.sf)
         certain = 0 if high == side.upper else sp.Integral(weight * side.pdf, (v, high, side.upper))
         return certain + sp.Integral(weight * side.pdf * chance, (v, low, high))
 
@@ -52,15 +42,19 @@ class JointStage(Stage):
     def laplace_form(self) -> None:
         """There is none."""
 
+    def _chance(self, survives: bool) -> Expr:
+        failure = self._mean_if_above(1, self.stress, self.strength)
+        return 1 - failure if survives else failure
+
     @cached_property
     def failure(self) -> Expr:
         """1 - R."""
-        return self._mean_if_above(1, self.stress, self.strength)
+        return self._chance(False)
 
     @cached_property
     def reliability(self) -> Expr:
         """P(strength > stress)."""
-        return 1 - self.failure
+        return self._chance(True)
 
     @cached_property
     def margin(self) -> Expr:
@@ -68,8 +62,3 @@ class JointStage(Stage):
         strength, stress = self.strength, self.stress
         larger = self._mean_if_above(v, strength, stress) + self._mean_if_above(v, stress, strength)
         return larger - sp.Integral(v * stress.pdf, (v, stress.lower, stress.upper))
-
-    def pair_term(self, strength: Expr, stress: Expr, symbols: tuple[Expr, ...]) -> Expr:
-        """A derivative of what one pair adds to the log-likelihood of its two members."""
-        sfs = self.strength.sf.xreplace({v: strength}), self.stress.sf.xreplace({v: stress})
-        return partial(log_of(self._at(self._copula.density, *sfs), signed=bool(symbols)), symbols)

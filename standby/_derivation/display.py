@@ -10,20 +10,27 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.printing.latex import LatexPrinter, greek_letters_set
 
-from standby._derivation.sections import Equation, Section
+from standby._derivation.sections import Equation, Section, numbered
 from standby._document import safe_latex
 from standby._progress import pulse
-from standby.symbolic._algebra.primitives import Expr
+from standby.symbolic._algebra.helpers import Helper, Named
+from standby.symbolic._algebra.primitives import Expr, plain
 
 #: A model's text is cut to this many characters in a heading.
 _LONGEST_TITLE = 400
 #: TeX holds a whole alignment in memory, so a long one is split at this many rows.
 _ROWS_AT_ONCE = 200
 #: The room on a line, in about the units of one printed letter.
-_ROOM = 90
+_ROOM = 74
+#: A subscript or an exponent is set at about this share of that.
+_SMALL = 0.75
+#: A sum of more terms than this keeps one sign of summation.
+_MOST_SUMS = 6
 #: A part of an overlong line is set apart under a name if it is at least this wide.
 _WORTH_A_NAME = 22
 _COLUMNS = 100
+#: The Greek letters that TeX has commands for.
+_GREEK = greek_letters_set - {"omicron"} | {"Gamma", "Delta", "Theta", "Lambda", "Sigma", "Phi"}
 _OPERATOR = re.compile(r" [-+] |(?<=,) (?=\()|(?<!\*)[*/](?=[^*])")
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
@@ -43,22 +50,40 @@ class Cutter:
         self._numbers = count(1)
         self._waiting: list[Equation] = []
         self._bound: set[Expr] = set()
-        self._width: Callable[[Expr], int] = cache(self._measure)
+        self._helpers: set[Helper] = set()
+        self._width: Callable[[Expr], float] = cache(self._measure)
+        self._spelt_width: Callable[[Expr], float] = cache(self._measure_spelt)
 
     def forget(self) -> None:
         """Go on under new names, so that what follows rests on nothing before it."""
         self._names, self._waiting = {}, []
 
-    def _measure(self, part: Expr) -> int:
+    def _measure(self, part: Expr) -> float:
+        return self._across(part, self._width)
+
+    def _measure_spelt(self, part: Expr) -> float:
+        """The width that it would have with every helper written out."""
+        if isinstance(part, Named):
+            return self._spelt_width(part.helper.partial(part.key)) + 2
+        return self._across(part, self._spelt_width)
+
+    def _across(self, part: Expr, width: Callable[[Expr], float]) -> float:
         if not part.args or isinstance(part, sp.Indexed):
-            return 2 if str(part) in greek_letters_set else len(str(part))
+            first, _, below = str(part).replace("[", "_").partition("_")
+            return (1 if first in _GREEK else len(first)) + _SMALL * len(below)
         if isinstance(part, ExprWithLimits):
             self._bound.update(part.variables)
-            return self._width(part.function) + 6 * len(part.limits)
+            return width(part.function) + 4 * len(part.limits)
         top, bottom = sp.fraction(part) if part.is_Mul else (part, 1)
         if bottom != 1 and not part.has(sp.exp):
-            return max(self._width(top), self._width(bottom)) + 2
-        return sum(map(self._width, part.args)) + len(part.args) + 3 * bool(part.is_Function)
+            return max(width(top), width(bottom)) + 1
+        if part.is_Pow or isinstance(part, sp.exp):
+            base, power = part.as_base_exp()
+            return width(base) + 2 * bool(base.args) + _SMALL * width(power)
+        widths = sum(map(width, part.args))
+        if part.is_Function:
+            return widths + len(part.args) + 1 + _SMALL * len(type(part).__name__) + 1
+        return widths + (2.2 * len(part.args) if part.is_Add else 0.4 * len(part.args))
 
     def rows(self, equations: list[Equation]) -> Iterator[tuple[Expr, list[Expr]]]:
         """Each left side with its lines, which add up, followed by the parts that they name."""
@@ -67,13 +92,32 @@ class Cutter:
             while self._waiting:
                 name, form = self._waiting.pop(0)
                 pulse(f"writing {name}")
-                yield name, self._lines(form)
+                yield name, self._lines(self._with_names(form))
+
+    def _with_names(self, form: Expr) -> Expr:
+        """The formula whole if that fits, and otherwise with its helpers, which then follow it."""
+        if not (helpers := form.atoms(Named)):
+            return form
+        terms = (term for term in sp.Add.make_args(form) if term.has(Named))
+        is_new = self._helpers.isdisjoint(each.helper for each in helpers)
+        if is_new and all(self._spelt_width(term) <= _ROOM for term in terms):
+            return plain(form)
+        self._helpers |= {each.helper for each in helpers}
+        shown = {}
+        for each in sp.ordered(helpers):
+            helper, name = each.helper, sp.Function(numbered(each.helper.name, each.key).name)
+            shown[each] = name(*each.points)
+            if (head := name(*helper.points)) not in self._names:
+                self._names[head] = head
+                self._waiting.append((head, helper.partial(each.key)))
+        return form.xreplace(shown)
 
     def _lines(self, form: Expr) -> list[Expr]:
         if self._width(form) <= _ROOM:
             return [form]
-        lines, room = list[Expr](), 0
-        for term in map(self._shortened, form.as_ordered_terms()):
+        lines, room = list[Expr](), 0.0
+        terms = (each for term in form.as_ordered_terms() for each in self._split(term))
+        for term in map(self._shortened, terms):
             if self._width(term) >= room:
                 lines.append(sp.S.Zero)
                 room = _ROOM
@@ -81,10 +125,22 @@ class Cutter:
             room -= self._width(term) + 1
         return lines
 
+    def _split(self, term: Expr) -> list[Expr]:
+        """A sum over the data that is too long for a line, as several."""
+        if self._width(term) <= _ROOM or not (isinstance(term, sp.Sum) and term.function.is_Add):
+            return [term]
+        if len(parts := term.function.as_ordered_terms()) > _MOST_SUMS:
+            return [term]
+        signs = [-1 if part.could_extract_minus_sign() else 1 for part in parts]
+        return [s * sp.Sum(s * part, *term.limits) for s, part in zip(signs, parts, strict=True)]
+
     def _shortened(self, form: Expr) -> Expr:
         while form.args and self._width(form) > _ROOM:
             if isinstance(form, ExprWithLimits) and not form.function.is_Add:
                 return form.func(self._shortened(form.function), *form.limits)
+            factor, rest = form.as_independent(ExprWithLimits, as_Add=False)
+            if factor != 1 and isinstance(rest, ExprWithLimits) and factor.is_number:
+                return factor * self._shortened(rest)
             top, bottom = sp.fraction(form)
             if bottom.is_Mul and not bottom.has(sp.exp) and self._width(bottom) > _ROOM - 2:
                 form = top / self._name(bottom)
@@ -104,7 +160,7 @@ class Cutter:
 
     def _name(self, part: Expr) -> Expr:
         if part not in self._names:
-            name, bound = f"c_{next(self._numbers)}", sp.ordered(part.free_symbols & self._bound)
+            name, bound = f"H_{next(self._numbers)}", sp.ordered(part.free_symbols & self._bound)
             arguments = list(bound)
             self._names[part] = sp.Function(name)(*arguments) if arguments else sp.Symbol(name)
             self._waiting.append((self._names[part], part))
@@ -146,7 +202,10 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
     """Sets names of several letters upright, as words and not as products."""
 
     def _deal_with_super_sub(self, string: str, style: str = "plain") -> str:
-        first, *rest = map(_word, string.split("_"))
+        first, *rest = map(
+            _word, re.sub(r"^([^\W\d_]+)(\d+)", r"\1_\2", string.removesuffix("_hat")).split("_")
+        )
+        first = rf"\hat{{{first}}}" if string.endswith("_hat") else first
         return first + (f"_{{{','.join(rest)}}}" if rest else "")
 
     def _hprint_Function(self, func: str) -> str:
@@ -154,13 +213,19 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
             self._deal_with_super_sub(func) if "_" in func else str(super()._hprint_Function(func))
         )
 
+    def _print_log(self, expr: Expr, exp: str | None = None) -> str:
+        inside = self._print(expr.args[0])
+        is_letter = expr.args[0].is_Atom or isinstance(expr.args[0], sp.Indexed)
+        name = r"\log" + (f"^{{{exp}}}" if exp else "")
+        return rf"{name}({inside})" if is_letter else rf"{name}\left({inside}\right)"
+
     def _print_Indexed(self, expr: Expr) -> str:
         first, *rest = map(_word, str(expr.base).split("_"))
         return f"{first}_{{{','.join([*rest, *map(self._print, expr.indices)])}}}"
 
 
 def _word(word: str) -> str:
-    if word in greek_letters_set - {"omicron"} or word == "Phi":
+    if word in _GREEK:
         return rf"\{word}"
     return word if len(word) == 1 or word.isdigit() else rf"\mathrm{{{word}}}"
 

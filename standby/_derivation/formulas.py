@@ -1,5 +1,6 @@
 """The survival function and the density of any block, in SymPy."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import count
@@ -9,13 +10,17 @@ import numpy as np
 import sympy as sp
 from sympy.utilities.lambdify import implemented_function
 
+from standby._arrays import Floats
 from standby._blocks.base import Block
 from standby._blocks.node import Binder, Node
 from standby._blocks.parameters import Unknown
 from standby._errors import InputError
 from standby._numerics.accuracy import computing
+from standby._user_families.probe import Probe
+from standby._user_families.statement import Statement
 from standby.symbolic._algebra.primitives import Expr, plain
-from standby.symbolic._algebra.survival import PREFIX, density
+from standby.symbolic._algebra.survival import PREFIX, Family, density, from_survival, label
+from standby.symbolic._formulas import copulas
 from standby.symbolic._formulas.families import families
 from standby.symbolic._formulas.systems import Formulas, fixed, v
 
@@ -43,10 +48,55 @@ def _stated(kernels: Any) -> tuple[Expr, Sequence[Expr], Sequence[Expr | None]]:
         sf = sp.exp(plain(family.log_sf))
         fields = sf, density(sf, family.variable), *family.support
         return family.variable, family.parameters, fields
-    parameters = [sp.Symbol(PREFIX + label) for label in kernels.PARAMETERS]
+    parameters = [sp.Symbol(PREFIX + each) for each in kernels.PARAMETERS]
     names = {symbol.name: symbol for symbol in parameters} | {"x": v}
     stored = map(kernels.FORMULAS.get, Formulas._fields)
     return v, parameters, [text and sp.sympify(text, names) for text in stored]
+
+
+def _statement(kernels: Any) -> Statement:
+    """A user's family as it could have been stated, from what its module keeps."""
+    _, parameters, (sf, pdf, lower, upper) = _stated(kernels)
+    x = sp.Symbol("x", **{"positive" if lower.is_nonnegative else "real": True})
+    symbols = {
+        each: sp.Symbol(each.name, **{"real" if domain == "real" else "positive": True})
+        for each, domain in zip(parameters, kernels.DOMAINS, strict=True)
+    }
+    domains = dict(zip(symbols.values(), kernels.DOMAINS, strict=True))
+    own = {each: sp.Symbol(label(each.name)) for each in domains}
+    stated = sp.Tuple(pdf if sf is None else sf, lower, upper).xreplace(symbols | {v: x})
+    return Statement(
+        kernels.NAME, "pdf" if sf is None else "sf", stated[0], x, domains, stated[1:], own
+    )
+
+
+@cache
+def stable_family(kernels: Any) -> Family | None:
+    """The logs that a family's kernels are printed from, if it has a survival function."""
+    if not hasattr(kernels, "FORMULAS"):
+        return families()[kernels.__name__.rpartition(".")[2]]
+    stated = _statement(kernels)
+    if stated.kind != "sf" or stated.support is None:
+        return None
+    positive = Probe(stated, stated.support).positive
+    given = stated.name, stated.variable, stated.domains, stated.formula
+    return from_survival(*given, support=stated.support, positive=positive)
+
+
+def family_text(node: Node) -> str | None:
+    """What `--family` would take for a block, if it is of a user's family."""
+    if not hasattr(kernels := getattr(node, "_kernels", None), "FORMULAS"):
+        return None
+    stated, ranges = _statement(kernels), {"positive": "", "real": ": real", "unit": ": (0, 1)"}
+    listed = ", ".join(stated.shown(each) + ranges[kind] for each, kind in stated.domains.items())
+    lower, upper = (re.sub(r"\boo\b", "inf", stated.shown(end)) for end in stated.support or ())
+    formula = stated.shown(stated.formula)
+    return f"{stated.name}({listed}): {stated.kind} = {formula}; {lower} < x < {upper}"
+
+
+def copula_formulas(copula: Any) -> copulas.Copula:
+    """Those that a copula's kernels are printed from."""
+    return copulas.copulas()[copula._kernels.__name__.rpartition(".")[2]]
 
 
 class BlockFormulas:
@@ -71,6 +121,18 @@ class BlockFormulas:
     def variable(self) -> Expr:
         """A new variable of integration."""
         return next(self._variables)
+
+    def point(self, formulas: Formulas, values: Floats) -> Expr:
+        """A new symbol that stands for each of some values from a distribution."""
+        are_positive = values.dtype == object or (values > 0).all()
+        sign = "positive" if are_positive and formulas.lower.is_nonnegative else "real"
+        return sp.Dummy("x", **{sign: True})
+
+    def joined(self, copula: Node, own: Expr, given: Expr, *, density: bool = False) -> Expr:
+        """A copula's P(U < u | V = v) or its density, at values with these survival chances."""
+        stated, (parameter,) = copula_formulas(copula), self.values(copula)
+        values = {copulas.u: 1 - own, copulas.v: 1 - given, stated.parameter: parameter}
+        return plain(stated.density if density else stated.conditional).xreplace(values)
 
     def of(self, block: Block) -> Formulas:
         """The distribution of a block."""

@@ -1,27 +1,22 @@
 """The log-likelihood of symbolic samples or of given ones, and the log prior."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import sympy as sp
 
-from standby._arrays import Floats
 from standby._bayes.priors import JointPrior, PriorLike
-from standby._blocks.base import Block
-from standby._data.observations import Observations
+from standby._data.observations import Addend, Observations
 from standby._data.samples import SampleBatch
 from standby._derivation.formulas import BlockFormulas, exact
 from standby._likelihood.likelihood import Likelihood
 from standby._likelihood.naming import NamedModel
 from standby._likelihood.terms.pairs import whole_roles
 from standby._numerics.domains import Domain
-from standby.symbolic._algebra.calculus import log_of, partial
 from standby.symbolic._algebra.primitives import Expr
 from standby.symbolic._formulas import priors
-from standby.symbolic._formulas.systems import Formulas, v
 
 INDEX = sp.Symbol("i", integer=True, positive=True)
-_PairTerm = Callable[[Expr, Expr, tuple[Expr, ...]], Expr]
 _CONJUGATE = {
     "zero or positive": (priors.gamma_prior, "a", "b"),
     "correlation": (priors.normal_prior, "mean", "sd"),
@@ -52,88 +47,50 @@ def default_roles(named: NamedModel, distributions: BlockFormulas) -> list[str]:
     return sorted(chosen, key=chosen.__getitem__)
 
 
-def over_symbols(formulas: Formulas, values: Expr, size: Expr, symbols: tuple[Expr, ...]) -> Expr:
-    """A derivative of the log-likelihood of values[1], ..., values[size]."""
-    return summed(log_partial(formulas.pdf, symbols), values, size)
-
-
-def log_partial(chance: Expr, symbols: tuple[Expr, ...]) -> Expr:
-    """A derivative of the log of a density or a probability."""
-    return partial(log_of(chance, signed=bool(symbols)), symbols)
-
-
-def summed(term: Expr, values: Expr, size: Expr) -> Expr:
-    """A formula in v, added up over values[1], ..., values[size]."""
-    constant, varying = term.as_independent(v, as_Add=True)
-    return size * constant + over_index(varying.xreplace({v: values[INDEX]}), size)
-
-
-def over_index(term: Expr, size: Expr) -> Expr:
-    """The sum of a formula in `INDEX` from 1 to size, with a product's sign in front of it."""
-    sign = -1 if term.is_Mul and term.could_extract_minus_sign() else 1
-    return term if term == 0 else sign * sp.Sum(sign * term, (INDEX, 1, size))
-
-
-def over_sample(
-    block: Block, deriver: BlockFormulas, sample: SampleBatch, symbols: tuple[Expr, ...]
-) -> Expr:
-    """The same for given observations of a block."""
-
-    def counted(chance: Expr, points: Sequence[Expr], table: Sequence[Floats]) -> Iterator[Expr]:
-        term = log_partial(chance, symbols)
-        for times, *values in zip(*table, strict=True):
-            yield int(times) * term.xreplace(dict(zip(points, map(exact, values), strict=True)))
-
-    terms: list[Expr] = []
-    for kind in sample.observations:
-        formulas, counts = kind.formulas(block, deriver), kind.weights[0]
-        points = [v, *(sp.Dummy(real=True) for _ in kind.points[1:])]
-        terms += counted(kind.formula(formulas, points), points, [counts, *np.vstack(kind.points)])
-        if (late := np.isfinite(kind.entries[0])).any():
-            sf = formulas.within(-sp.oo, sp.oo).sf
-            passed = sf if kind.entry_tail else 1 - sf
-            entry = kind.entries[0]
-            # Every life passes zero, where its formula may not hold.
-            late &= (entry > 0) | (formulas.lower != 0)
-            terms += counted(passed, [v], [-counts[late], entry[late]])
-    return sp.Add(*terms)
-
-
-def over_symbol_pairs(
-    term: _PairTerm, first: Expr, second: Expr, size: Expr, symbols: tuple[Expr, ...]
-) -> Expr:
-    """What pairing two samples of symbols adds to a derivative of their log-likelihood."""
-    return sp.Sum(term(first[INDEX], second[INDEX], symbols), (INDEX, 1, size))
-
-
-def over_pairs(term: _PairTerm, members: Sequence[Observations], symbols: tuple[Expr, ...]) -> Expr:
-    """The same for given pairs."""
-    points = sp.Dummy(real=True), sp.Dummy(real=True)
-    form = term(*points, symbols)
-    rows = zip(members[0].weights[0], *(each.values[0] for each in members), strict=True)
-    return sp.Add(
-        *(int(n) * form.xreplace(dict(zip(points, map(exact, x), strict=True))) for n, *x in rows)
+def in_symbols(*rows: tuple[type[Observations], Expr, Expr]) -> SampleBatch:
+    """A sample of (kind, point, count). A point in `INDEX` stands for each of the values."""
+    return SampleBatch(
+        kind(np.array([[point]], object), counts=np.array([[count]], object))
+        for kind, point, count in rows
     )
 
 
-def symbolic_prior(parameters: Sequence[Expr], domains: Sequence[Domain]) -> list[tuple[Expr, ...]]:
+def added_up(addend: Addend, term: Expr, sizes: Mapping[Expr, Expr]) -> Expr:
+    """The counted sum of a formula in an addend's symbols. `sizes` has each sample's, by letter."""
+    found = []
+    for count, *values in zip(addend.counts, *addend.columns.values(), strict=True):
+        points = [x if isinstance(x, sp.Basic) else exact(x) for x in values]
+        each = term.xreplace(dict(zip(addend.columns, points, strict=True)))
+        count = count if isinstance(count, sp.Basic) else exact(count)
+        found.append(
+            _summed(count * each, sizes[points[0].base]) if points[0].has(INDEX) else count * each
+        )
+    return sp.Add(*found)
+
+
+def _summed(term: Expr, size: Expr) -> Expr:
+    """The sum of a formula in `INDEX` from 1 to size, with what is constant taken out of it."""
+    constant, varying = term.as_independent(INDEX, as_Add=True)
+    factor, varying = varying.as_independent(INDEX, as_Add=False) if varying != 0 else (0, 1)
+    sign = -1 if sp.sympify(factor).could_extract_minus_sign() else 1
+    return size * constant + sign * (sign * factor * sp.Sum(varying, (INDEX, 1, size)))
+
+
+def symbolic_prior(
+    parameters: Sequence[Expr], domains: Sequence[Domain], name: Callable[[str], str]
+) -> list[tuple[Expr, ...]]:
     """For each parameter, its log prior and that prior's two constants."""
     found = []
     for number, (parameter, domain) in enumerate(zip(parameters, domains, strict=True), start=1):
         form, *letters = _CONJUGATE[domain.name]
-        constants = [sp.Symbol(f"{letter}_{number}", real=True) for letter in letters]
+        constants = [sp.Symbol(name(f"{letter}_{number}"), real=True) for letter in letters]
         found.append((form(parameter, *constants), *constants))
     return found
 
 
-def given_prior(
-    named: NamedModel,
-    samples: Mapping[str, SampleBatch],
-    parameters: Sequence[Expr],
-    prior: PriorLike,
-) -> Expr:
+def given_prior(likelihood: Likelihood, parameters: Sequence[Expr], prior: PriorLike) -> Expr:
     """The log of the prior that `fit.lindley(prior)` would use."""
-    joint = JointPrior(Likelihood(named, samples), prior)
+    joint = JointPrior(likelihood, prior)
     return sp.Add(
         *(term.formula(priors, parameters, lambda c: exact(np.ravel(c)[0])) for term in joint.terms)
     )

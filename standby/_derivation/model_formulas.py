@@ -4,7 +4,7 @@ import copy
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate
-from operator import mul
+from operator import mul, truediv
 from typing import Any, Self
 
 import numpy as np
@@ -16,21 +16,23 @@ from standby._blocks.base import blocks_in
 from standby._blocks.parameters import parameter
 from standby._checks import finite_number
 from standby._data.given import SampleLike, one_sample
+from standby._data.observations import Addend, Exact
 from standby._data.samples import SampleBatch
 from standby._data.support import check_support
-from standby._derivation import likelihood
-from standby._derivation.dependence import JointStage, stage_formulas
+from standby._derivation import estimates, likelihood
+from standby._derivation.dependence import stage_formulas
 from standby._derivation.formulas import BlockFormulas, exact
 from standby._derivation.notation import Notation
 from standby._derivation.numbers import value_of
 from standby._derivation.targets import Stage
 from standby._errors import EstimationError, InputError
 from standby._likelihood.likelihood import Likelihood, check_roles
-from standby._likelihood.terms.pairs import Pairs
 from standby.symbolic._algebra import calculus
+from standby.symbolic._algebra.expectations import mean_curvatures
+from standby.symbolic._algebra.helpers import Layers
 from standby.symbolic._algebra.indexed import written_out
-from standby.symbolic._algebra.kernels import Key
-from standby.symbolic._algebra.primitives import Expr
+from standby.symbolic._algebra.kernels import Key, keys
+from standby.symbolic._algebra.primitives import Expr, plain
 from standby.symbolic._formulas import lindley
 from standby.symbolic._formulas.printed_sums import PrintedSums
 from standby.symbolic._formulas.systems import v
@@ -49,17 +51,20 @@ class ModelFormulas:
         roles: Sequence[str] | None = None,
         sums: PrintedSums | None = None,
         counts: Mapping[int, Expr] | None = None,
+        symbols: Mapping[str, str] | None = None,
     ) -> None:
-        self._named, self._title, self._sums = model._named, title, sums
-        self._counts, self._letters = dict(counts or {}), Notation()
+        self._named, self._title, self._counts = model._named, title, dict(counts or {})
+        self._letters = Notation(self._named, symbols or {}, map(str, self._counts.values()))
         #: The symbol of each parameter, by its name in a fit.
-        self.symbols = self._letters.parameters(self._named.names, self._named.domains)
+        self.symbols = self._letters.parameters
         #: The unknown parameters.
         self.parameters = tuple(self.symbols.values())
         #: The variable of `densities` and of the integrals.
         self.variable = v
         self._distributions = BlockFormulas(self.symbols, self._counts)
         self._notation = {role: self._letters.sample(role) for role in self._named.roles}
+        self._sums = sums and PrintedSums(*(f and f.xreplace(self._letters.renamed) for f in sums))
+        self._layers = Layers(self.parameters)
         self._asked_roles = roles
         self._samples: dict[str, SampleBatch] = {}
         self._prior: tuple[PriorLike] | None = None
@@ -134,7 +139,7 @@ class ModelFormulas:
 
     def _remaining(self, key: Key) -> Expr:
         margin, reliability = self._partials(self._margin), self._partials(self.reliability)
-        return calculus.quotient_rule(margin, reliability, key)
+        return calculus.composed(truediv, [margin, reliability], key)
 
     @cached_property
     def mean_remaining_strength(self) -> Expr:
@@ -173,26 +178,30 @@ class ModelFormulas:
         """The symbols of each role's values, indexed from 1, and of their number."""
         return {} if self._samples else {role: self._notation[role] for role in self.roles}
 
-    def _over_symbols(self, role: str, symbols: tuple[Expr, ...]) -> Expr:
-        formulas = self._distributions.of(self._named.roles[role])
-        return likelihood.over_symbols(formulas, *self._notation[role], symbols)
+    def _in_symbols(self, role: str) -> SampleBatch:
+        return likelihood.in_symbols((Exact, self._notation[role][0][likelihood.INDEX], 1))
 
-    def _likelihood(self, key: Key) -> Expr:
-        symbols, terms = tuple(self.parameters[i] for i in key), []
-        for role in self.roles:
-            if self._samples:
-                block, deriver = self._named.roles[role], self._distributions
-                terms.append(likelihood.over_sample(block, deriver, self._samples[role], symbols))
-            else:
-                terms.append(self._over_symbols(role, symbols))
-        for pairs in Pairs.find(self._named, self.roles):
-            term = JointStage(pairs.stage, self._distributions).pair_term
-            if self._samples:
-                terms.append(likelihood.over_pairs(term, pairs.members(self._samples), symbols))
-            else:
-                (first, size), (second, _) = (self._notation[role] for role in pairs.roles)
-                terms.append(likelihood.over_symbol_pairs(term, first, second, size, symbols))
-        return sp.Add(*terms)
+    @cached_property
+    def _stand_in(self) -> Likelihood:
+        """That of the given samples, or else one that has the same terms."""
+        ones = SampleBatch.of(np.ones((1, 1)))
+        return Likelihood(self._named, self._samples or dict.fromkeys(self.roles, ones))
+
+    @cached_property
+    def _addends(self) -> list[Addend]:
+        samples = self._samples or {role: self._in_symbols(role) for role in self.roles}
+        terms = self._stand_in.terms
+        return [each for term in terms for each in term.addends(samples, self._distributions)]
+
+    def _likelihood(self, key: Key, *, layered: bool = False) -> Expr:
+        """A derivative of the log-likelihood. If `layered`, its long parts keep their names."""
+        symbols, sizes = tuple(self.parameters[i] for i in key), dict(self._notation.values())
+        found = []
+        for addend in self._addends:
+            log = self._layers(calculus.log_of(addend.chance, signed=bool(key)))
+            term = calculus.partial(log, symbols)
+            found.append(likelihood.added_up(addend, term if layered else plain(term), sizes))
+        return sp.Add(*found)
 
     @cached_property
     def log_likelihood(self) -> Expr:
@@ -220,8 +229,70 @@ class ModelFormulas:
         return calculus.inverse(-self.hessian)
 
     @cached_property
+    def _ends(self) -> dict[Expr, tuple[str, list[str]]]:
+        """The parameters that the likelihood drives to the "min" or the "max" of some roles."""
+        found = {}
+        for index in self._named.thresholds:
+            symbol, slope = self.parameters[index], self._likelihood((index,))
+            end, side = ("min", "lower") if slope.is_positive else ("max", "upper")
+            blocks = {role: self._distributions.of(self._named.roles[role]) for role in self.roles}
+            roles = [role for role in blocks if sp.Tuple(*blocks[role]).has(symbol)]
+            is_end = all(getattr(blocks[role], side) == symbol for role in roles)
+            if roles and is_end and (slope.is_positive or slope.is_negative):
+                found[symbol] = end, roles
+        return found
+
+    def _extreme(self, end: str, role: str) -> Expr:
+        if not self._samples:
+            return sp.Symbol(f"{self._notation[role][0]}_{end}", real=True)
+        values = [kind.values for kind in self._samples[role].observations if kind.is_exact]
+        return exact(getattr(np, end)(np.hstack(values))) if values else sp.nan
+
+    @cached_property
+    def _roots(self) -> dict[Expr, Expr]:
+        """The estimate of each parameter that has one in closed form, given the others."""
+        found = {}
+        for index, symbol in enumerate(self.parameters):
+            if symbol in self._ends:
+                end, roles = self._ends[symbol]
+                found[symbol] = getattr(sp, end.title())(*(self._extreme(end, r) for r in roles))
+            elif index not in self._named.thresholds and not self._named.domains[index].is_bounded:
+                found[symbol] = estimates.root_of(self._likelihood((index,), layered=True), symbol)
+        return {symbol: plain(form) for symbol, form in found.items() if form is not None}
+
+    @cached_property
+    def mle(self) -> dict[str, Expr | None]:
+        """By parameter: its estimate as a formula in the data alone, or None if it has none."""
+        found = estimates.in_the_data(self._roots, self.parameters)
+        return {name: found.get(symbol) for name, symbol in self.symbols.items()}
+
+    @cached_property
+    def information(self) -> Expr | None:
+        """The expected information of complete samples, or None if it has no closed form."""
+        is_complete = all(sample.is_plain.all() for sample in self._samples.values())
+        if self._named.thresholds or not is_complete or len(self._addends) != len(self.roles):
+            return None
+        size, found = len(self.parameters), sp.zeros(len(self.parameters))
+        pairs = [key for key in keys(size, 2) if len(key) == 2]
+        for addend in self._addends:
+            log, (x, *others) = calculus.log_of(addend.chance, signed=True), addend.columns
+            means = None if others else mean_curvatures(log, x, self.parameters)
+            if means is None:
+                return None
+            count = likelihood.added_up(addend, sp.S.One, dict(self._notation.values()))
+            found += count * self._array(dict(zip(pairs, means, strict=True)).__getitem__, 2)
+        return sp.ImmutableMatrix(found)
+
+    @cached_property
+    def variance(self) -> Expr:
+        """The delta method's variance of the MLE of R: from `information`, or else from `sigma`."""
+        sigma = self.sigma if self.information is None else calculus.inverse(self.information)
+        terms = dict(u_i=self.u, sigma=sigma)
+        return written_out(lindley.VARIANCE, (), terms, len(self.parameters))
+
+    @cached_property
     def _priors(self) -> list[tuple[Expr, ...]]:
-        return likelihood.symbolic_prior(self.parameters, self._named.domains)
+        return likelihood.symbolic_prior(self.parameters, self._named.domains, self._letters.unused)
 
     @property
     def hyperparameters(self) -> tuple[Expr, ...]:
@@ -233,8 +304,7 @@ class ModelFormulas:
         """The log prior, less its constant: gamma, normal or beta, by each parameter's range."""
         if self._prior is None:
             return sp.Add(*(form for form, *_ in self._priors))
-        samples = self._samples or dict.fromkeys(self.roles, SampleBatch.of(np.ones((1, 1))))
-        return likelihood.given_prior(self._named, samples, self.parameters, *self._prior)
+        return likelihood.given_prior(self._stand_in, self.parameters, *self._prior)
 
     @cached_property
     def rho(self) -> Expr:
@@ -276,7 +346,8 @@ class ModelFormulas:
                 )
         for term in Likelihood(self._named, samples).terms:
             term.check(samples)
-        stale = ("roles", "log_likelihood", "score", "hessian", "L", "sigma")
+        stale = ("roles", "_stand_in", "_addends", "log_likelihood", "score", "hessian", "L")
+        stale += ("sigma", "_ends", "_roots", "mle", "information", "variance")
         return self._changed(stale, _samples=samples)
 
     def with_prior(self, prior: PriorLike = None) -> Self:

@@ -2,11 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import sympy as sp
 
-from standby._numerics.domains import Domain
+from standby._checks import suggestion
+from standby._errors import InputError
+from standby._likelihood.naming import NamedModel
 from standby.symbolic._algebra.primitives import Expr
 
 _RATES = {
@@ -18,9 +20,11 @@ _RATES = {
 _SAMPLES = {"active": "x", "spare": "y", "unit": "z", "system": "w", "stress": "t"}
 #: Indices, counts, variables of integration, the priors' constants and abbreviations.
 _RESERVED = re.compile(r"[ijkmnrsvN]|[nv]\d+|([abcN]|mean|sd)_\d+")
+#: Those that not even the user may choose, with the names of R and of a sample's size.
+_KEPT = re.compile(r"[ijvR]|v\d+|[HW]_\d+|N_[xyzwt]")
 
 
-def _ascii(name: str) -> str:
+def ascii_name(name: str) -> str:
     """Letters, digits and single underscores, with Greek spelt out as SymPy spells it."""
 
     def spelt(match: re.Match[str]) -> str:
@@ -34,27 +38,53 @@ def _ascii(name: str) -> str:
 
 
 class Notation:
-    """Hands out names, each only once."""
+    """Hands out names, each only once. `chosen` has the user's own, by parameter or by role."""
 
-    def __init__(self) -> None:
-        self._taken = set(_SAMPLES.values())
+    def __init__(
+        self, named: NamedModel, chosen: Mapping[str, object], counts: Iterable[str]
+    ) -> None:
+        self.chosen, self._own = dict[str, str](), set(counts)
+        for key, given in chosen.items():
+            self.chosen[key] = self._checked(key, given, [*named.names, *named.roles])
+        self._taken = self._own | set(_SAMPLES.values())
+        # The papers' alpha, beta and theta for their models, and otherwise as in shape_unit.
+        greek = len({_RATES.get(name) for name in named.names} - {None}) == len(named.names)
+        #: The symbol of each parameter by its name, and by the symbol that it would have had.
+        self.parameters, self.renamed = dict[str, Expr](), dict[Expr, Expr]()
+        for name, domain in zip(named.names, named.domains, strict=True):
+            word = _RATES[name] if greek else "_".join(name.split(".")[::-1])
+            sign = {"real" if domain.lower < 0 else "positive": True}
+            self.parameters[name] = sp.Symbol(self.chosen.get(name) or self._fresh(word), **sign)
+            self.renamed[sp.Symbol(word, **sign)] = self.parameters[name]
+
+    def _checked(self, key: str, given: object, keys: list[str]) -> str:
+        if key not in keys:
+            raise InputError(
+                f"symbols names {key!r:.60}, which is no parameter, role or count of the model."
+                f"{suggestion(str(key), keys)} It has {', '.join(keys)}."
+            )
+        text = str(given) if isinstance(given, str | sp.Symbol) else ""
+        if not re.fullmatch(r"\\?[^\W\d_][\w{}]{0,29}", text):
+            raise InputError(
+                f"The symbol for {key} is {given!r:.60}, but must be a short name such as 'alpha', "
+                "'β' or 'k_1'."
+            )
+        if (name := ascii_name(text)) in self._own or _KEPT.fullmatch(name):
+            raise InputError(f"{key} cannot be called {name}, which stands for something else.")
+        self._own.add(name)
+        return name
+
+    def unused(self, name: str) -> str:
+        """A name of the derivation's own, changed if a parameter or the user has taken it."""
+        is_taken = name in self._own or name in map(str, self.parameters.values())
+        return self.unused(f"{name}_p") if is_taken else name
 
     def _fresh(self, name: str) -> str:
-        name = _ascii(name)
-        while name in self._taken or _RESERVED.fullmatch(name):
+        name = ascii_name(name)
+        while name in self._taken or _RESERVED.fullmatch(name) or _KEPT.fullmatch(name):
             name += "_p"
         self._taken.add(name)
         return name
-
-    def parameters(self, names: Iterable[str], domains: Iterable[Domain]) -> dict[str, Expr]:
-        """The papers' alpha, beta and theta for their models, and otherwise as in shape_unit."""
-        names = list(names)
-        greek = len({_RATES.get(name) for name in names} - {None}) == len(names)
-        words = (_RATES[name] if greek else "_".join(name.split(".")[::-1]) for name in names)
-        return {
-            name: sp.Symbol(self._fresh(word), **{"real" if domain.lower < 0 else "positive": True})
-            for name, word, domain in zip(names, words, domains, strict=True)
-        }
 
     def beside(self, letter: str, values: Expr) -> str:
         """A name for something more that is known of a sample, such as n_z for z."""
@@ -62,6 +92,7 @@ class Notation:
 
     def sample(self, role: str) -> tuple[Expr, Expr]:
         """A role's values, indexed from 1, and their number."""
-        name = _SAMPLES.get(role) or self._fresh(f"x_{role}")
+        usual = self.unused(_SAMPLES[role]) if role in _SAMPLES else self._fresh(f"x_{role}")
+        name = usual if role in self.parameters else self.chosen.get(role, usual)
         size = sp.Symbol(f"N_{name.removeprefix('x_')}", integer=True, positive=True)
         return sp.IndexedBase(name, real=True), size

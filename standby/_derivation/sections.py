@@ -1,6 +1,8 @@
 """What a derivation shows, and in which order."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from operator import truediv
 from typing import NamedTuple
 
 import sympy as sp
@@ -17,7 +19,11 @@ from standby.symbolic._formulas.closed_forms import s
 Equation = tuple[Expr, Expr]
 #: Past this many operations, one fraction is less use to a reader than the sum that it equals.
 _LONGEST_FRACTION = 150
+#: The same for the variance, against the general formula.
+_LONGEST_VARIANCE = 80
 R = sp.Symbol("R")
+#: A value, and its derivatives in any one parameter and in any two.
+_GENERAL = (), (0,), (0, 1)
 
 
 class Section(NamedTuple):
@@ -35,12 +41,13 @@ class Section(NamedTuple):
 
 def sections(d: ModelFormulas) -> list[Section]:
     """Those sections that have anything in them."""
-    estimators = (of_likelihood, of_prior, of_lindley) if d.parameters else ()
-    parts = of_model, of_reliability, of_remaining, *estimators
+    estimators = (of_likelihood, of_estimates, of_prior, of_lindley) if d.parameters else ()
+    parts = of_model, of_reliability, *estimators, of_remaining
     return [section for part in parts for section in part(d) if section.is_shown]
 
 
-def _named(letter: str, key: Key) -> Expr:
+def numbered(letter: str, key: Key) -> Expr:
+    """The name of a derivative, with the parameters counted from 1."""
     separator = "" if max(key, default=0) < 9 else "_"
     return sp.Symbol(f"{letter}_{separator.join(str(i + 1) for i in key)}" if key else letter)
 
@@ -52,7 +59,7 @@ def _table(
     wanted = (key for key in keys(len(d.parameters), max(ranks)) if len(key) in ranks)
     equations = []
     for key in wanted:
-        name = _named(letter, key)
+        name = numbered(letter, key)
         pulse(f"finding {name}")
         if (form := entry(key)) != 0:
             equations.append((name, form))
@@ -61,6 +68,8 @@ def _table(
 
 def _by_terms(d: ModelFormulas, letter: str, term: str, form: Expr, *ranks: int) -> list[Equation]:
     """As `_table`. The term of a sum gets a name, since each derivative is a multiple of it."""
+    if equations := _under_integrals(d, letter, "h" if letter == "u" else "q", form):
+        return equations
     sums = [part for part in sp.Add.make_args(form) if isinstance(part, sp.Sum)]
     if sp.Add(*sums) != form:
         return _table(d, letter, d._partials(form), *ranks)
@@ -83,6 +92,47 @@ def _by_terms(d: ModelFormulas, letter: str, term: str, form: Expr, *ranks: int)
     return [*terms, *_table(d, letter, entry, *ranks)]
 
 
+def _general(letter: str, key: Key, *points: Expr) -> Expr:
+    """The name of a derivative in any parameters i and j."""
+    name = f"{letter}_{''.join('ij'[place] for place in key)}".rstrip("_")
+    return sp.Function(name)(*points) if points else sp.Symbol(name)
+
+
+def _under_integrals(d: ModelFormulas, letter: str, term: str, form: Expr) -> list[Equation]:
+    """The same for a sum of integrals, if it is one, by the derivatives of each integrand's log."""
+    integrals = list(sp.ordered(form.atoms(sp.Integral)))
+    slots = [sp.Dummy() for _ in integrals]
+    outside = form.xreplace(dict(zip(integrals, slots, strict=True)))
+    inside = sp.Tuple(*(each.function for each in integrals))
+    if not integrals or inside.has(sp.Integral, sp.Piecewise) or not outside.is_polynomial(*slots):
+        return []
+    if sp.Tuple(outside, *(each.limits for each in integrals)).has(*d.parameters):
+        return []
+    names = [d._letters.unused(term) + f"_{n}" * (len(slots) > 1) for n in range(1, len(slots) + 1)]
+    tables, inputs = list[Equation](), []
+    for name, each in zip(names, integrals, strict=True):
+        weight, varying = each.function.as_independent(*d.parameters, as_Add=False)
+        log = d._layers(calculus.log_of(varying, signed=True))
+
+        def entry(key: Key, name: str = name, each: Expr = each, weight: Expr = weight) -> Expr:
+            logs = [lambda some: _general(name, some, *each.variables)]
+            slope = sp.factor_terms(calculus.composed(sp.exp, logs, key))
+            return sp.Integral(weight * slope, *each.limits)
+
+        inputs.append(entry)
+        for symbol, slope in _table(d, name, d._partials(log), 0, 1, 2):
+            tables.append((sp.Function(symbol.name)(*each.variables), slope))
+    whole = sp.Lambda(tuple(slots), outside)
+    general = [
+        (
+            _general(letter if key or letter != "u" else "R", key),
+            calculus.composed(whole, inputs, key),
+        )
+        for key in _GENERAL
+    ]
+    return [*general, *tables]
+
+
 def _without(product: Expr, divisor: Expr) -> Expr:
     """product / divisor. SymPy would leave beta**(i - j) * beta**(j - i) standing."""
     top, bottom = (set(sp.Mul.make_args(each)) for each in (product, divisor))
@@ -98,20 +148,37 @@ def of_model(d: ModelFormulas) -> Iterator[Section]:
     note = f"{listed}. A subscript is a derivative in the parameter of that number, and those that "
     yield Section("Parameters", note + "are zero are left out." if listed else "All are known.", [])
     densities = [
-        (sp.Function(f"f_{d._notation[role][0]}")(d.variable), d.densities[role])
+        (
+            sp.Function(f"f_{d._notation[role][0]}")(d.variable),
+            _with_powers_joined(d.densities[role]),
+        )
         for role in d.roles
     ]
     if d.total_density is not None:
         densities = [(sp.Function("f_total")(d.variable), d.total_density)] + [
-            (name, sp.Function("f_total")(d.variable) if form == d.total_density else form)
+            (
+                name,
+                sp.Function("f_total")(d.variable)
+                if form == _with_powers_joined(d.total_density)
+                else form,
+            )
             for name, form in densities
         ]
     samples = "; ".join(f"{d._notation[role][0]} is {role}" for role in d.roles)
     yield Section("Densities", f"The samples: {samples}." if samples else "", densities)
 
 
+def _with_powers_joined(form: Expr) -> Expr:
+    """A product with x**c / x as x**(c - 1)."""
+    return sp.powsimp(form, combine="exp") if form.is_Mul else form
+
+
 def of_reliability(d: ModelFormulas) -> Iterator[Section]:
     """R and its derivatives."""
+
+    def tidy(integrand: Expr, *limits: Expr) -> Expr:
+        return sp.Integral(d._layers(_with_powers_joined(integrand)), *limits)
+
     M = sp.Function("M")(s)
     for number, stage in enumerate(d._stages if d._sums is None else (), start=1):
         if stage.laplace_form is not None and stage not in d._stages[: number - 1]:
@@ -130,7 +197,7 @@ def of_reliability(d: ModelFormulas) -> Iterator[Section]:
         is_short = sp.count_ops(d.reliability) <= _LONGEST_FRACTION and not d._counts
         forms = [reliability, *([d.reliability] if is_short else [])]
         note = "The sum alternates, so in floating point it can cancel. No estimator evaluates it."
-    yield Section("Reliability", note, [(R, form) for form in forms])
+    yield Section("Reliability", note, [(R, form.replace(sp.Integral, tidy)) for form in forms])
     yield Section("Derivatives of u = R", "", _by_terms(d, "u", "T", reliability, 1, 2))
 
 
@@ -141,17 +208,21 @@ def of_remaining(d: ModelFormulas) -> Iterator[Section]:
         is_printed = is_printed and d._sums and d._sums.reliability is not d.reliability
         margin = d._sums.margin if d._sums and is_printed else d._margin
 
-        def symbol(letter: str) -> Callable[[Key], Expr]:
-            return lambda key: _named(letter, key) if key or letter == "D" else R
+        def remaining(key: Key, name: Callable[[str, Key], Expr]) -> Expr:
+            inputs = [lambda some: name("D", some), lambda some: name("u", some) if some else R]
+            return calculus.composed(truediv, inputs, key)
 
-        def remaining(key: Key) -> Expr:
-            return calculus.quotient_rule(symbol("D"), symbol("u"), key)
-
+        # The papers list every entry.
+        if d._sums:
+            quotients = _table(d, "Phi", lambda key: remaining(key, numbered), 0, 1, 2)
+        else:
+            wanted = _GENERAL if d.parameters else _GENERAL[:1]
+            quotients = [(_general("Phi", key), remaining(key, _general)) for key in wanted]
         yield Section(
             "Mean remaining strength",
             "Phi is the mean of strength - stress given survival, and D is E[max(strength - "
             "stress, 0)].",
-            [*_table(d, "Phi", remaining, 0, 1, 2), *_by_terms(d, "D", "U", margin, 0, 1, 2)],
+            [*quotients, *_by_terms(d, "D", "U", margin, 0, 1, 2)],
         )
 
 
@@ -159,7 +230,29 @@ def of_likelihood(d: ModelFormulas) -> Iterator[Section]:
     """The log-likelihood and its derivatives."""
     headings = "Log-likelihood", "Score", "Hessian", "Third derivatives"
     for rank, heading in enumerate(headings):
-        yield Section(heading, "", _table(d, "L", d._likelihood, rank))
+        yield Section(heading, "", _table(d, "L", partial(d._likelihood, layered=True), rank))
+
+
+def of_estimates(d: ModelFormulas) -> Iterator[Section]:
+    """The estimates that have a closed form, the information, and the variance of that of R."""
+    left = [str(symbol) for symbol in d.parameters if symbol not in d._roots]
+    note = "A parameter on the right stands at its own estimate."
+    note += f" For {', '.join(left)}, the score is solved numerically." * bool(left)
+    roots = [(sp.Symbol(f"{symbol}_hat"), form) for symbol, form in d._roots.items()]
+    yield Section("Maximum likelihood estimates", note, roots)
+    source = "minus the Hessian"
+    if (information := d.information) is not None:
+        source += ", or of I"
+        note = "I is minus the mean of the Hessian."
+        yield Section("Expected information", note, _table(d, "I", information.__getitem__, 2))
+    forms = [_in_letters(d, lindley.VARIANCE)]
+    is_closed = information is not None and not d.reliability.has(sp.Integral, sp.Sum, sp.Piecewise)
+    if is_closed and sp.count_ops(d.variance) <= _LONGEST_VARIANCE:
+        forms.append(calculus.factored(d.variance))
+    note = f"At the MLE, with sigma the inverse of {source}."
+    note += " It does not hold for a parameter that moves the support." * bool(d._named.thresholds)
+    variance = sp.Function("Var")(sp.Symbol("R_hat"))
+    yield Section("Variance by the delta method", note, [(variance, form) for form in forms])
 
 
 def of_prior(d: ModelFormulas) -> Iterator[Section]:
@@ -171,9 +264,10 @@ def of_prior(d: ModelFormulas) -> Iterator[Section]:
     )
 
 
-def of_lindley(d: ModelFormulas) -> Iterator[Section]:
-    """How the terms make Lindley's approximation."""
-    u = sp.IndexedBase("u")
+def _in_letters(d: ModelFormulas, form: Expr) -> Expr:
+    """A part of Lindley's formula in the letters of a derivation, whose own it avoids."""
+    u, taken = sp.IndexedBase("u"), set(map(str, [*d.parameters, *d._counts.values()]))
+    k, m = [sp.Symbol(each, integer=True) for each in "kmlqrsghef" if each not in taken][:2]
     letters = {
         lindley.mean: sp.Symbol("R_Lindley"),
         lindley.u: R,
@@ -184,12 +278,17 @@ def of_lindley(d: ModelFormulas) -> Iterator[Section]:
         lindley.correction: sp.Symbol("C"),
         SIZE: sp.Integer(len(d.parameters)),
     }
+    return form.xreplace(letters | {lindley.k: k, lindley.m: m})
+
+
+def of_lindley(d: ModelFormulas) -> Iterator[Section]:
+    """How the terms make Lindley's approximation."""
     yield Section(
         "Lindley's approximation",
         "Everything is evaluated at the MLE, and sigma is the inverse of minus the Hessian. The "
         "posterior mean of the parameters is delta from the MLE. For any other quantity, put it "
         "and its derivatives in place of R and u.",
-        [(each.target.xreplace(letters), each.form.xreplace(letters)) for each in lindley.LINDLEY],
+        [(_in_letters(d, each.target), _in_letters(d, each.form)) for each in lindley.LINDLEY],
     )
 
 

@@ -5,15 +5,20 @@ from functools import cache, lru_cache, reduce
 from itertools import combinations, product
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from standby.symbolic._algebra.kernels import Key, keys
-from standby.symbolic._algebra.primitives import Expr
+from standby.symbolic._algebra.primitives import Expr, Primitive
+from standby.symbolic._algebra.survival import masks
 
 #: Past this many operations, SymPy's tidying of a derivative costs more than it is worth.
 _LONG = 80
+#: Up to this many, a term is worth factoring after each derivative.
+_SHORT = 30
+_UNFACTORED = sp.Integral, sp.Sum, sp.Piecewise, sp.Min, sp.Max, sp.Derivative, AppliedUndef
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=8192)
 def partial(expression: Expr, symbols: tuple[Expr, ...], long: int = 3) -> Expr:
     """A derivative. A `long` product goes through its logarithm, which keeps it one term."""
     if not symbols:
@@ -28,6 +33,10 @@ def partial(expression: Expr, symbols: tuple[Expr, ...], long: int = 3) -> Expr:
         return partial(_leibniz(expression, symbols[0]), symbols[1:])
     if expression.is_Mul and expression.args[0] == -1 and expression.has(sp.Integral):
         return -partial(-expression, symbols, long)
+    if expression.has(Primitive):
+        return partial(_slope(expression, symbols[0]), symbols[1:])
+    if long > 1 and not expression.has(*_UNFACTORED) and sp.count_ops(expression) <= _SHORT:
+        return partial(factored(_slope(expression, symbols[0])), symbols[1:])
     factors = expression.args if expression.is_Mul else ()
     powers = [factor.as_base_exp() for factor in factors if factor.has(*symbols)]
     if powers and len(powers) >= long and all(_has_log(p, symbols) for p in powers):
@@ -36,6 +45,30 @@ def partial(expression: Expr, symbols: tuple[Expr, ...], long: int = 3) -> Expr:
         return expression.diff(*symbols)
     # Asked for several derivatives at once, SymPy also tidies the result, which is slow.
     return partial(expression, symbols[:-1]).diff(symbols[-1])
+
+
+@lru_cache(maxsize=8192)
+def _slope(form: Expr, symbol: Expr) -> Expr:
+    """A first derivative. Those of the parts are kept, which SymPy would work out again."""
+    if not form.has(symbol):
+        return sp.S.Zero
+    slopes, parts = [_slope(part, symbol) for part in form.args], form.args
+    if form.is_Add:
+        return sp.Add(*slopes)
+    if form.is_Mul:
+        return sp.Add(*(sp.Mul(*parts[:i], x, *parts[i + 1 :]) for i, x in enumerate(slopes) if x))
+    if isinstance(form, Primitive | sp.log | sp.exp):
+        return sp.Add(*(form.fdiff(i) * x for i, x in enumerate(slopes, start=1) if x))
+    return form.diff(symbol)
+
+
+def factored(form: Expr) -> Expr:
+    """A sum as a product, if that is shorter. Functions and powers such as x**k stay whole."""
+    if not any(part.is_Add for part in sp.Mul.make_args(form)):
+        return form
+    wholes, back = masks(form)
+    product = sp.factor(form.xreplace(wholes)).xreplace(back)
+    return min(product, form, key=sp.count_ops)
 
 
 def _is_singular_at_end(integral: Expr, symbols: tuple[Expr, ...]) -> bool:
@@ -121,36 +154,43 @@ def symmetric(entry: Callable[[Key], Expr], size: int, rank: int) -> Expr:
     return sp.ImmutableMatrix(size, size if rank == 2 else 1, flat)
 
 
-def quotient_rule(top: Callable[[Key], Expr], bottom: Callable[[Key], Expr], key: Key) -> Expr:
-    """A derivative of top / bottom, from the derivatives of each."""
+def composed(
+    function: Callable[..., Expr], inputs: Sequence[Callable[[Key], Expr]], key: Key
+) -> Expr:
+    """A derivative of a function of some inputs, from the derivatives of each."""
     slots = sp.symbols(f"slot:{max(len(key), 1)}")
-    functions = [sp.Function(name)(*slots) for name in ("top", "bottom")]
+    functions = [sp.Function(f"input{number}")(*slots) for number in range(len(inputs))]
 
     def by(function: Expr, places: Key) -> Expr:
-        return function.diff(*(slots[place] for place in places)) if places else function
+        return reduce(sp.diff, (slots[place] for place in places), function)
 
     known = {
-        by(function, places): entry(tuple(key[place] for place in places))
-        for function, entry in zip(functions, (top, bottom), strict=True)
+        by(each, places): entry(tuple(key[place] for place in places))
+        for each, entry in zip(functions, inputs, strict=True)
         for places in keys(len(key), len(key))
         if len(set(places)) == len(places)
     }
-    return by(functions[0] / functions[1], tuple(range(len(key)))).xreplace(known)
+    return by(function(*functions), tuple(range(len(key)))).xreplace(known)
 
 
+@lru_cache(maxsize=64)
 def log_of(expression: Expr, *, signed: bool = False) -> Expr:
     """The log of a product as a sum.
 
     Factors of unknown sign stay together, unless the result is `signed` and only to be
     differentiated.
     """
-    logs, together = [], sp.S.One
+    powers, together = dict[Expr, Expr](), sp.S.One
     for factor in sp.Mul.make_args(expression):
         base, power = factor.as_base_exp()
         if signed or base.is_positive or not power.is_Integer:
-            logs.append(power * sp.log(base))
+            powers[base] = powers.get(base, 0) + power
         else:
             together *= factor
+    logs = (
+        -(-power * sp.log(base)) if power.could_extract_minus_sign() else power * sp.log(base)
+        for base, power in powers.items()
+    )
     return sp.Add(*logs, sp.log(together))
 
 

@@ -111,22 +111,29 @@ def from_survival(
 def density(sf: Expr, variable: Expr) -> Expr:
     """Minus the derivative of a survival function, as a product where it is one."""
     slope = -sf.diff(variable)
-    # Factoring inside a power such as (x / scale)**shape would split it, and the halves overflow.
-    masks: dict[Expr, Expr] = {}
-    wholes = {}
-    for part in sp.ordered(slope.atoms(sp.Function, sp.Pow)):
-        base, power = part.as_base_exp()
-        times, rest = power.as_coeff_Mul()
-        if not (part.is_Pow and power.is_Integer):
-            whole, times = (base**rest, times) if times.is_Integer else (part, 1)
-            wholes[part] = sp.Pow(masks.setdefault(whole, sp.Dummy()), times)
-    back = {mask: whole for whole, mask in masks.items()}
+    wholes, back = masks(slope)
     return sp.Mul(
         *(
             sp.factor(part.xreplace(wholes)).xreplace(back) if _may_cancel(part) else part
             for part in sp.Mul.make_args(slope)
         )
     )
+
+
+def masks(form: Expr) -> tuple[dict[Expr, Expr], dict[Expr, Expr]]:
+    """Symbols to put in place of its functions and powers while it is factored, and the way back.
+
+    Factoring inside a power such as (x / scale)**shape would split it, and the halves overflow.
+    """
+    symbols: dict[Expr, Expr] = {}
+    wholes = {}
+    for part in sp.ordered(form.atoms(sp.Function, sp.Pow)):
+        base, power = part.as_base_exp()
+        times, rest = power.as_coeff_Mul()
+        if not (part.is_Pow and power.is_Integer):
+            whole, times = (base**rest, times) if times.is_Integer else (part, 1)
+            wholes[part] = sp.Pow(symbols.setdefault(whole, sp.Dummy()), times)
+    return wholes, {mask: whole for whole, mask in symbols.items()}
 
 
 def _may_cancel(part: Expr) -> bool:

@@ -33,6 +33,9 @@ LINDLEY = (
     Definition(mean, u + correction, "Lindley's approximation to the posterior mean of u."),
 )
 
+#: The variance of u to first order, by the delta method.
+VARIANCE = over(u_i[i] * sigma[i, j] * u_i[j], i, j)
+
 #: What the size of a correction is judged against.
 YARDSTICKS = (
     Definition(
@@ -42,7 +45,7 @@ YARDSTICKS = (
     ),
     Definition(
         sp.Symbol("standard_error"),
-        sp.sqrt(over(u_i[i] * sigma[i, j] * u_i[j], i, j)),
+        sp.sqrt(VARIANCE),
         "The standard error of u, to first order.",
     ),
 )

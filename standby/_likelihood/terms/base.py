@@ -10,11 +10,14 @@ from typing import Self, TypeAlias
 import numpy as np
 
 from standby._arrays import Floats, Ints, Real
+from standby._blocks.base import Deriver
 from standby._blocks.node import Binder, Node
 from standby._blocks.parameters import Variable
 from standby._data.labels import warn_of_unused
+from standby._data.observations import Addend
 from standby._data.plan import Plan
 from standby._data.samples import SampleBatch
+from standby._errors import InputError
 from standby._likelihood.axes import Axes
 from standby._likelihood.naming import NamedModel
 from standby._likelihood.symmetry import Symmetry
@@ -64,6 +67,10 @@ class Term:
     ) -> dict[str, SampleBatch]:
         """So many new data sets."""
         raise NotImplementedError
+
+    def addends(self, samples: Samples, deriver: Deriver) -> Iterator[Addend]:
+        """`log` in SymPy, for one data set. Its values may be symbols."""
+        raise InputError(f"The likelihood of {' and '.join(self.roles)} has no formula to derive.")
 
     # What a kind may change.
 

@@ -6,9 +6,10 @@ from typing import Self
 import numpy as np
 
 from standby._arrays import Floats
+from standby._blocks.base import Deriver
 from standby._blocks.node import Binder
 from standby._data.hazards import quadrature_levels, typical_values
-from standby._data.observations import Exact, Observations
+from standby._data.observations import Addend, Exact, Observations
 from standby._data.plan import Plan
 from standby._data.samples import SampleBatch, split_by_mode
 from standby._likelihood.naming import NamedModel
@@ -36,6 +37,10 @@ class Items(Term):
             (kind.log_terms(kind.distribution(self.block, binder), order), kind.weights)
             for kind in samples[self.role].observations
         ]
+
+    def addends(self, samples: Samples, deriver: Deriver) -> Iterator[Addend]:
+        for kind in samples[self.role].observations:
+            yield from kind.addends(self.block, deriver)
 
     def draw(
         self, plans: Mapping[str, Plan], binder: Binder, count: int, rng: np.random.Generator

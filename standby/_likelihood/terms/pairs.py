@@ -11,11 +11,11 @@ from typing import Self
 import numpy as np
 
 from standby._arrays import Floats, Real
-from standby._blocks.base import Block
+from standby._blocks.base import Block, Deriver
 from standby._blocks.node import Binder
 from standby._blocks.parameters import Variable
 from standby._data.hazards import quadrature_levels
-from standby._data.observations import Exact, Observations
+from standby._data.observations import Addend, Exact, Observations, RightCensored
 from standby._data.plan import Plan
 from standby._data.samples import SampleBatch
 from standby._distributions.copula import draw_pairs, rank
@@ -91,6 +91,16 @@ class Pairs(Term):
         found.terms[()] = np.fmax(found.value, -np.inf)
         strength, stress = (side.log(samples, binder, rows, order) for side in self._sides)
         return strength + stress + found
+
+    def addends(self, samples: Samples, deriver: Deriver) -> Iterator[Addend]:
+        columns, chances = {}, []
+        for side, member in zip(self._sides, self.members(samples), strict=True):
+            (own,) = side.addends(samples, deriver)
+            yield own
+            columns |= own.columns
+            survived = RightCensored(member.values)
+            chances.append(survived.formula(deriver.of(side.block), list(own.columns)))
+        yield Addend(deriver.joined(self.copula, *chances, density=True), columns, own.counts)
 
     def _bound(self, binder: Binder) -> Joint:
         strength, stress = map(binder.distribution, self.stage._sides)
