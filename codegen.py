@@ -10,7 +10,7 @@ import re
 import shutil
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import groupby
 from pathlib import Path
@@ -141,16 +141,25 @@ def _render_standalone(**context: object) -> str:
     return re.sub(r"\bstable\.", "", text).replace("# ROUTINES\n", routines, 1)
 
 
-def _render_module(**context: object) -> str:
+def _render_module(functions: list[_Function], **context: object) -> str:
     """The module of one model. It has no annotations, which would need more imports."""
-    text = _unannotated(_environment().get_template("module.py.j2").render(context))
-    # The header holds the user's own text, which must stay as it is.
-    header, imports, code = text.partition("\nimport numpy as np\n")
-    routines = _routines_for(set(re.findall(r"(?<=[\s(-])stable\.(\w+)(?=\()", code)), bare=True)
-    code = re.sub(r"(?<=[\s(-])stable\.(?=\w+\()", "", code)
-    if routines:
-        code += f"\n\n# Functions whose plain formulas would cancel or overflow.\n\n{routines}"
-    return header + imports + re.sub(r"\n{4,}", "\n\n\n", code).rstrip() + "\n"
+    used = set[str]()
+
+    def bare(code: str) -> str:
+        used.update(re.findall(r"\bstable\.(\w+)", code))
+        return re.sub(r"\bstable\.", "", _unannotated(code))
+
+    context["functions"] = [
+        replace(
+            each,
+            signature=bare(each.signature),
+            stages=[(order, list(map(bare, lines))) for order, lines in each.stages],
+        )
+        for each in functions
+    ]
+    routines = _routines_for(used, bare=True).rstrip()
+    text = _environment().get_template("module.py.j2").render(context, routines=routines)
+    return re.sub(r"\n{4,}", "\n\n\n", text)
 
 
 def _unannotated(text: str) -> str:

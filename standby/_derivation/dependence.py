@@ -29,7 +29,8 @@ class JointStage(Stage):
 
     def __init__(self, model: models.Stage, distributions: BlockFormulas) -> None:
         super().__init__(model, distributions)
-        self._joined = partial(distributions.joined, model._children[-1])
+        assert model.copula is not None
+        self._joined = partial(distributions.joined, model.copula)
 
     def _mean_if_above(self, weight: Expr, side: Formulas, other: Formulas) -> Expr:
         """The mean of a weight at one side's value, counting only where the other is below it."""

@@ -5,6 +5,7 @@ import re
 import shlex
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -75,7 +76,7 @@ class _Module:
             taken.add(name)
             self._names[symbol] = sp.Symbol(name, real=True)
 
-    def context(self) -> dict[str, object]:
+    def context(self) -> dict[str, Any]:
         """All that the template needs."""
         d, blocks, named = self._d, self._blocks, self._d._named
         sums = list(self._sums())
