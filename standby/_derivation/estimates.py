@@ -16,7 +16,7 @@ _INNER_INDEX = sp.Symbol("j", integer=True, positive=True)
 def root_of(score: Expr, parameter: Expr) -> Expr | None:
     """Where a score is zero, if its top is two powers of the parameter or a simple quadratic."""
     parts = [(factor, sp.powsimp(rest)) for factor, rest in _separated(score, parameter)]
-    if any(rest.has(INDEX, Named) for _, rest in parts) or len(dict(map(reversed, parts))) > 3:
+    if any(rest.has(INDEX, Named) for _, rest in parts) or len({rest for _, rest in parts}) > 3:
         return None
     # A divisor such as 1 + parameter is multiplied through.
     divisors = {sp.denom(rest) for _, rest in parts if sp.denom(rest).is_Add}

@@ -57,7 +57,7 @@ def _stated(kernels: Any) -> tuple[Expr, Sequence[Expr], Sequence[Expr | None]]:
 def _statement(kernels: Any) -> Statement:
     """A user's family as it could have been stated, from what its module keeps."""
     _, parameters, (sf, pdf, lower, upper) = _stated(kernels)
-    x = sp.Symbol("x", **{"positive" if lower.is_nonnegative else "real": True})
+    x = sp.Symbol("x", **{"positive" if sp.sympify(lower).is_nonnegative else "real": True})
     symbols = {
         each: sp.Symbol(each.name, **{"real" if domain == "real" else "positive": True})
         for each, domain in zip(parameters, kernels.DOMAINS, strict=True)

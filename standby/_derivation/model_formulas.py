@@ -31,7 +31,7 @@ from standby.symbolic._algebra import calculus
 from standby.symbolic._algebra.expectations import mean_curvatures
 from standby.symbolic._algebra.helpers import Layers
 from standby.symbolic._algebra.indexed import written_out
-from standby.symbolic._algebra.kernels import Key, keys
+from standby.symbolic._algebra.kernels import Key
 from standby.symbolic._algebra.primitives import Expr, plain
 from standby.symbolic._formulas import lindley
 from standby.symbolic._formulas.printed_sums import PrintedSums
@@ -39,6 +39,11 @@ from standby.symbolic._formulas.systems import v
 
 #: Integrals are split where either tail holds these chances, so that no peak is stepped over.
 _CUT_CHANCES = [1e-20, 1e-5, 0.05]
+#: What must be derived again when there are other data.
+_OF_THE_DATA = (
+    *("roles", "_stand_in", "_addends", "log_likelihood", "score", "hessian", "L", "sigma"),
+    *("_ends", "_roots", "mle", "information", "variance"),
+)
 
 
 class ModelFormulas:
@@ -272,15 +277,14 @@ class ModelFormulas:
         is_complete = all(sample.is_plain.all() for sample in self._samples.values())
         if self._named.thresholds or not is_complete or len(self._addends) != len(self.roles):
             return None
-        size, found = len(self.parameters), sp.zeros(len(self.parameters))
-        pairs = [key for key in keys(size, 2) if len(key) == 2]
+        found = sp.zeros(len(self.parameters))
         for addend in self._addends:
             log, (x, *others) = calculus.log_of(addend.chance, signed=True), addend.columns
             means = None if others else mean_curvatures(log, x, self.parameters)
             if means is None:
                 return None
             count = likelihood.added_up(addend, sp.S.One, dict(self._notation.values()))
-            found += count * self._array(dict(zip(pairs, means, strict=True)).__getitem__, 2)
+            found += count * self._array(means.__getitem__, 2)
         return sp.ImmutableMatrix(found)
 
     @cached_property
@@ -346,9 +350,7 @@ class ModelFormulas:
                 )
         for term in Likelihood(self._named, samples).terms:
             term.check(samples)
-        stale = ("roles", "_stand_in", "_addends", "log_likelihood", "score", "hessian", "L")
-        stale += ("sigma", "_ends", "_roots", "mle", "information", "variance")
-        return self._changed(stale, _samples=samples)
+        return self._changed(_OF_THE_DATA, _samples=samples)
 
     def with_prior(self, prior: PriorLike = None) -> Self:
         """The same derivation under a prior as `fit.lindley` takes it. None is the default."""

@@ -98,7 +98,7 @@ class _Module:
             "has_thresholds": bool(named.thresholds),
             "labellings": list(self._labellings()),
             "may_drift": [
-                bool(domain.allows(np.float64(domain.lower))) or index in hidden
+                bool(domain.allows(np.array(domain.lower))) or index in hidden
                 for index, domain in enumerate(named.domains)
             ],
             "functions": [
@@ -251,7 +251,7 @@ def _command(d: ModelFormulas) -> str:
     flags += [("--symbol", f"{name}={symbol}") for name, symbol in d._letters.chosen.items()]
     lines = []
     for flag, text in [("standby generate", repr(model)), *flags]:
-        pieces, piece = [], ""
+        pieces, piece = list[str](), ""
         for letter in text:
             if len(_quoted(piece + letter)) > _ROOM:
                 pieces, piece = [*pieces, piece], ""

@@ -68,7 +68,7 @@ class StableFormulas(BlockFormulas):
     def __init__(self, parameters: Mapping[str, Expr], roles: Mapping[str, Block]) -> None:
         super().__init__(parameters, {})
         self._plain = BlockFormulas(parameters, {})
-        self._roles = {block: role for role, block in reversed(roles.items())}
+        self._roles = {roles[role]: role for role in reversed(list(roles))}
         #: Each helper with its summary, members first.
         self.helpers: dict[Helper, str] = {}
         #: The support of each block's helpers, with their values below it and above it.

@@ -7,12 +7,12 @@ further factor log w is a derivative of that in the power.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, combinations_with_replacement
+from itertools import chain
 
 import sympy as sp
 
 from standby.symbolic._algebra.calculus import composed, factored, log_of, partial
-from standby.symbolic._algebra.kernels import Key
+from standby.symbolic._algebra.kernels import Key, keys
 from standby.symbolic._algebra.primitives import Expr
 from standby.symbolic._algebra.survival import invert
 
@@ -30,15 +30,16 @@ _LONGEST = 40
 _ROUNDING = 1e-9
 
 
-def mean_curvatures(log_pdf: Expr, x: Expr, parameters: Sequence[Expr]) -> list[Expr] | None:
+def mean_curvatures(log_pdf: Expr, x: Expr, parameters: Sequence[Expr]) -> dict[Key, Expr] | None:
     """Minus the mean of each distinct second derivative, or None unless all of them are found."""
     if sp.count_ops(log_pdf) > _LONGEST or log_pdf.has(sp.Integral, sp.Piecewise, sp.Sum):
         return None
-    forms = [-partial(log_pdf, pair) for pair in combinations_with_replacement(parameters, 2)]
+    pairs = [key for key in keys(len(parameters), 2) if len(key) == 2]
+    forms = [-partial(log_pdf, (parameters[i], parameters[j])) for i, j in pairs]
     scores = [partial(log_pdf, (each,)) for each in parameters]
     for found in chain([_by_scores(forms, x, scores)], _by_gamma_functions(forms, log_pdf, x)):
         if found is not None and not sp.Tuple(*found).has(sp.zoo, sp.nan, sp.oo):
-            return [factored(each) for each in found]
+            return dict(zip(pairs, map(factored, found), strict=True))
     return None
 
 

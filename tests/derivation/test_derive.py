@@ -228,6 +228,7 @@ def test_a_fit_term_by_term(case):
 
 
 CLOSED = [
+    "Exponential(1) > ShiftedExponential(-0.5, 1)",
     "Lindley(0.7) > Gamma(2.5, 0.4)",
     "ExponentialMixture(0.3, 1, 4) > ShiftedExponential(0.2, 0.5)",
     "KOutOfN(Exponential(1), Lindley(2), Exponential(3), k=2) > Lindley(3)",
@@ -237,7 +238,6 @@ CLOSED = [
 ]
 INTEGRALS = [
     "KOutOfN(Weibull(2, 3), k=2, n=4) > Lognormal(0, 0.5)",
-    "Exponential(1) > ShiftedExponential(-0.5, 1)",
     "Series(ShiftedExponential(1, 2), Weibull(3, 4)) > Normal(1, 0.5)",
     "Parallel(Weibull(3, 1e6), n=1000) > Weibull(30, 2e6)",
 ]

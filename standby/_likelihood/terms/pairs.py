@@ -6,7 +6,7 @@ adds what it would alone, and the copula adds one more sum.
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -93,7 +93,7 @@ class Pairs(Term):
         return strength + stress + found
 
     def addends(self, samples: Samples, deriver: Deriver) -> Iterator[Addend]:
-        columns, chances = {}, []
+        columns, chances = dict[Any, Floats](), []
         for side, member in zip(self._sides, self.members(samples), strict=True):
             (own,) = side.addends(samples, deriver)
             yield own
