@@ -41,6 +41,7 @@ class UMVUE(Estimator):
     def __init__(self, solution: Solution) -> None:
         self._solution, self._model = solution, solution.named.model
         self._strength, self._stress = one_rate_a_side(solution, "The UMVUE")
+        solution.likelihood.require_random_samples("The UMVUE", _CURE, reads_values=False)
         if self._strength and self._stress:
             found = _outlasting(self._model, *_units(self._strength, self._stress))
             self._require_values(found.degree + 2, self._strength.count + self._stress.count)

@@ -206,7 +206,7 @@ def test_a_scaled_exponential_keeps_the_exact_methods():
             plain.umvue().reliability().value, rel=1e-9
         )
     shifted = sb.StressStrength(sb.Shifted(sb.Parallel(sb.Exponential(), n=2), 1), sb.Exponential())
-    with pytest.raises(sb.EstimationError, match="has a Shifted"):
+    with pytest.raises(sb.EstimationError, match="different baselines"):
         shifted.fit(**data).reliability(interval="exact")
 
 

@@ -154,3 +154,12 @@ def test_a_near_miss_has_no_exact_method(text, reason):
     for method in (fit.umvue, lambda: fit.reliability("exact")):
         with pytest.raises(sb.EstimationError, match=reason):
             method()
+
+
+def test_values_under_a_law_have_no_umvue():
+    strength = sb.Weibull(2, sb.laws.Law("a - log(k)", conditions=["k"]))
+    fit = sb.StressStrength(strength, sb.Weibull(2)).fit(
+        unit=sb.Sample(X, conditions={"k": 1.0 + np.arange(len(X))}), stress=Y
+    )
+    with pytest.raises(sb.EstimationError, match="depends on k"):
+        fit.at(k=2).umvue()

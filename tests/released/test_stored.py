@@ -47,6 +47,8 @@ def test_a_kept_family(release):
     burr = runpy.run_path(str(HERE / release / "burr_family.py"))["Burr"]
     expected = ANSWERS[release]["burr_family.py: Burr(2, 3).sf(1)"]
     assert burr(2, 3).sf(1) == pytest.approx(expected, rel=1e-14)
+    # It does not say that it is a power of a baseline, so this is integrated.
+    assert sb.StressStrength(burr(2, 1), burr(2, 3)).reliability() == pytest.approx(0.75, rel=1e-10)
 
 
 @pytest.mark.parametrize("call", CALLS)

@@ -360,7 +360,7 @@ def test_a_kept_module_stands_alone(tmp_path):
     out = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True).split()
     assert float(out[0]) == close(stats.gamma.sf(5, 3, scale=2))
     assert out[1] == "False"
-    (tmp_path / "later.py").write_text(source.replace("FORMAT = 2", "FORMAT = 99"))
+    (tmp_path / "later.py").write_text(source.replace("FORMAT = 3", "FORMAT = 99"))
     spec = importlib.util.spec_from_file_location("later", tmp_path / "later.py")
     with pytest.raises(sb.InputError, match="FORMAT 99"):
         spec.loader.exec_module(importlib.util.module_from_spec(spec))
