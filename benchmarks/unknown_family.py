@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from itertools import groupby, product
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize, special, stats
 
 import standby as sb
 from standby._document import Table
 
 _SIZES = (15, 25, 50, 100)
 _RISKS = (1e-2, 2e-3, 1e-4)
-_CANDIDATES = sb.Auto(sb.Weibull(), sb.Lognormal(), sb.Normal(), sb.Gamma())
 
 
 @dataclass(frozen=True)
@@ -33,11 +32,14 @@ class _WeakBatch:
         return "5% weak mixture"
 
 
-#: Each candidate with a coefficient of variation near 10% and near 25%, and then four others.
+_OTHERS = (stats.logistic(100, 5), stats.t(5, 100, 4), stats.laplace(100, 5))
+#: Four candidates with a coefficient of variation near 10% and near 25%, the two with heavy tails,
+#: and then truths that are not candidates.
 _TRUTHS = (
     *(sb.Weibull(12, 100), sb.Weibull(4.5, 100), sb.Lognormal(4.6, 0.1), sb.Lognormal(4.6, 0.25)),
     *(sb.Normal(100, 10), sb.Normal(100, 25), sb.Gamma(100, 1), sb.Gamma(16, 6)),
     *(sb.Loglogistic(18, 100), sb.GumbelMin(100, 7), sb.GumbelMax(100, 8), _WeakBatch()),
+    *(sb.Series(each, n=1).members[0] for each in _OTHERS),
 )
 
 
@@ -67,7 +69,7 @@ def measure(cell: Cell, count: int) -> np.ndarray:
     data, found = cell.truth.rvs((count, cell.size), np.random.default_rng(cell.seed)), []
     for risk in _RISKS:
         with warnings.catch_warnings(action="ignore", category=sb.StandbyWarning):
-            fit = sb.StressStrength(_CANDIDATES, cell.truth.ppf(risk)).fit_many(unit=data)
+            fit = sb.StressStrength(sb.Auto(), cell.truth.ppf(risk)).fit_many(unit=data)
             bound = fit.failure_probability(bound="upper").high
             own = {each.name: 1 - each.bound for each in fit.candidates}
         of_best = np.select([each.best for each in fit.candidates], list(own.values()), np.nan)

@@ -28,6 +28,10 @@ from standby._stored import Stored
 #: A candidate this far above the best AICc is ruled out: its likelihood is a twentieth of the
 #: best's. docs/unknown-family.md has the coverage that this gives.
 RULED_OUT = 6.0
+#: The built-in GumbelMin may be this far behind the AICc of Normal.
+_BEHIND_NORMAL = 1.0
+#: The built-in Loglogistic needs the log of its shape so many standard errors above zero.
+_SURE_OF_MEAN = 4.0
 _NAMES_SHOWN = 3
 
 #: The Anderson-Darling p-value of each sample, by the factor of the likelihood that it is in.
@@ -126,12 +130,14 @@ class Candidates(Stored, Sequence[Candidate]):
         self, found: Sequence[Alternative], make: Callable[[Model, Solution], Fitted], batched: bool
     ) -> None:
         every = [Candidate(each, make) for each in found]
-        self._is_signed = found[0].is_signed
+        self._is_signed = found[0].combination.is_signed
         rows = max(len(e.solution.ok) if e.solution else len(e.errors) for e in found)
         aicc, aic = (_criteria(every, name, rows) for name in ("aicc", "aic"))
         # With so few values that an AICc is infinite, only the AIC can compare them.
         score = np.where(np.isinf(aicc).any(axis=0), aic, aicc)
-        is_fitted = ~np.isnan(score)
+        by_name = {each.name: own for each, own in zip(every, score, strict=True)}
+        barred = np.array([_barred(*each, by_name) for each in zip(found, every, strict=True)])
+        is_fitted = ~np.isnan(score) & ~barred
         score[~is_fitted] = np.inf
         excess = score - np.where(is_fitted.any(axis=0), score.min(axis=0), 0)
         weights = np.exp(-excess / 2)
@@ -141,7 +147,8 @@ class Candidates(Stored, Sequence[Candidate]):
         for name, values in columns.items():
             for candidate, own in zip(every, values, strict=True):
                 setattr(candidate, name, own if batched else own.item())
-        self._all = [every[i] for i in np.lexsort((score[:, 0], -weights.sum(axis=1)))]
+        order = np.lexsort((score[:, 0], -weights.sum(axis=1)))
+        self._all = [every[i] for i in order if not barred[i].all()]
 
     @overload
     def __getitem__(self, index: int | str) -> Candidate: ...
@@ -304,6 +311,26 @@ class Comparison:
             }
             for each in self.candidates
         ]
+
+
+def _barred(found: Alternative, candidate: Candidate, scores: Mapping[str, Floats]) -> Bools:
+    """The data sets for which one of the two built-in families with a heavy tail is left out.
+
+    GumbelMin would set the bound whenever it was kept, so the data must lean its way a little.
+    Loglogistic has no mean unless its shape is above 1, so the data must show that it is.
+    """
+    own = scores[found.name]
+    barred: Bools = np.zeros(own.shape, bool)
+    for rival, is_positive in found.combination.rivals.items():
+        barred |= is_positive & (np.isnan(own) | (own > scores[rival] + _BEHIND_NORMAL))
+    for name in found.combination.shapes:
+        margin = np.nan
+        with suppress(EstimationError), collecting_warnings():
+            if fit := candidate.fit:
+                shape = fit.params[name]
+                margin = np.log(shape) - _SURE_OF_MEAN * fit.standard_errors[name] / shape
+        barred |= ~np.greater(margin, 0)
+    return barred
 
 
 def why_none(found: Sequence[Alternative], row: int) -> str:

@@ -6,12 +6,14 @@ its own interval covers. Estimators know nothing of this: each is built on one c
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from standby._api.candidates import Candidates, listed
+from standby._api.extrapolation import warn_of_extrapolation
 from standby._api.fitted import Fitted
 from standby._api.methods import METHODS, Method
 from standby._arrays import Bools, Floats
@@ -25,6 +27,7 @@ from standby._mle.solution import Solution
 from standby._progress import job
 from standby._reliability.marginal import OfParameter
 from standby._reliability.models import Model
+from standby._reliability.quantities import FAILURE, RELIABILITY
 from standby._reliability.quantity import Quantity
 from standby._stored import Stored
 
@@ -199,6 +202,11 @@ class Envelope(Fitted):
             found.append((np.atleast_1d(each.best), rows, estimate))
             heard.append((each.name, messages))
         _pass_on(heard)
+        if quantity in (RELIABILITY, FAILURE) and not self._solution.batched:
+            kept = (fit for _, fit, _ in self.candidates._marked("kept"))
+            # A model that cannot be truncated still has its estimate.
+            with suppress(InputError, EstimationError):
+                warn_of_extrapolation(max(kept, key=lambda fit: fit._value(FAILURE)))
         name = ENVELOPE if interval is None else f"{interval} {ENVELOPE}"
         return replace(_spanning(found, self._solution.batched), interval=name)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from scipy import special
@@ -20,10 +20,21 @@ from standby._distributions.margin import margin
 from standby._errors import EstimationError, InputError, warn
 from standby._fitting.estimator import FittedBy
 from standby._likelihood.naming import NamedModel
+from standby._mle.cancelled import cancelled
 from standby._reliability.design_point import design_point
 from standby._reliability.models import Chain, Model, Stage
 from standby._reliability.quantities import FAILURE, INDEX, RELIABILITY, REMAINING
 from standby._reliability.quantity import Quantity
+
+_Found = TypeVar("_Found", Fit, FittedBy)
+
+
+def _checked(found: _Found) -> _Found:
+    """Warn of a factor or a shift that cancels. With `Auto`, it may under any kept candidate."""
+    fits = [each.fit for each in getattr(found, "candidates", ()) if np.any(each.kept)] or [found]
+    for words in dict.fromkeys(each for fit in fits for each in cancelled(fit._solution)):
+        warn(words)
+    return found
 
 
 class UserModel(Model):
@@ -106,7 +117,7 @@ class UserModel(Model):
         >>> sb.StressStrength(sb.Exponential(), 1).fit(unit=[2, 5, 8]).params
         {'unit.rate': 0.2}
         """
-        return fit_one(self, self._named, data)
+        return _checked(fit_one(self, self._named, data))
 
     def fit_by(self, method: str, /, **data: SampleLike) -> FittedBy:
         """Estimate the unknown parameters by "spacings", "least-squares" or "rank-regression".
@@ -121,7 +132,7 @@ class UserModel(Model):
 
         >>> found = sb.StressStrength(sb.Weibull(), 1).fit_by("spacings", unit=[2, 5, 8, 9])
         """
-        return fit_by(self._named, method, data)
+        return _checked(fit_by(self._named, method, data))
 
     def fit_many(self, /, **data: SampleLike) -> Fit:
         """Fit one data set for each row of the samples, at once. Every result is an array.
@@ -131,7 +142,7 @@ class UserModel(Model):
         >>> sb.StressStrength(sb.Exponential(), 1).fit_many(unit=[[2, 8], [1, 3]]).params
         {'unit.rate': array([0.2, 0.5])}
         """
-        return fit_many(self, self._named, data)
+        return _checked(fit_many(self, self._named, data))
 
 
 class StressStrength(UserModel, Stage):

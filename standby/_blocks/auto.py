@@ -5,7 +5,15 @@ from typing import ClassVar, NoReturn
 import numpy as np
 
 from standby._blocks.base import Block
-from standby._blocks.families import Gamma, GumbelMax, GumbelMin, Lognormal, Normal, Weibull
+from standby._blocks.families import (
+    Gamma,
+    GumbelMax,
+    GumbelMin,
+    Loglogistic,
+    Lognormal,
+    Normal,
+    Weibull,
+)
 from standby._blocks.frozen import BlockLike, as_block
 from standby._blocks.node import Binder, Node
 from standby._blocks.parameters import Unknown
@@ -13,9 +21,9 @@ from standby._errors import InputError
 from standby._numerics.domains import REAL
 
 #: The built-in candidates, by side and by whether every value is positive. A strength fails at its
-#: weakest link, and so has the law of minima for its range. A stress has that of maxima.
+#: weakest link, and so has the laws of minima. A stress has that of maxima.
 _USUAL = {
-    ("strength", True): (Weibull, Lognormal, Normal, Gamma),
+    ("strength", True): (Weibull, Lognormal, Normal, Gamma, Loglogistic, GumbelMin),
     ("strength", False): (Normal, GumbelMin),
     ("stress", True): (GumbelMax, Lognormal, Normal, Gamma, Weibull),
     ("stress", False): (Normal, GumbelMax),
@@ -30,7 +38,7 @@ class Auto(Block):
     """One of several families, for a strength or a stress whose family nobody knows.
 
     With no `candidates` it holds the built-in families that suit its side and the range of its
-    data. `Auto()` among the candidates stands for those, as in `Auto(Auto(), Loglogistic())`.
+    data. `Auto()` among the candidates stands for those, as in `Auto(Auto(), Frechet())`.
 
     Parameters
     ----------
@@ -40,7 +48,7 @@ class Auto(Block):
     >>> strengths = [127.5, 134.4, 135.3, 135.7, 131.9, 134.9, 142.8, 129.9]
     >>> fit = sb.StressStrength(sb.Auto(), 120).fit(unit=strengths)
     >>> sorted(each.name for each in fit.candidates if each.kept)
-    ['Gamma', 'Lognormal', 'Normal', 'Weibull']
+    ['Gamma', 'Loglogistic', 'Lognormal', 'Normal', 'Weibull']
     """
 
     # The family is an unknown like any other, so that roles and names need no special case.
@@ -60,6 +68,10 @@ class Auto(Block):
         for each in self._candidates:
             found += each._options(side, is_positive) if isinstance(each, Auto) else [each]
         return list(dict.fromkeys(found))
+
+    def _lists(self, block: Block) -> bool:
+        """Whether the user gave this candidate."""
+        return any(c._lists(block) if isinstance(c, Auto) else c == block for c in self._candidates)
 
     def _identity(self) -> tuple[object, ...]:
         return *super()._identity(), self._candidates

@@ -1,6 +1,6 @@
 """The ordinary models that a model with `Auto` stands for, and the data sets that each can take."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from math import prod
@@ -10,7 +10,7 @@ import numpy as np
 from standby._arrays import Bools
 from standby._blocks.auto import Auto
 from standby._blocks.base import Block
-from standby._blocks.families import Lognormal
+from standby._blocks.families import GumbelMin, Loglogistic, Lognormal, Normal
 from standby._blocks.node import Node
 from standby._blocks.parameters import Unknown
 from standby._data.support import check_support
@@ -19,7 +19,7 @@ from standby._likelihood.likelihood import Likelihood
 from standby._likelihood.naming import NamedModel
 
 #: Every interval is computed once for each combination that is kept.
-MOST_COMBINATIONS = 500
+MOST_COMBINATIONS = 1600
 
 #: A candidate for each `Auto`, by the name of its unknown, such as "unit.family".
 Picks = Mapping[str, Block]
@@ -35,6 +35,10 @@ class Combination:
     offered: Bools
     #: Whether values that are not positive changed a built-in set.
     is_signed: bool
+    #: For each built-in GumbelMin: the combination with Normal instead, and the positive data sets.
+    rivals: Mapping[str, Bools]
+    #: The name of the shape of each built-in Loglogistic.
+    shapes: Sequence[str]
 
 
 def combinations(likelihood: Likelihood) -> list[Combination]:
@@ -46,29 +50,38 @@ def combinations(likelihood: Likelihood) -> list[Combination]:
         shown = f"{count:,}" if count < 10**9 else "over a billion"
         raise InputError(
             f"Auto gives this model {shown} combinations of families, past the limit of "
-            f"{MOST_COMBINATIONS}. List fewer candidates, name the family where it is known, or "
+            f"{MOST_COMBINATIONS:,}. List fewer candidates, name the family where it is known, or "
             "let like members share one Auto."
         )
-    offers, is_signed = [], False
+    offers, positives = [], {}
     for key, (auto, side) in autos.items():
         positive, signed = auto._options(side, True), auto._options(side, False)
-        is_positive = np.ones(likelihood.rows, bool)
+        is_positive = positives[key] = np.ones(likelihood.rows, bool)
         if positive != signed:
             probe = Likelihood(resolved(named, {key: Lognormal()}), likelihood.samples)
             is_positive[list(impossible(probe))] = False
-            is_signed |= not is_positive.all()
         rows = {b: np.where(is_positive, b in positive, b in signed) for b in positive + signed}
         offers.append(list(rows.items()))
-    found = []
+
+    def name(picks: Picks) -> str:
+        words = {key: repr(block).replace("()", "") for key, block in picks.items()}
+        by_side = (
+            ", ".join(words[key] for key, (_, own) in autos.items() if own == side)
+            for side in ("strength", "stress")
+        )
+        return " > ".join(filter(None, by_side))
+
+    found, is_signed = [], not np.all(list(positives.values()))
     for chosen in product(*offers):
         picks = {key: block for key, (block, _) in zip(autos, chosen, strict=True)}
         if (offered := np.all([rows for _, rows in chosen], axis=0)).any():
-            words = {key: repr(block).replace("()", "") for key, block in picks.items()}
-            by_side = (
-                ", ".join(words[key] for key, (_, own) in autos.items() if own == side)
-                for side in ("strength", "stress")
-            )
-            found.append(Combination(" > ".join(filter(None, by_side)), picks, offered, is_signed))
+            usual = {key: block for key, block in picks.items() if not autos[key][0]._lists(block)}
+            minima = (key for key, block in usual.items() if block == GumbelMin())
+            rivals = {name(picks | {key: Normal()}): positives[key] for key in minima}
+            shapes = [
+                k.removesuffix("family") + "shape" for k in usual if usual[k] == Loglogistic()
+            ]
+            found.append(Combination(name(picks), picks, offered, is_signed, rivals, shapes))
     return found
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from standby._arrays import Bools
 from standby._errors import EstimationError, InputError
-from standby._likelihood.combinations import combinations, impossible, resolved
+from standby._likelihood.combinations import Combination, combinations, impossible, resolved
 from standby._likelihood.design import for_conditions
 from standby._likelihood.likelihood import Likelihood
 from standby._mle.search import Maximum, Searched, maximise_likelihood
@@ -24,7 +24,7 @@ class Alternative(NamedTuple):
     solution: Solution | None
     #: Why each data set that has no fit has none.
     errors: dict[int, str]
-    is_signed: bool
+    combination: Combination
 
 
 def solve_each(likelihood: Likelihood, batched: bool) -> list[Alternative]:
@@ -45,7 +45,7 @@ def solve_each(likelihood: Likelihood, batched: bool) -> list[Alternative]:
                 solution = Solution(own, maximum, batched) if len(errors) < own.rows else None
         except (InputError, EstimationError) as error:
             errors = dict.fromkeys(range(likelihood.rows), str(error))
-        found.append(Alternative(each.name, model, solution, errors, each.is_signed))
+        found.append(Alternative(each.name, model, solution, errors, each))
     return found
 
 

@@ -14,7 +14,7 @@ from standby.symbolic import derive
 
 X = 100 * np.random.default_rng(3).weibull(9, 25)
 Y = np.random.default_rng(4).gumbel(45, 6, 20)
-FOUR = (Weibull, Lognormal, Normal, Gamma)
+USUAL = (Weibull, Lognormal, Normal, Gamma, sb.Loglogistic, sb.GumbelMin)
 TWO = Auto(Weibull(), Lognormal())
 
 
@@ -33,13 +33,16 @@ def fit():
 
 @pytest.fixture(scope="module")
 def alone():
-    return {family.__name__: StressStrength(family(), 55).fit(unit=X) for family in FOUR}
+    return {family.__name__: StressStrength(family(), 55).fit(unit=X) for family in USUAL}
 
 
 def test_candidates_are_ranked_as_by_scipy(fit):
     laws = {"Weibull": stats.weibull_min, "Lognormal": stats.lognorm, "Gamma": stats.gamma}
     found = {name: law(*law.fit(X, floc=0)) for name, law in laws.items()}
     found["Normal"] = stats.norm(*stats.norm.fit(X))
+    found["GumbelMin"] = stats.gumbel_l(*stats.gumbel_l.fit(X))
+    middle, spread = stats.logistic.fit(np.log(X))
+    found["Loglogistic"] = stats.fisk(1 / spread, scale=np.exp(middle))
     aicc = {name: 4 + 12 / 22 - 2 * law.logpdf(X).sum() for name, law in found.items()}
     assert [each.name for each in fit.candidates] == sorted(aicc, key=aicc.get)
     total = sum(np.exp(-each / 2) for each in aicc.values())
@@ -91,12 +94,12 @@ def test_the_rest_is_the_best_candidates_and_says_so(fit, alone):
 
 
 def test_the_built_in_set_follows_the_side_and_the_range():
-    assert names(sb.fit(Auto(), X)) == {"Weibull", "Lognormal", "Normal", "Gamma"}
+    assert names(sb.fit(Auto(), X)) == {family.__name__ for family in USUAL}
     assert names(sb.fit(Auto(), X - 90)) == {"Normal", "GumbelMin"}
     assert names(StressStrength(20, Auto()).fit(stress=Y - 50)) == {"Normal", "GumbelMax"}
     assert "GumbelMax" in names(StressStrength(90, Auto()).fit(stress=Y))
     assert "Weibull" in names(sb.fit(sb.Shifted(Auto(), -90), X - 90))
-    assert len(sb.fit(Auto(Auto(), sb.Loglogistic(), Weibull()), X).candidates) == 5
+    assert len(sb.fit(Auto(Auto(), sb.Frechet(), Weibull()), X).candidates) == 7
 
 
 def test_a_candidate_with_no_fit_is_listed_with_its_reason():
@@ -118,7 +121,7 @@ def test_separate_samples_are_searched_once_a_family(monkeypatch):
     monkeypatch.setattr(search._Search, "maximum", lambda own: searches.append(1) or maximum(own))
     same = Auto()
     found = StressStrength(same, same).fit(unit=X, stress=Y)
-    assert (len(found.candidates), len(searches)) == (20, 9)
+    assert (len(found.candidates), len(searches)) == (30, 11)
     pair = StressStrength(Gamma(), sb.GumbelMax()).fit(unit=X, stress=Y)
     assert found.candidates["Gamma > GumbelMax"].fit.params == pair.params
 
@@ -129,7 +132,7 @@ def test_like_members_share_the_choice_and_unlike_ones_do_not():
     assert names(like) == {"Weibull", "Lognormal"}
     assert like.candidates["Weibull"].bound == own.reliability(bound="lower").low
     unlike = sb.parse_model("Series(Auto(), Auto(name='pin')) > 30").fit(unit1=X, pin=Y)
-    assert len(unlike.candidates) == 16
+    assert len(unlike.candidates) == 6 * 5  # The pins are skewed away from GumbelMin.
     stage = StressStrength(TWO, 70)
     assert len(sb.StandbyChain(stage, stage).fit(unit=X).candidates) == 2
     chain = sb.StandbyChain(stage, StressStrength(Auto(Normal(), Gamma()), 40))
@@ -237,7 +240,7 @@ def test_text_and_pickles(fit):
         (lambda: Auto([Weibull()]), "Unpack"),
         (lambda: Auto(Weibull(name="a")), "has a name"),
         (lambda: Auto(sb.Shifted(Auto())), "inside it"),
-        (lambda: sb.fit(sb.Series(*(Auto() for _ in range(5))), X), "1,024 combinations"),
+        (lambda: sb.fit(sb.Series(*(Auto() for _ in range(5))), X), "7,776 combinations"),
     ],
 )
 def test_refusals(call, words):
@@ -246,5 +249,5 @@ def test_refusals(call, words):
 
 
 def test_an_interval_that_a_kept_candidate_lacks_is_refused(fit):
-    with pytest.raises(sb.EstimationError, match="must allow for Weibull"):
+    with pytest.raises(sb.EstimationError, match="must allow for GumbelMin"):
         fit.reliability("exact")

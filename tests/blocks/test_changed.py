@@ -192,6 +192,7 @@ def test_the_slope_of_r_in_a_threshold_is_right_on_either_side():
         assert sign * slope == pytest.approx(want, rel=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:The factor .* cancels")
 def test_a_scaled_exponential_keeps_the_exact_methods():
     data = {"unit": [1.0, 2.5, 0.7, 4.0, 3.1], "stress": [0.3, 0.2, 1.1, 0.6]}
     for stress, given in ((sb.Exponential(), data), (0.5, {"unit": data["unit"]})):
