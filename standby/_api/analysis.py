@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from standby._api.candidates import Comparison
+from standby._api.conditions import condition_topics
 from standby._api.design import design_topics
 from standby._api.envelope import Envelope
 from standby._api.fitted import Fitted
@@ -36,6 +37,7 @@ from standby._reliability.quantity import Quantity
 #: nothing for any other. It is called with the `Analysis`, whose estimates are already made.
 _TOPICS: list[Callable[["Analysis"], Iterable[Topic]]] = [
     lambda analysis: design_topics(analysis.fit),
+    lambda analysis: condition_topics(analysis.fit),
 ]
 _MIRRORED = {"lower": "upper", "upper": "lower", "two-sided": "two-sided"}
 
@@ -77,7 +79,8 @@ class Analysis:
         sources: Sequence[str] = (),
         earlier_warnings: Sequence[Doubt] = (),
     ) -> None:
-        self.fit, self.settings = fit, settings
+        self.fit: Fitted = fit
+        self.settings = settings
         samples = fit._solution.likelihood.samples.items()
         self.sources = sources or [f"{role}: {each.described()}" for role, each in samples]
         Request.checked(settings.level, settings.bound)

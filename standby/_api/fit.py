@@ -21,7 +21,7 @@ from standby._data.samples import SampleBatch
 from standby._data.support import check_support
 from standby._errors import InputError, UnidentifiedError, collecting_warnings
 from standby._fitting.estimator import FittedBy
-from standby._likelihood.design import for_conditions
+from standby._likelihood.design import likelihood_of
 from standby._likelihood.likelihood import Likelihood, check_roles
 from standby._likelihood.naming import NamedModel
 from standby._mle.alternatives import solve_each
@@ -163,11 +163,7 @@ def _likelihood(
         raise InputError(f"Every sample needs one row for each data set, but {counts}.")
     for role, sample in samples.items():
         check_support(role, named.roles[role], sample, read is many_samples, data[role])
-    likelihood = Likelihood(for_conditions(named, samples), samples)
-    for term in likelihood.terms:
-        likelihood.samples |= term.prepared(samples)
-    likelihood.require_data_for_every_parameter()
-    return likelihood
+    return likelihood_of(named, samples)
 
 
 def fit_one(model: Model, named: NamedModel, data: Mapping[str, SampleLike]) -> Fit:

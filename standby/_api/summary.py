@@ -1,14 +1,17 @@
 """An analysis in words and tables."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from standby._api.analysis import Analysis, Column, Settings
+from standby._api.conditions import condition_topics, in_use
 from standby._api.envelope import Envelope
 from standby._api.fitted import Fitted
 from standby._api.methods import METHODS
 from standby._arrays import Floats
+from standby._blocks.laws import conditions_of_use
 from standby._document import Literal, Section, Table, Text, as_html
 from standby._mle.estimate import Estimate, figure
 from standby._reliability.marginal import BASES, BASIS_LEVEL, OfBlock
@@ -25,7 +28,17 @@ def summarise(fit: Fitted, settings: Settings) -> Text:
     """What `Fit.summary` returns."""
     if fit._solution.batched:
         return Text._of(_batch(fit))
+    if missing := _conditions_lacking(fit):
+        start = Section("", [f"For quantities, give {' and '.join(missing)} with `at`."])
+        laws = (topic.section for topic in condition_topics(fit))
+        model = Section("Model", [Literal(repr(fit.model))])
+        errors = fit.standard_errors if fit._solution.regularity.smooth.all() else None
+        return Text._of([start, model, Section("Parameters", [_parameters(fit, errors)]), *laws])
     return Text._of(sections(Analysis(fit, settings)))
+
+
+def _conditions_lacking(fit: Fitted) -> list[str]:
+    return [name for name in fit.model._conditions if name not in conditions_of_use(fit.model)]
 
 
 def glance(fit: Fitted) -> str:
@@ -57,7 +70,10 @@ def details(analysis: Analysis) -> list[Section]:
     return [
         Section("Data", [Literal(line) for line in analysis.sources]),
         Section("Candidates", analysis.comparison.items() if analysis.comparison else []),
-        Section(f"Parameters{of_best}", [_parameters(analysis), *_parameter_notes(analysis)]),
+        Section(
+            f"Parameters{of_best}",
+            [_parameters(analysis.fit, analysis.standard_errors), *_parameter_notes(analysis)],
+        ),
         Section("Estimates", [_estimates(analysis), *_estimate_notes(analysis)]),
         *(topic.section for topic in analysis.topics),
         Section(f"Fit checks{of_best}", list(_checks(analysis)), alarming=analysis.is_rejected),
@@ -78,6 +94,7 @@ def percent(level: float | None) -> str:
 def answer(analysis: Analysis) -> Iterator[str]:
     """The figures that were asked for, and then any reason not to rely on them."""
     yield from _reliability(analysis) if analysis.has_stress else _basis_values(analysis)
+    yield from in_use(analysis.fit)
     if analysis.comparison:
         yield analysis.comparison.sentence()
         yield from analysis.comparison.cautions()
@@ -162,11 +179,10 @@ def _error(value: float) -> str:
     return f"{value:#.3g}".removesuffix(".") if value < 999 else figure(float(f"{value:.3g}"))
 
 
-def _parameters(analysis: Analysis) -> Table:
-    errors = analysis.standard_errors
+def _parameters(fit: Fitted, errors: Any) -> Table:
     rows = [
         [name, _parameter(value, errors and errors[name]), _error(errors[name]) if errors else "-"]
-        for name, value in analysis.fit.params.items()
+        for name, value in fit.params.items()
     ]
     return Table([["", "MLE", "Standard error"], *rows])
 
@@ -274,7 +290,7 @@ def _checks(analysis: Analysis) -> Iterator[str | Table]:
 
 def _fitted_reliability(fit: Fitted) -> dict[str, Floats]:
     """R for each good row under its heading, if the model has one."""
-    if isinstance(fit.model, Unloaded):
+    if isinstance(fit.model, Unloaded) or _conditions_lacking(fit):
         return {}
     return {"R": np.atleast_1d(fit._value(RELIABILITY))[np.atleast_1d(fit.ok)]}
 

@@ -123,7 +123,7 @@ class Factor(Effect):
             unseen = ~np.any([self._is(values, level) for level in self.levels], axis=0)
             words = list(map(label_text, self.levels))
             hint = suggestion(str(np.asarray(values)[unseen][0]), words) if unseen.any() else ""
-            fault = f"which is not a level with an estimate. Those are {', '.join(words[:12])}."
+            fault = f"but that level was never seen, or had no failure. Use one of {', '.join(words[:12])}."
             _refuse(label, values, unseen, fault + hint)
 
     def for_data(self, given: Conditions) -> Self:

@@ -343,6 +343,18 @@ def laws_in(node: Node) -> list[Predictor]:
     return list(dict.fromkeys(value for value in values if isinstance(value, Predictor)))
 
 
+def conditions_of_use(node: Node) -> dict[str, Any]:
+    """The conditions that a block or a model is `at`."""
+    return {name: value for law in laws_in(node) for name, value in law._at.items()}
+
+
+def numeric_conditions(node: Node) -> list[str]:
+    """Those of its conditions that can take any value between two others."""
+    effects = [effect for law in laws_in(node) for effect in law._effects]
+    labels = {effect.conditions[0] for effect in effects if isinstance(effect, Factor)}
+    return [name for name in node._conditions if name not in labels]
+
+
 def with_laws(node: _Node, change: Callable[[Predictor], Any]) -> _Node:
     """A block or a model with each law changed. Members that were one object stay one."""
     made: dict[int, Any] = {}
@@ -361,7 +373,7 @@ def with_laws(node: _Node, change: Callable[[Predictor], Any]) -> _Node:
 
 
 def at_conditions(node: _Node, given: Conditions | None, by_name: Conditions) -> _Node:
-    """The same model for use at the conditions that a user gave, which must be all of them."""
+    """The same model for use at the conditions that a user gave."""
     if not isinstance(given, Mapping | None):
         raise InputError(f"The conditions are {shown(given)}. Name each, as in at(kV=20).")
     at, needed = {**(given or {}), **by_name}, node._conditions
@@ -370,8 +382,4 @@ def at_conditions(node: _Node, given: Conditions | None, by_name: Conditions) ->
         raise InputError(
             f"The model has no condition {name!r}. {have}{suggestion(str(name), needed)}"
         )
-    found = with_laws(node, lambda law: law._remade(at=at))
-    for law in laws_in(found):
-        for name in set(law._conditions) - law._at.keys():
-            raise InputError(f"{name} has no value. The conditions are {', '.join(needed)}.")
-    return found
+    return with_laws(node, lambda law: law._remade(at=at))

@@ -1,5 +1,6 @@
 """Parameters and counts. A parameter is a number, an `Unknown`, or a law of conditions."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
 from itertools import zip_longest
@@ -76,7 +77,9 @@ class Unknown(Variable, Stored):
 
     def _jet(self, binder: Any) -> Jet:
         if self.name in binder.mixing:
-            parts = (binder.columns[name] * each for name, each in binder.weights(self).items())
+            parts: Iterator[Jet] = (
+                binder.columns[name] * each for name, each in binder.weights(self).items()
+            )
             return reduce(Jet.__add__, parts)
         found: Jet = binder.columns[self.name]
         return jets.exp(found, found.order) if self.name in binder.logged else found

@@ -13,6 +13,7 @@ from standby._api.models import StressStrength, UserModel
 from standby._api.one_sample import OneSample
 from standby._api.summary import sections
 from standby._blocks.auto import Auto
+from standby._blocks.laws import conditions_of_use
 from standby._cli import by, data, options
 from standby._cli.output import complain, print_json, show_warnings
 from standby._cli.priors import joined, parse_priors
@@ -38,6 +39,7 @@ examples:
   standby fit fibres.csv --model "Weibull() > Weibull()" --group gauge_mm --value gpa \\
       --column unit=10 --column stress=20
   standby fit strengths.csv --model "Weibull()" --load 120
+  standby fit lives.csv --condition kV=power --at kV=20 --load 100
 
 roles, which name what was measured:
   system          the strength of a whole system
@@ -60,6 +62,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--model",
         help=f"{options.MODEL_HELP} (default: Auto() for the strength, and for any stresses)",
+    )
+    parser.add_argument(
+        "--condition",
+        action="append",
+        default=[],
+        metavar="COLUMN=LAW",
+        help="with no --model, a column by whose law the strength scales: power, linear, levels, "
+        "or arrhenius:C (or K, F); it repeats, and needs --at",
     )
     options.add_preset_flags(parser)
     parser.add_argument("--by", metavar="COLUMN", help="one result for each label in this column")
@@ -124,7 +134,7 @@ def _analyse(args: argparse.Namespace) -> Analysis | str:
         is_open = args.model is None and args.load is None
         samples = data.read_samples(args.file, model, args, needs_stress=not is_open)
         if is_open and "stress" not in samples:
-            model = OneSample(Auto())
+            model = OneSample(model._strengths[0])
             samples = Data(dict(samples), [*samples.sources, _NO_STRESS])
         try:
             fit = data.fitted(model, samples)
@@ -191,6 +201,10 @@ def _without_mle(
 
 def _model(args: argparse.Namespace) -> UserModel:
     """The model that the flags give. With none, it has a stress in case the file does."""
+    if args.model is not None and args.condition:
+        raise InputError(
+            "With --model, put the laws in its text, as in Weibull(scale=Power('kV'))."
+        )
     if args.model is not None:
         model = options.model(args)
     elif (
@@ -198,7 +212,11 @@ def _model(args: argparse.Namespace) -> UserModel:
     ):
         raise InputError("--set, --family and -n complete a model, so they need --model.")
     else:
-        model = StressStrength(Auto(), Auto()) if args.load is None else OneSample(Auto())
+        strength = options.with_conditions(Auto(), args.condition)
+        model = StressStrength(strength, Auto()) if args.load is None else OneSample(strength)
+        model = options.in_use(model, args)
+    for name in set(model.conditions) - conditions_of_use(model).keys():
+        raise InputError(f"The answer depends on {name}. Give its value in use: --at {name}=VALUE.")
     if args.load is None:
         return model
     if not isinstance(model, OneSample) or args.stress is not None:

@@ -1,13 +1,20 @@
 """Flags that several commands share: models, their counts and values, and probabilities."""
 
 import argparse
+import re
+from contextlib import suppress
 from decimal import Decimal
+from functools import reduce
+from operator import add
 from typing import Any
 
 from standby._api.models import UserModel
 from standby._blocks.auto import require_families
+from standby._blocks.base import Block
+from standby._blocks.changed import Scaled
+from standby._blocks.laws import Arrhenius, Levels, Linear, Power, numeric_conditions
 from standby._blocks.parameters import Unknown, parameter
-from standby._checks import MOST_SEED, suggestion
+from standby._checks import MOST_SEED, choice, suggestion
 from standby._errors import InputError
 from standby._text.models import parse, parse_model
 
@@ -21,6 +28,7 @@ presets, in which every strength and stress is exponential:
   active-parallel         n parts and their n spares, all working at once
   order-statistics        the k-th smallest of n2 strengths against the r-th of n1 stresses
 """
+_LAWS: dict[str, Any] = {law.__name__.lower(): law for law in (Power, Arrhenius, Linear, Levels)}
 _COUNTS = {
     "n": "the number of units",
     "r": "order-statistics: the rank of the stress",
@@ -50,6 +58,13 @@ def add_preset_flags(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="give an unknown parameter a value, as in stress.rate=1.5 (repeatable)",
     )
+    group.add_argument(
+        "--at",
+        action="append",
+        default=[],
+        metavar="CONDITION=VALUE",
+        help="a condition of use, for a model with laws, as in kV=20 (repeatable)",
+    )
 
 
 def counts(args: argparse.Namespace) -> dict[str, int | None]:
@@ -59,7 +74,34 @@ def counts(args: argparse.Namespace) -> dict[str, int | None]:
 
 def model(args: argparse.Namespace) -> UserModel:
     """The model that a command names, with all that completes it."""
-    return with_values(parse_model(args.model, families=args.family, **counts(args)), args.set)
+    return in_use(
+        with_values(parse_model(args.model, families=args.family, **counts(args)), args.set), args
+    )
+
+
+def in_use(model: UserModel, args: argparse.Namespace) -> UserModel:
+    """The model at the conditions of --at."""
+    at: dict[str, str | float] = {}
+    for name, text in (pair("--at CONDITION=VALUE", each) for each in args.at):
+        at[name] = text.strip()
+        if name in numeric_conditions(model):
+            with suppress(ValueError):
+                at[name] = float(text)
+    return model.at(at)
+
+
+def with_conditions(block: Block, texts: list[str]) -> Block:
+    """A block whose values are multiplied by the laws that --condition names."""
+    laws = []
+    for column, text in (pair("--condition COLUMN=LAW", each) for each in texts):
+        kind, unit = re.sub(r"\W+", " ", text).strip().partition(" ")[::2]
+        make = _LAWS[choice("The law of --condition", kind.lower(), _LAWS)]
+        if (make is Arrhenius) != bool(unit):
+            raise InputError(
+                f"--condition {column}: arrhenius, and no other law, has a unit, as in arrhenius:C."
+            )
+        laws.append(make(column, **{"unit": unit.upper()} if unit else {}))
+    return Scaled(block, reduce(add, laws)) if laws else block
 
 
 def with_values(model: UserModel, settings: list[str]) -> UserModel:

@@ -8,6 +8,7 @@ from standby._document import Section, as_text
 from standby._errors import InputError, collecting_warnings
 from standby._intervals.table import INTERVALS
 from standby._sizing.specimens import sample_size
+from standby._text.models import parse
 
 _EXAMPLES = """\
 examples:
@@ -38,6 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="ROLE=COUNT",
         help="another sample, of a fixed size, as in stress=30 (repeatable)",
     )
+    add("--design", metavar="LEVELS", help="for a model with laws, as in \"{'kV': [30, 34, 38]}\"")
     add("--fit", metavar="MODEL", help="the model to fit (default: the true one, less its values)")
     add("--interval", type=str.lower, help=", ".join(INTERVALS))
     add("--replications", type=whole, metavar="COUNT", help="tests for each n (default: 2000)")
@@ -59,6 +61,7 @@ def run(args: argparse.Namespace) -> None:
             power=args.power,
             roles=None if args.roles is None else [role.strip() for role in args.roles.split(",")],
             sizes=dict(map(_size, args.size)),
+            levels=args.design and parse(args.design, {}, "design"),
             fit=args.fit,
             interval=args.interval,
             replications=args.replications,

@@ -45,8 +45,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--vary",
-        help="n, spares, a block's name, factor (on the whole strength), or a parameter such as "
-        "unit.scale (default: n if there is one)",
+        help="n, spares, a block's name, factor (on the whole strength), a condition, or a "
+        "parameter such as unit.scale (default: n if there is one)",
     )
     parser.add_argument(
         "--limit",
@@ -87,6 +87,7 @@ def run(args: argparse.Namespace) -> None:
     model = options.with_values(
         parse_model(text, families=args.family, **counts | ({"n": 1} if free_n else {})), args.set
     )
+    model = options.in_use(model, args)
     model._require_stress()
     sources: tuple[str, ...] = ()
     with collecting_warnings() as heard:

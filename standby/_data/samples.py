@@ -75,6 +75,19 @@ class SampleBatch(RowWise, Stored):
         """The batches and conditions of its observations."""
         return self.observations[0].labels
 
+    def only(self, chosen: Bools) -> "SampleBatch":
+        """Those of its items whose rows of `labels` are marked. Each row of marks is a data set."""
+        kinds = []
+        for kind in self.observations:
+            assert kind.source is not None
+            counts = kind.weights * np.take_along_axis(chosen, kind.source, axis=1)
+            *points, source = (
+                np.broadcast_to(x, counts.shape) for x in (*kind.points, kind.source)
+            )
+            entry = None if kind.entry is None else np.broadcast_to(kind.entry, counts.shape)
+            kinds.append(kind.replaced(points, counts, entry).labelled(kind.labels, source))
+        return SampleBatch(kinds, self.width)
+
     def unlabelled(self) -> "SampleBatch":
         """The same values, as from one population."""
         return SampleBatch((kind.labelled(None, None) for kind in self.observations), self.width)

@@ -17,12 +17,12 @@ from standby._reliability.quantity import Quantity
 
 def exact_limits(solution: Solution, quantity: Quantity, request: Request) -> Floats:
     """Limits on the link scale, as (rows, 2)."""
-    cure = "Use the default interval, or `posterior`."
-    solution.likelihood.require_random_samples("The exact interval", cure, reads_values=False)
     block, below = _subject(solution, quantity), request.probabilities
     is_marginal = isinstance(quantity, OfBlock | OfParameter)
     leaves = [node for node in block._walk() if not node._children] if block else []
     is_normal = any(isinstance(leaf, Normal | Lognormal) and leaf._unknowns for leaf in leaves)
+    cure = "Use the default interval, or `posterior`."
+    solution.likelihood.require_random_samples("The exact interval", cure, False, is_normal)
     if block is None or not (is_normal or is_marginal):
         return limits_from_rates(solution, quantity, request)
     tail = float(np.minimum(below, 1 - below).max())

@@ -8,7 +8,10 @@ With n values of mean m and standard deviation s, the pivots are these (Meeker, 
 
 The second is solved for μ + z σ to bound a quantile, and for z to bound the chance of falling
 below a fixed number. A system of like members only moves z, and a known shift or factor only
-moves the number. Each limit is given as parameters at which the quantity takes that value.
+moves the number.
+
+In a linear model of p coefficients, n - 1 is n - p, and the other n is σ² over the variance of the
+fitted μ. Each limit is given as parameters at which the quantity takes that value.
 """
 
 from typing import NamedTuple
@@ -23,6 +26,7 @@ from standby._distributions.changed import Affine
 from standby._distributions.order import LikeOrder
 from standby._errors import EstimationError
 from standby._exact.noncentral import least_noncentrality, upper_point
+from standby._mle.information import delta_method
 from standby._mle.solution import Solution
 from standby._numerics import jets
 from standby._numerics.jets import Jet
@@ -61,6 +65,19 @@ class _Member(NamedTuple):
         return ((np.log(np.maximum(x, 0)) if self.family.kernels is lognormal else x) - mu) / sigma
 
 
+class _Sizes(NamedTuple):
+    """Columns: the values, as many as would fix a plain mean as well, and the freedom of s."""
+
+    n: Floats
+    effective: Floats
+    freedom: Floats
+
+    @property
+    def root(self) -> Floats:
+        """The t statistic of a distance of one fitted standard deviation."""
+        return np.asarray(np.sqrt(self.effective * self.freedom / self.n))
+
+
 def _number(parameter: Jet) -> int | None:
     return next((key[0] for key in parameter.terms if key), None)
 
@@ -96,7 +113,7 @@ def _count(solution: Solution, member: _Member) -> Floats:
             raise _refusal(f"{role} shares a parameter with another block")
         if seen.is_ranked:
             raise _refusal(f"a value of {role} is that of a whole system")
-        if not sample.is_plain.all():
+        if not sample.unlabelled().is_plain.all():
             raise _refusal(f"{role} is censored, entered late or is no random sample")
         count += sample.size()
     return count[:, None]
@@ -113,25 +130,33 @@ def normal_extremes(solution: Solution, quantity: Quantity, block: Block, tail: 
     spread = member.family.values[1]
     if not (isinstance(quantity, OfBlock | OfParameter) or quantity.base is RELIABILITY):
         raise EstimationError(f"There is no exact interval for {quantity.label}.")
+    location = member.family.parameters[0]
+    coefficients = len(location.terms) - 1
+    sizes = _Sizes(n, n, n - coefficients)
+    if coefficients > 1:
+        if isinstance(quantity, OfParameter) and quantity.indices != (sigma,):
+            raise EstimationError("There is no exact interval here for a coefficient of a law.")
+        error = delta_method(location.filled(n.shape), solution.covariance)[:, None]
+        sizes = sizes._replace(effective=np.square(spread / error))
     if sigma is None:
-        theta[:, :, mu] += special.ndtri(tail) * np.array([1, -1]) * spread / np.sqrt(n)
+        theta[:, :, mu] += special.ndtri(tail) * np.array([1, -1]) * spread / sizes.effective**0.5
         return theta
     load = _fixed_side(solution, block) if quantity.base is RELIABILITY else None
     is_mean = isinstance(quantity, OfBlock) and quantity.q is None
     if is_mean and member.family.kernels is lognormal and (mu is not None or member.is_ranked):
         raise EstimationError("There is no exact interval here for the mean of a lognormal.")
     if mu is None or (isinstance(quantity, OfParameter) and quantity.indices == (sigma,)):
-        half = (n - (mu is not None)) / 2
+        half = sizes.freedom / 2
         halves = np.hstack([special.gammaincinv(half, tail), special.gammainccinv(half, tail)])
         theta[:, :, sigma] *= np.sqrt(n / 2 / halves)
     elif load is None:
         score = _fixed_score(solution, quantity, block, mu, sigma)
-        theta[:, :, mu] += (_quantile_scores(n, score, tail) - score) * spread
+        theta[:, :, mu] += (_quantile_scores(sizes, score, tail) - score) * spread
     else:
         z = member.score(load)
         # A load that the member can never reach leaves nothing in doubt.
         reached = np.isfinite(z)
-        moves = z - _load_scores(n, np.where(reached, z, 0), tail)
+        moves = z - _load_scores(sizes, np.where(reached, z, 0), tail)
         theta[:, :, mu] += np.where(reached, moves, 0) * spread
     return theta
 
@@ -155,16 +180,17 @@ def _fixed_score(solution: Solution, quantity: Quantity, block: Block, mu: int, 
     return float(_member(solution, block, standard).score(value).item())
 
 
-def _quantile_scores(n: Floats, z: float, tail: float) -> Floats:
+def _quantile_scores(sizes: _Sizes, z: float, tail: float) -> Floats:
     """The limits of μ + z σ, in fitted standard deviations from the fitted mean."""
-    sizes, places = np.unique(n, return_inverse=True)
-    sizes = sizes[:, None]
-    both = [sign * upper_point(sizes - 1, sign * z * np.sqrt(sizes), tail) for sign in (-1, 1)]
-    return np.asarray((np.hstack(both) / np.sqrt(sizes - 1))[places.ravel()])
+    given = np.hstack([sizes.freedom, sizes.effective])
+    _, firsts, places = np.unique(given.round(9), True, True, axis=0)
+    freedom, effective = np.hsplit(given[firsts], 2)
+    both = [sign * upper_point(freedom, sign * z * np.sqrt(effective), tail) for sign in (-1, 1)]
+    return np.asarray(np.hstack(both)[places.ravel()] / sizes.root)
 
 
-def _load_scores(n: Floats, z: Floats, tail: float) -> Floats:
+def _load_scores(sizes: _Sizes, z: Floats, tail: float) -> Floats:
     """The limits of the true score of a number whose fitted score is z."""
-    t, freedom = z * np.sqrt(n - 1), n[:1] - 1 if np.ptp(n) == 0 else n - 1
+    t, freedom = z * sizes.root, sizes.freedom[:1] if np.ptp(sizes.freedom) == 0 else sizes.freedom
     both = [sign * least_noncentrality(freedom, sign * t, tail) for sign in (1, -1)]
-    return np.asarray(np.hstack(both) / np.sqrt(n))
+    return np.asarray(np.hstack(both) / np.sqrt(sizes.effective))

@@ -5,19 +5,21 @@ that no search depends on a condition's unit or origin. A design that cannot sho
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import compress
 
 import numpy as np
 
-from standby._arrays import Floats, Real
+from standby._arrays import Floats, Ints, Real
 from standby._blocks.auto import has_auto
 from standby._blocks.effects import Conditions
 from standby._blocks.laws import INTERCEPT, Predictor, laws_in, with_laws
 from standby._blocks.parameters import Unknown
 from standby._checks import label_text, suggestion
+from standby._data.observations import Observations
 from standby._data.samples import SampleBatch
 from standby._errors import InputError, UnidentifiedError
+from standby._likelihood.likelihood import Likelihood
 from standby._likelihood.naming import NamedModel
 from standby._numerics.accuracy import computing
 from standby._reliability.models import Model
@@ -28,13 +30,51 @@ _COLLINEAR = 1e-7
 _INVOLVED = 1e-3
 #: A column whose spread is below this share of its size varies only by rounding.
 _ROUNDING = 1e-13
+_ONE_LEVEL = (
+    "Every item was tested at one level of {}, {}, so the data cannot show its effect. Test at "
+    "another level, or give its coefficients values."
+)
+
+
+def likelihood_of(named: NamedModel, samples: Mapping[str, SampleBatch]) -> Likelihood:
+    """That of a user's samples, each as its term takes it."""
+    samples = {role: _with_failures(named, role, each) for role, each in samples.items()}
+    likelihood = Likelihood(for_conditions(named, samples), samples)
+    for term in likelihood.terms:
+        likelihood.samples |= term.prepared(samples)
+    likelihood.require_data_for_every_parameter()
+    return likelihood
+
+
+def _with_failures(named: NamedModel, role: str, sample: SampleBatch) -> SampleBatch:
+    """A sample less the levels of a label at which nothing failed, if something did at another.
+
+    The estimate of such a level's effect is infinite, and there its items add nothing.
+    """
+    for law in laws_in(named.roles[role]):
+        for name in (e.conditions[0] for e in law._effects if e.is_linear and not e.labels):
+            tested = tested_conditions(named, role, sample)[name]
+            if (tested == tested[0]).all():
+                raise UnidentifiedError(_ONE_LEVEL.format(name, label_text(tested[0])))
+            assert sample.labels is not None
+            column = sample.labels.conditions[name]
+            rows = _rows(kind for kind in sample.observations if kind.has_failed)
+            if len(rows) and not (kept := np.isin(column, column[rows])).all():
+                sample = sample.only(kept[None])
+    return sample
+
+
+def _rows(kinds: Iterable[Observations]) -> Ints:
+    """The rows of their labels that these observations count."""
+    rows = np.hstack([[], *(np.asarray(kind.source)[kind.weights > 0] for kind in kinds)])
+    return np.flatnonzero(np.bincount(rows.astype(int)))
 
 
 def for_conditions(named: NamedModel, samples: Mapping[str, SampleBatch]) -> NamedModel:
     """The model as it is fitted to these samples."""
     if not named.model._conditions:
         return named
-    tested = {role: _tested(named, role, samples[role]) for role in samples}
+    tested = {role: tested_conditions(named, role, samples[role]) for role in samples}
     pooled = {
         name: np.concatenate([each[name] for each in tested.values() if name in each])
         for name in {name for each in tested.values() for name in each}
@@ -54,7 +94,7 @@ def for_conditions(named: NamedModel, samples: Mapping[str, SampleBatch]) -> Nam
     return named.standardised(_mixing(named, tested), central)
 
 
-def _tested(named: NamedModel, role: str, sample: SampleBatch) -> dict[str, Floats]:
+def tested_conditions(named: NamedModel, role: str, sample: SampleBatch) -> dict[str, Floats]:
     """The conditions that a role's laws need, at each row of its sample that has an item."""
     block, given = named.roles[role], sample.labels.conditions if sample.labels else {}
     if missing := [name for name in block._conditions if name not in given]:
@@ -65,11 +105,11 @@ def _tested(named: NamedModel, role: str, sample: SampleBatch) -> dict[str, Floa
         )
     if not (laws := laws_in(block)):
         return {}
+    rows = _rows(sample.observations)
+    is_counted = np.bincount(rows, minlength=len(given[block._conditions[0]])) > 0
     for effect in (effect for law in laws for effect in law._effects):
         for name in effect.conditions:
-            effect.check(f"{role}: {name}", given[name])
-    rows = np.hstack([np.asarray(k.source)[k.weights > 0] for k in sample.observations])
-    rows = np.flatnonzero(np.bincount(rows))
+            effect.check(f"{role}: {name}", np.where(is_counted, given[name], given[name][rows[0]]))
     return {name: given[name][rows] for name in block._conditions}
 
 
@@ -165,11 +205,8 @@ def _require_spread(law: Predictor, given: Conditions, columns: Mapping[str, Rea
             is_lone and effect.labels and all(np.any(columns.get(k, 1)) for k in effect.labels)
         )
         name, values = effect.conditions[0], given[effect.conditions[0]]
-        if is_own and not is_shown and (values == values[0]).all():
-            raise UnidentifiedError(
-                f"Every item was tested at one level of {name}, {label_text(values[0])}, so the "
-                "data cannot show its effect. Test at another level, or give its slope a value."
-            )
+        if effect.labels and is_own and not is_shown and (values == values[0]).all():
+            raise UnidentifiedError(_ONE_LEVEL.format(name, label_text(values[0])))
     labels = [label for label in columns if label != INTERCEPT]
     if len(labels) < 2 or INTERCEPT not in law._values:
         return

@@ -108,14 +108,17 @@ class Likelihood:
         """Whether a role's term has only known peaks, and a proper default posterior."""
         return self.terms_of([role])[0].is_understood
 
-    def require_random_samples(self, method: str, cure: str, reads_values: bool = True) -> None:
+    def require_random_samples(
+        self, method: str, cure: str, reads_values: bool = True, pivotal: bool = False
+    ) -> None:
         """Refuse a method that takes each sample as a random one of its block, if one is not.
 
         One that never `reads_values`, but only the likelihood, can do with a summary of them.
+        One that is `pivotal` can do with a linear model.
         """
         require_values(method, self.samples if reads_values else {})
         for term in self.terms:
-            if term.why_not_random:
+            if term.why_not_random and not (pivotal and term.has_pivots):
                 raise UnidentifiedError(
                     f"{method} needs independent samples of one distribution each, but "
                     f"{term.why_not_random}. {cure}"

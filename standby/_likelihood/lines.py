@@ -6,10 +6,11 @@ import numpy as np
 
 from standby._arrays import Floats
 from standby._blocks.families import FamilyBlock, LocationScale
-from standby._blocks.parameters import Unknown
+from standby._blocks.parameters import Unknown, unknowns_in
 from standby._errors import UnidentifiedError
 from standby._likelihood.likelihood import Likelihood
 from standby._likelihood.naming import NamedModel
+from standby._numerics.domains import Domain
 
 
 @dataclass(frozen=True)
@@ -25,20 +26,27 @@ class ProbabilityLine:
         value = self.family._values[label] if label else None
         return self.named.names.index(str(value.name)) if isinstance(value, Unknown) else None
 
+    @property
+    def locations(self) -> list[tuple[int, Domain]]:
+        """The unknowns of its location, each with the domain on whose link it is linear."""
+        unknowns = unknowns_in(self.family._values.get(self.paper.location or ""))
+        indices = [self.named.names.index(str(each.name)) for each in unknowns]
+        return [(index, self.named.domains[index]) for index in indices]
+
     def _column(self, label: str, values: Floats) -> Floats:
-        index = self.index(label)
-        known = index is None
-        return (
-            np.full(len(values), float(self.family._values[label])) if known else values[:, index]
-        )
+        if (index := self.index(label)) is None:
+            return np.full(len(values), float(self.family._values[label]))
+        return values[:, index]
+
+    def scale(self, values: Floats) -> Floats:
+        """The scale at each row of parameters."""
+        return self._column(self.paper.scale, values) ** self.paper.power
 
     def read(self, values: Floats) -> tuple[Floats, Floats]:
         """The location and the scale at each row of parameters."""
-        label, scale = self.paper.location, self._column(self.paper.scale, values)
-        if label is None:
-            return np.zeros(len(values)), scale**self.paper.power
-        location = self.family._domains[label].link(self._column(label, values))
-        return location, scale**self.paper.power
+        if (label := self.paper.location) is None:
+            return np.zeros(len(values)), self.scale(values)
+        return self.family._domains[label].link(self._column(label, values)), self.scale(values)
 
     def write(self, values: Floats, location: Floats, scale: Floats) -> None:
         """Set, in place, those of its parameters that are unknown."""
@@ -67,8 +75,9 @@ def find_lines(likelihood: Likelihood, method: str, cure: str) -> dict[str, Prob
         paper, values = line.paper, line.family._values
         # Parallel lines can be stretched together, but a shared location ties unlike scales.
         as_location = paper, type(line.family), line.index(paper.scale), repr(values[paper.scale])
-        for label, use in ((paper.location, as_location), (paper.scale, paper.power)):
-            if (index := line.index(label)) is not None:
+        pairs = [(index, as_location) for index, _ in line.locations]
+        for index, use in (*pairs, (line.index(paper.scale), paper.power)):
+            if index is not None:
                 uses.setdefault(index, set()).add(use)
                 if len(uses[index]) > 1:
                     raise UnidentifiedError(

@@ -114,7 +114,9 @@ class _Painter:
             words if role is None else f"{role if len(role) < 30 else role[:27] + '...'}: {words}"
         )
 
-    def _value(self, value: float | Unknown) -> str:
+    def _value(self, value: Any) -> str:
+        if conditions := getattr(value, "_conditions", None):
+            return f"by {', '.join(conditions)}"[:40]
         number = self._params[str(value.name)] if isinstance(value, Unknown) else value
         return figure(float(f"{number:.4g}"))
 

@@ -13,10 +13,12 @@ from standby import plots
 from standby._api.analysis import Analysis
 from standby._api.fit import Fit
 from standby._api.models import StandbyChain
+from standby._blocks.laws import numeric_conditions
 from standby._document import Item, Picture, Section, as_html
 from standby._errors import EstimationError, InputError
 from standby._reliability.quantities import RELIABILITY
 from standby.plots._canvas import RED, finish
+from standby.plots._conditions import MOST_LINES
 from standby.plots._paper import sheets
 from standby.plots._settings import default_settings, load_matplotlib
 
@@ -105,6 +107,16 @@ def of_fit(fit: Fit, analysis: Analysis) -> Wanted:
     """The plots that show one fit."""
     settings = analysis.settings
     for role in list(fit.sizes)[:_MOST_SAMPLES]:
+        block, labels = (
+            fit._solution.named.roles[role],
+            fit._solution.likelihood.samples[role].labels,
+        )
+        for name in numeric_conditions(block)[:_MOST_SAMPLES]:
+            draw = partial(plots.condition, fit, name, role, confidence_level=settings.level)
+            yield f"Quantiles of {role} against {name}, and the bound in use.", draw
+        if block._conditions and labels and labels.levels.max() < MOST_LINES:
+            caption = f"Each level of {role}. If the law holds, each follows its own line."
+            yield caption, partial(plots.levels, fit, role)
         for sheet in sheets(fit, role, settings.level, analysis.intervals.get("mle")):
             caption = f"Probability paper of {role}. A good fit follows the line."
             if sheet.is_ruled_out:

@@ -18,7 +18,7 @@ _METHOD, _CURE = "The generalized interval", "Use the default interval."
 
 
 def _lines(solution: Solution) -> dict[str, ProbabilityLine]:
-    solution.likelihood.require_random_samples(_METHOD, _CURE, reads_values=False)
+    solution.likelihood.require_random_samples(_METHOD, _CURE, reads_values=False, pivotal=True)
     return find_lines(solution.likelihood, _METHOD, _CURE)
 
 
@@ -43,7 +43,10 @@ def generalized_pivots(solution: Solution, refits: Floats) -> Floats:
     pivots = drawn.copy()
     with np.errstate(all="ignore"):
         for line in _lines(solution).values():
-            (location, scale), (new_location, new_scale) = line.read(real), line.read(drawn)
-            stretch = scale / new_scale
-            line.write(pivots, location - (new_location - location) * stretch, scale * stretch)
+            stretch = line.scale(real) / line.scale(drawn)
+            for index, link in line.locations:
+                fitted, refitted = link.link(real[:, index]), link.link(drawn[:, index])
+                pivots[:, index] = link.unlink(fitted - (refitted - fitted) * stretch)
+            if (spread := line.index(line.paper.scale)) is not None:
+                pivots[:, spread] = (line.scale(real) * stretch) ** line.paper.power
         return named.theta_of(pivots)

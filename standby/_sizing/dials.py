@@ -8,9 +8,10 @@ from functools import partial
 import numpy as np
 
 from standby._blocks.changed import Scaled
+from standby._blocks.laws import at_conditions, conditions_of_use, laws_in, numeric_conditions
 from standby._blocks.node import Node
 from standby._blocks.parameters import Unknown
-from standby._errors import InputError
+from standby._errors import InputError, UnidentifiedError
 from standby._likelihood.naming import NamedModel
 from standby._numerics.domains import POSITIVE, REAL, Domain, narrowest
 from standby._reliability.models import Model
@@ -58,7 +59,7 @@ class Dial:
 
 def dial_names(model: Model) -> list[str]:
     """What `vary` may be, where it means a number."""
-    return list(_names(NamedModel(model)))
+    return [*_names(NamedModel(model)), *numeric_conditions(model)]
 
 
 def _names(found: NamedModel) -> dict[str, str]:
@@ -70,6 +71,8 @@ def _names(found: NamedModel) -> dict[str, str]:
 def dial(model: Model, vary: str) -> Dial:
     """The dial that one of `dial_names` stands for."""
     found = NamedModel(model)
+    if vary not in _names(found):
+        return _condition(model, vary)
     if (name := _names(found)[vary]) not in found.places:
         return Dial(FACTOR, "factor on the strength", POSITIVE, 1.0, _scaled)
     places = list(dict.fromkeys(found.places[name]))
@@ -85,6 +88,20 @@ def dial(model: Model, vary: str) -> Dial:
     if present is not None and math.isinf(present):
         raise InputError(f"{name} is {present}. Give it a finite value, from which to search.")
     return Dial(vary, vary, domain, present, partial(_substituted, name))
+
+
+def _condition(model: Model, name: str) -> Dial:
+    """That of a condition of use. Finding it is derating."""
+
+    def design(given: Model, value: float) -> Model:
+        try:
+            return NamedModel(at_conditions(given, {name: value}, {})).model
+        except InputError as error:
+            raise UnidentifiedError(str(error)) from None  # The search then knows it as an end.
+
+    effects = (each for law in laws_in(model) for each in law._effects if name in each.conditions)
+    domain = POSITIVE if any(getattr(each, "formula", "") == "power" for each in effects) else REAL
+    return Dial(name, name, domain, conditions_of_use(model).get(name, 1.0), design)
 
 
 def _domain(block: Node, label: str) -> Domain:

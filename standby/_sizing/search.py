@@ -76,4 +76,6 @@ def size(
         raise InputError(
             f"limit is the largest count to try, but {vary} is no count. Leave it out."
         )
+    if fit and vary in fit._solution.named.central:
+        given = given.at({vary: fit._solution.named.central[vary]})
     return size_value(given, goal, vary)

@@ -10,6 +10,7 @@ import copy
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from standby._api.models import UserModel
 from standby._blocks.base import blocks_in
 from standby._blocks.parameters import Unknown
 from standby._checks import Seed, choice, probability, whole_number
+from standby._data.labelled import AtLevels
+from standby._data.plan import StatedPlan
 from standby._errors import EstimationError, InputError, warn
 from standby._intervals.table import INTERVALS
 from standby._likelihood.naming import NamedModel
@@ -116,6 +119,8 @@ def sample_size(
     power: float = 0.8,
     roles: str | Sequence[str] | None = None,
     sizes: Mapping[str, int] | None = None,
+    levels: Mapping[str, Any] | None = None,
+    stop: Any = None,
     fit: UserModel | str | None = None,
     interval: str | None = None,
     replications: int | None = None,
@@ -139,6 +144,9 @@ def sample_size(
         stress is taken as known.
     sizes : dict
         Other samples, whose sizes are fixed, as in {"stress": 30}.
+    levels, stop
+        For a model with laws, the `conditions` and `stop` of a `plans.AtLevels`. There are then n
+        specimens at each level.
     fit : model
         The model to fit. By default every parameter on which a sample bears is estimated.
     interval : str
@@ -160,7 +168,8 @@ def sample_size(
             f"The model has no value for {', '.join(model.parameters)}. Give the values that you "
             "expect, since the number of specimens depends on them."
         )
-    tests = _Tests(model, roles, sizes, fit, interval, confidence_level, rng)
+    plan = partial(AtLevels, levels, stop=stop) if levels else None
+    tests = _Tests(model, roles, sizes, fit, interval, confidence_level, rng, plan)
     limit = whole_number("limit", limit, tests.least, MOST_SPECIMENS)
     fewest = math.ceil(round(_FEWEST_RARE / min(power, 1 - power), 6))
     if fewest > MOST_TESTS:
@@ -225,8 +234,10 @@ class _Tests:
         interval: str | None,
         level: float,
         rng: Seed,
+        plan: Callable[[int], StatedPlan] | None,
     ) -> None:
-        self.population = Population(model)
+        #: What makes the design of a test of n, if that is more than a count.
+        self.plan, self.population = plan, Population(model)
         named, sizes = self.population.named, {} if sizes is None else sizes
         if not isinstance(sizes, Mapping):
             raise InputError(
@@ -241,7 +252,7 @@ class _Tests:
             choice("interval", interval, ("default", *INTERVALS))
         self.design = Design(
             model,
-            dict.fromkeys(self.roles, _FIRST) | dict(sizes),
+            dict.fromkeys(self.roles, plan(_FIRST) if plan else _FIRST) | dict(sizes),
             interval=interval,
             rng=rng,
             quantities=RELIABILITY.name,
@@ -284,6 +295,8 @@ class _Tests:
             stream = batch * MOST_SPECIMENS.bit_length() + block
             return design.data(self.population, design.methods[0], rows, stream)
 
+        if self.plan:
+            return draw(dict.fromkeys(self.roles, self.plan(n)) | self.fixed, 0)
         widths = [_FIRST_COLUMNS]
         while sum(widths) < n:
             widths.append(sum(widths))
@@ -346,6 +359,7 @@ def _interpolated(margins: Mapping[float, float], fewer: float, more: float) -> 
 def _sentence(found: SampleSize, tests: _Tests, n: int, power: float) -> str:
     each = "each of " * (len(found.roles) > 1) + " and ".join(found.roles)
     fixed = "".join(f", with {size!r} of {role}" for role, size in tests.fixed.items())
+    each += " at each level" * bool(tests.plan)
     test = f"{n:,} specimen{'s' * (n > 1)} of {each}{fixed}{',' * bool(fixed)}"
     goal = claim(found.target, found.confidence_level)
     chance = f"{found.power:.3f} ± {found.power_se:.3f}"

@@ -4,6 +4,7 @@ Each function draws on `ax`, or on a new figure if there is none, and returns th
 """
 
 from standby._docstrings import document as _document
+from standby.plots._conditions import condition, levels
 from standby.plots._densities import densities
 from standby.plots._paper import paper
 from standby.plots._posterior import posterior
@@ -14,7 +15,9 @@ from standby.plots._sweep import marginals, sweep
 from standby.plots._trace import trace
 
 __all__ = [
+    "condition",
     "densities",
+    "levels",
     "marginals",
     "paper",
     "posterior",

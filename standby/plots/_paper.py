@@ -136,7 +136,7 @@ class Sheet:
                 label = f"{100 * self.level:g}% bound: {100 * self.worst_failure:.3g}% fail"
                 ax.plot(marks[0], 100 * self.worst_failure, "D", color=RED, ms=5, label=label)
         xlabel = xlabel or _measured(solution, self.role)
-        finish(ax, xlabel + ", from a common start" * found.is_moved, "Percent below", self.title)
+        finish(ax, xlabel + found.moved, "Percent below", self.title)
         # A rising line leaves two corners free. Censored values run along the bottom.
         padding = 1.6 if censored else 0.5
         ax.legend(

@@ -29,8 +29,8 @@ class Positions(NamedTuple):
 
     #: The fitted distribution of the items that were seen: those past the first entry, if any.
     distribution: Distribution
-    #: Whether values were moved to where they would lie had all items started alike.
-    is_moved: bool
+    #: Words for an axis, if values were moved to where they would lie had all been tested alike.
+    moved: str
     ranges: Ranges
     #: Each step lies somewhere from its start to its end, which are equal for an exact value.
     starts: Floats
@@ -69,14 +69,15 @@ def positions(solution: Solution, role: str) -> Positions:
         first = min(kind.entries.min() if kind.entry_tail else -np.inf for kind in kinds)
         common = binder.distribution(block)
         common = Survivors(common, first) if first > -np.inf else common
-        is_moved = any((kind.entries != first).any() for kind in kinds)
+        is_moved = bool(block._conditions) or any((kind.entries != first).any() for kind in kinds)
         if is_moved:
             kinds = tuple(_moved(kind, kind.distribution(block, binder), common) for kind in kinds)
     ranges = counted_ranges(kinds)
-    starts, ends, masses = _empirical(ranges.low, ranges.high, ranges.counts)
+    starts, ends, masses = empirical(ranges.low, ranges.high, ranges.counts)
     tops, held = np.cumsum(masses), masses > _NO_MASS / ranges.counts.sum()
     steps = (each[held] for each in (starts, ends, tops - masses / 2, tops))
-    return Positions(common, is_moved, ranges, *steps)
+    how = ", moved to the conditions of use" if block._conditions else ", from a common start"
+    return Positions(common, how * is_moved, ranges, *steps)
 
 
 def quantiles(distribution: Distribution, levels: Floats) -> Floats:
@@ -102,7 +103,7 @@ def thinned(rising: Floats) -> Ints:
     return np.unique(np.searchsorted(rising, np.linspace(rising[0], rising[-1], _MOST_POINTS)))
 
 
-def _empirical(low: Floats, high: Floats, weights: Ints) -> tuple[Floats, Floats, Floats]:
+def empirical(low: Floats, high: Floats, weights: Ints) -> tuple[Floats, Floats, Floats]:
     """The ranges on which the nonparametric estimate has mass, in order, and those masses.
 
     It is Kaplan and Meier's (1958) for right censoring, and else Turnbull's (1976), found by EM.

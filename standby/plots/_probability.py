@@ -63,6 +63,5 @@ def probability(
         # These have no quantile, so they stand at the edge.
         edge, marker = ax.get_yaxis_transform(), "^" if is_right else "v"
         ax.plot(0 * at + 0.015, at, marker, color=RED, mfc="none", label=label, transform=edge)
-    moved = f"Value of {role}, from a common start"
-    shown_as = moved if found.is_moved else f"Observed value of {role}"
+    shown_as = f"Value of {role}{found.moved}" if found.moved else f"Observed value of {role}"
     return finish(ax, "Quantile of the fitted distribution", shown_as)

@@ -74,6 +74,11 @@ class Term:
 
     # What a kind may change.
 
+    @property
+    def has_pivots(self) -> bool:
+        """Whether estimates of a location and a scale are pivotal, as in a random sample."""
+        return not self.why_not_random
+
     def prepared(self, samples: Samples) -> dict[str, SampleBatch]:
         """A user's samples as it takes them. By default it has no use for their labels."""
         for role in (labelled := [role for role in self.roles if samples[role].labels]):

@@ -64,6 +64,24 @@ class Regression(Items):
         warn_of_unused(self.role, samples[self.role].labels, self._conditions)
         return {}
 
+    @property
+    def has_pivots(self) -> bool:
+        """It has if it is a linear model: its one law is linear, and is its family's location."""
+        family, (law, *others) = self.block._component, self._laws
+        paper = getattr(family, "_location_scale", None)
+        is_linear = law._has_free_intercept and all(each.is_linear for each in law._effects)
+        return bool(
+            paper and is_linear and not others and family._values.get(paper.location) == law
+        )
+
+    def notes(self, samples: Samples) -> Iterator[str]:
+        sample = samples[self.role]
+        if any(kind.counts is not None and not kind.counts.all() for kind in sample.observations):
+            yield (
+                f"A level of {self.role} at which nothing failed has no estimate, and its items "
+                "say nothing of the other levels, so they are not counted."
+            )
+
     def check(self, samples: Samples) -> None:
         if any(kind.mode and not kind.is_exact for kind in samples[self.role].observations):
             raise InputError(
