@@ -123,8 +123,8 @@ class Factor(Effect):
             unseen = ~np.any([self._is(values, level) for level in self.levels], axis=0)
             words = list(map(label_text, self.levels))
             hint = suggestion(str(np.asarray(values)[unseen][0]), words) if unseen.any() else ""
-            fault = f"but that level was never seen, or had no failure. Use one of {', '.join(words[:12])}."
-            _refuse(label, values, unseen, fault + hint)
+            fault = "but that level was never seen, or had no failure. Use one of"
+            _refuse(label, values, unseen, f"{fault} {', '.join(words[:12])}.{hint}")
 
     def for_data(self, given: Conditions) -> Self:
         return self if self.levels else self.of(np.unique(given[self.conditions[0]]).tolist())

@@ -201,9 +201,7 @@ def _require_spread(law: Predictor, given: Conditions, columns: Mapping[str, Rea
     is_lone = len(law._unknowns) == 1
     for effect in law._effects:
         is_own = columns.keys() >= set(effect.labels) if effect.is_linear else law._unknowns
-        is_shown = (
-            is_lone and effect.labels and all(np.any(columns.get(k, 1)) for k in effect.labels)
-        )
+        is_shown = is_lone and all(np.any(columns.get(k, 1)) for k in effect.labels)
         name, values = effect.conditions[0], given[effect.conditions[0]]
         if effect.labels and is_own and not is_shown and (values == values[0]).all():
             raise UnidentifiedError(_ONE_LEVEL.format(name, label_text(values[0])))
