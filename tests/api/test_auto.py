@@ -98,7 +98,8 @@ def test_the_built_in_set_follows_the_side_and_the_range():
     assert names(sb.fit(Auto(), X - 90)) == {"Normal", "GumbelMin"}
     assert names(StressStrength(20, Auto()).fit(stress=Y - 50)) == {"Normal", "GumbelMax"}
     assert "GumbelMax" in names(StressStrength(90, Auto()).fit(stress=Y))
-    assert "Weibull" in names(sb.fit(sb.Shifted(Auto(), -90), X - 90))
+    with pytest.warns(sb.StandbyWarning, match="shift -90 of Shifted cancels"):
+        assert "Weibull" in names(sb.fit(sb.Shifted(Auto(), -90), X - 90))
     assert len(sb.fit(Auto(Auto(), sb.Frechet(), Weibull()), X).candidates) == 7
 
 

@@ -87,6 +87,7 @@ def test_a_known_parameter():
     assert limits(fit.failure_probability()) == close(special.ndtr(-13 / spreads))
 
 
+@pytest.mark.filterwarnings("ignore:The factor .* cancels")
 def test_either_side_and_through_structures():
     one = np.array(limits(sb.StressStrength(sb.Normal(), 120).fit(unit=X).failure_probability()))
     for model, data, wanted in [
