@@ -102,7 +102,7 @@ def test_a_column_is_judged_by_all_its_rows():
 
 def test_a_limit_may_have_the_unit_of_the_values():
     text = beside("floor (h)", [479] * 10).replace("t,", "t (h),", 1)
-    assert "a limit that some values reach" in said(text)
+    assert "a limit that some values reach" in said(text, delimiter=",")
 
 
 def test_naming_one_column_leaves_the_others_checked():
