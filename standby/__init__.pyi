@@ -10,6 +10,7 @@ from standby._bayes.priors import GammaPrior as GammaPrior
 from standby._bayes.priors import NormalPrior as NormalPrior
 from standby._blocks.auto import Auto as Auto
 from standby._blocks.base import Block as Block
+from standby._blocks.batched import Batched as Batched
 from standby._blocks.changed import Scaled as Scaled
 from standby._blocks.changed import Shifted as Shifted
 from standby._blocks.changed import Truncated as Truncated

@@ -12,6 +12,38 @@ from standby.generated.kernels import stable
 from standby.generated.kernels.stable import Partials
 
 
+def joint_spread(within: Real, between: Real, *, order: int = 0) -> Partials:
+    """The standard deviation of a sum of two."""
+    out: Partials = {}
+    t0 = np.square(between)
+    t1 = np.square(within)
+    t2 = t0 + t1
+    t3 = np.sqrt(t2)
+    out[()] = t3
+    if order < 1:
+        return out
+    t4 = 1 / t3
+    out[(0,)] = t4 * within
+    out[(1,)] = between * t4
+    if order < 2:
+        return out
+    t5 = -t4
+    t6 = 1 / np.power(t2, 3 / 2)
+    out[(0, 0)] = -t1 * t6 - t5
+    t7 = between * t6
+    out[(0, 1)] = -t7 * within
+    out[(1, 1)] = -t0 * t6 - t5
+    if order < 3:
+        return out
+    t8 = t6 * within
+    t9 = 3 / np.power(t2, 5 / 2)
+    out[(0, 0, 0)] = -3 * t8 + t9 * stable.integer_power(within, 3)
+    out[(0, 0, 1)] = between * t1 * t9 - t7
+    out[(0, 1, 1)] = t0 * t9 * within - t8
+    out[(1, 1, 1)] = stable.integer_power(between, 3) * t9 - 3 * t7
+    return out
+
+
 def original(x: Real, loc: Real, factor: Real, *, order: int = 0) -> Partials:
     """The value before it was changed to x."""
     out: Partials = {}

@@ -75,6 +75,24 @@ def log_slope_of_logit(share: Real, *, order: int = 0) -> Partials:
     return out
 
 
+def sinh(u: Real, *, order: int = 0) -> Partials:
+    """A line near zero, and an exponential far from it."""
+    out: Partials = {}
+    t0 = np.sinh(u)
+    out[()] = t0
+    if order < 1:
+        return out
+    t1 = np.cosh(u)
+    out[(0,)] = t1
+    if order < 2:
+        return out
+    out[(0, 0)] = t0
+    if order < 3:
+        return out
+    out[(0, 0, 0)] = t1
+    return out
+
+
 def part_rate(log_mean: Real, odds: Real, *, order: int = 0) -> Partials:
     """The rate of a part whose mean is a share, with these log odds, of a total's mean."""
     out: Partials = {}

@@ -260,7 +260,7 @@ class Analysis:
 
 def _quantities(fit: Fitted) -> dict[str, Quantity]:
     if not isinstance(fit.model, Unloaded):
-        return {name: each for name, each in QUANTITIES.items() if each.applies(fit.model)}
+        return {name: each for name, each in QUANTITIES.items() if fit._gives(each)}
     named = fit._solution.named
     return {f"quantile_{q}": quantile_of(named, q) for q in BASES.values()} | {
         "mean": mean_of(named)

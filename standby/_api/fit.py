@@ -11,6 +11,7 @@ from standby._api.candidates import Candidates, why_none
 from standby._api.envelope import Envelope
 from standby._api.fitted import Fitted
 from standby._api.methods import METHODS
+from standby._api.proof import Proof, solve_proof
 from standby._api.summary import glance, summarise
 from standby._bayes.priors import PriorLike
 from standby._blocks.auto import has_auto
@@ -138,7 +139,16 @@ class AutoFit(Envelope, Fit):
         return f"{super().__repr__()[:-1]}, as {self.candidates[0].name}>"
 
 
-def _choose(model: Model, likelihood: Likelihood, batched: bool) -> AutoFit:
+class ProofFit(Proof, Fit):
+    """The fit of a model with `Auto` to items that all bore the load."""
+
+    def __repr__(self) -> str:
+        return f"<Fit of {self._model!r} to a test with no failure>"
+
+
+def _choose(model: Model, likelihood: Likelihood, batched: bool) -> Fit:
+    if proof := solve_proof(likelihood, batched):
+        return ProofFit(model, proof)
     found = solve_each(likelihood, batched)
     lost = set.intersection(*(set(each.errors) for each in found))
     errors = {row: why_none(found, row) for row in sorted(lost)}

@@ -121,6 +121,10 @@ class Fitted(Methods):
         """Why each row that is not `ok` has no fit."""
         return dict(sorted(self._solution.errors.items()))
 
+    def _gives(self, quantity: Quantity) -> bool:
+        """Whether it has an estimate of a quantity at all."""
+        return quantity.applies(self._model)
+
     def _value(self, quantity: Quantity) -> Any:
         """The MLE of a quantity, with no interval."""
         solution = self._solution

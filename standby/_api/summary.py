@@ -258,7 +258,8 @@ def _estimate_notes(analysis: Analysis) -> Iterator[str]:
         else:
             yield f"Bayes estimates are posterior means under {analysis.prior}."
     found = [each for column in analysis.columns for each in column.estimates.values()]
-    if resting := {title(each.estimator): each.assuming for each in found if each.assuming}:
+    resting = {title(each.estimator): each.assuming for each in found if each.assuming}
+    if resting and analysis.comparison:
         premise = next(iter(resting.values()))
         yield f"The figures under {' and '.join(resting)} assume {premise}, the best candidate."
     for column in analysis.columns:

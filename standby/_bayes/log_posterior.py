@@ -39,7 +39,7 @@ class LogPosterior:
         plain: bool = False,
     ) -> None:
         self.likelihood, self.group, self.prior = likelihood, group, prior
-        self.coordinates, self._jacobian = Coordinates(likelihood, group, plain), jacobian
+        self.coordinates, self._jacobian = Coordinates(likelihood, group, True, plain), jacobian
         self.size = len(group.indices)
         samples = [likelihood.samples[role] for role in group.roles]
         #: A column with each data set's failures, which say how near to normal its posterior is.

@@ -186,6 +186,11 @@ class Block(Node):
         """Its members as listed, if it fails as soon as any one of them does."""
         return ()
 
+    @property
+    def _in_batches(self) -> "Block | None":
+        """If each of its values has one batch, itself with `Batched` outermost."""
+        return None
+
     # As a function of independent inputs.
 
     def _as_function(self, role: str) -> "tuple[Function, dict[str, Block]]":
@@ -212,6 +217,10 @@ class Block(Node):
     def _role(self, place: Place) -> str:
         """What its own data and parameters are called in that place."""
         return place.role
+
+    def _seen(self, part: "Block") -> "Block | str":
+        """The block of which data on one of its parts are values, or why there is none."""
+        return part
 
     def _takes_role(self, place: Place) -> bool:
         """Whether the data of that place's role are values of this very block."""

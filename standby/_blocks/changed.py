@@ -80,6 +80,11 @@ class Changed(Structure):
     def _is_assembled(self) -> bool:
         return self._is_certain
 
+    @property
+    def _in_batches(self) -> Block | None:
+        inner = self.block._in_batches
+        return inner and inner._replaced(children=[self._replaced(children=inner._children)])
+
     def _guesses(self, sample: Floats) -> list[Guess]:
         """Where to start a fit, given a sample in each row."""
         return [({}, sample)]

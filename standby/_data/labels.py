@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from standby._arrays import Ints
+from standby._checks import label_text
 from standby._errors import InputError, warn
 from standby._stored import Stored
 
@@ -45,6 +46,12 @@ class Labels(Stored):
     def at(self, rows: Ints) -> dict[str, NDArray[Any]]:
         """The conditions of these rows."""
         return {name: column[rows] for name, column in self.conditions.items()}
+
+    @cached_property
+    def batch_codes(self) -> tuple[NDArray[np.str_], Ints]:
+        """The names of the batches, and for each row the number of its own."""
+        distinct, codes = np.unique(np.asarray(self.batches), return_inverse=True)
+        return np.array([*map(label_text, distinct)]), codes
 
     @classmethod
     def joined(cls, tables: Sequence["Labels"]) -> "Labels":

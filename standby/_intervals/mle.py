@@ -16,6 +16,8 @@ from standby._reliability.quantity import Quantity
 
 #: Past this many kernel evaluations a value, tracing a profile takes minutes.
 _MOST_PROFILE_COST = 5000
+#: With so many batches, an interval that rests on large samples is at most a few points short.
+_MANY_BATCHES = 30
 
 
 class MLE(Estimator):
@@ -67,6 +69,12 @@ class MLE(Estimator):
             np.isinf(value) & ~solution.doubt_edges(),
             f"The MLE of {quantity.label} is infinite: a fitted tail is too heavy.",
         )
+        if name in INTERVALS and not INTERVALS[name].suits_few_batches:
+            doubtful = doubtful | solution.doubt(
+                solution.regularity.fewest_batches < _MANY_BATCHES,
+                f"The {name} interval treats the spread between batches as well known, so with few "
+                'batches it covers less than it claims. Use "modified-profile" or "posterior".',
+            )
         errors = None if solution.regularity.no_peak.all() and not solution.batched else se
         return solution.estimate(quantity, "mle", value, errors, limits, name, request, doubtful)
 
@@ -101,6 +109,8 @@ def _defaults(solution: Solution) -> list[str]:
         return ["profile", "posterior", "logit"]
     if solution.cost > _MOST_PROFILE_COST:
         return ["logit"]
+    if regularity.batches:
+        return ["modified-profile", "posterior", "profile", "logit"]
     # Where few failures defeat the correction, the plain profile would be several points short.
     # But late entry defeats it by a ridge, on which the posterior may be improper.
     # With modes the posterior has so many axes that it takes seconds a row.

@@ -7,6 +7,7 @@ blend several unknown parts: its curve has branches, and Newton's method may tak
 Exponential totals are the exception, where the data rule out that the spare adds nothing.
 """
 
+from collections.abc import Callable
 from itertools import repeat
 
 import numpy as np
@@ -41,9 +42,16 @@ _NO_SPARE = 25.0
 
 
 def profile_limits(
-    solution: Solution, quantity: Quantity, scores: Floats, modified: bool
+    solution: Solution,
+    quantity: Quantity,
+    scores: Floats,
+    modified: bool,
+    correct: Callable[[Solution, Curve], Correction] | None = None,
 ) -> Floats:
-    """Limits on the link scale at two normal scores, as (rows, 2). NaN where none is found."""
+    """Limits on the link scale at two normal scores, as (rows, 2). NaN where none is found.
+
+    `correct` makes the correction, if that is not Skovgaard's.
+    """
     solution.regularity.require_smooth("The profile likelihood interval")
     blended = solution.regularity.blended
     if modified and blended:
@@ -64,9 +72,10 @@ def profile_limits(
         return limits
     fewest = min(sample.failures.min() for sample in solution.likelihood.samples.values())
     with computing(ROUGH, quiet=True):
-        curve, correction = Curve(solution, quantity), None
-        if modified and fewest < skovgaard.LARGE_SAMPLE:
-            correction = Correction(solution, curve)
+        curve = Curve(solution, quantity)
+        correction: Correction | None = None
+        if modified and (correct or fewest < skovgaard.LARGE_SAMPLE):
+            correction = (correct or Correction)(solution, curve)
             wanted &= correction.applies[:, None]
         rows, sides = np.nonzero(wanted)
         rivals, goals = curve.coordinates.of(solution.rival)[rows], scores[sides]
@@ -123,7 +132,7 @@ def _by_newton(curve: Curve, correction: Correction | None, rows: Ints, goals: F
         miss = points.root + adjustment - goals[searches]
         change, error = -miss * rate, np.hypot(miss, distance)
         sound = (rate > 0) & (np.abs(points.linked) < _range(curve.quantity))
-        sound &= np.abs(adjustment) < skovgaard.LARGEST_CORRECTION
+        sound &= np.abs(adjustment) < (correction.largest if correction else np.inf)
         found = sound & (error < _TOLERANCE) & (not is_sketch)
         limits[searches[found]] = (points.linked + change)[found]
         going = sound & ~found & (error < allowed)
@@ -159,7 +168,7 @@ def along_curve(
             # a limit rest on that.
             new, near = correction(points), np.abs(points.root) <= skovgaard.NEAR_ESTIMATE
             adjustment[searches] = np.where(np.isnan(new), adjustment[searches], new)
-            trusted[searches] = near | (np.abs(new) < skovgaard.LARGEST_CORRECTION)
+            trusted[searches] = near | (np.abs(new) < correction.largest)
         miss = points.root + adjustment[searches] - goal
         far = (np.abs(points.linked) > _range(curve.quantity)) | (np.abs(targets) > _ENDLESS)
         endless = far & (miss * goal < 0)

@@ -32,6 +32,8 @@ LARGEST_CORRECTION = 1.6
 class Correction:
     """r* - r at points of a curve. It runs inside `computing`."""
 
+    largest = LARGEST_CORRECTION
+
     def __init__(self, solution: Solution, curve: Curve) -> None:
         likelihood, rows = solution.likelihood, np.arange(solution.rows)
         self._named, self._coordinates = solution.named, curve.coordinates

@@ -11,6 +11,8 @@ from standby._arrays import Bools, Floats
 from standby._bayes.posterior import Posterior
 from standby._checks import Seed
 from standby._exact.interval import exact_limits
+from standby._intervals.anova import anova_limits
+from standby._intervals.batches import BatchCorrection
 from standby._intervals.profile import profile_limits
 from standby._intervals.thresholds import with_passing_thresholds
 from standby._mle.estimate import Request
@@ -85,7 +87,8 @@ def _profile(asked: Question, modified: bool) -> Answer:
     # The limits of 1 - R are those of R in a mirror, so one search serves both.
     scores = sign * asked.request.scores[::sign]
     if (key := (base, modified, *scores)) not in solution.limits:
-        found = profile_limits(solution, base, scores, modified)
+        correct = partial(BatchCorrection, scores=scores) if solution.regularity.batches else None
+        found = profile_limits(solution, base, scores, modified, correct)
         solution.limits[key] = with_passing_thresholds(solution, base, scores, found)
     limits = sign * solution.limits[key][:, ::sign]
     is_certain = solution.doubt(
@@ -102,8 +105,17 @@ def _exact(asked: Question) -> Answer:
     return Answer(se, asked.quantity.unlink(limits))
 
 
+def _anova(asked: Question) -> Answer:
+    limits = anova_limits(asked.solution, asked.quantity, asked.request)
+    return Answer(asked.standard_errors("anova")[0], asked.quantity.unlink(limits))
+
+
 def _posterior(asked: Question) -> Answer:
     found = Answer(*Posterior(asked.solution)._limits(asked.quantity, asked.request))
+    if len(rows := np.flatnonzero(asked.solution.regularity.no_spread)):
+        # A posterior has no mass at a spread of zero, but a confidence interval must hold it.
+        value = asked.quantity.unlink(asked.solution.linked(asked.quantity, 0).value[rows, 0])
+        found.limits[rows, 0] = np.minimum(found.limits[rows, 0], value)
     if not asked.solution.regularity.smooth.all():
         return found
     return found._replace(se=asked.standard_errors("posterior")[0])
@@ -150,15 +162,18 @@ class Interval(NamedTuple):
     is_slow: bool = False
     #: Whether every regular model has it.
     always_applies: bool = False
+    #: Whether it covers however few the batches are.
+    suits_few_batches: bool = False
 
 
 INTERVALS = {
     "wald": Interval(_wald, always_applies=True),
     "logit": Interval(_logit, always_applies=True),
     "profile": Interval(partial(_profile, modified=False)),
-    "modified-profile": Interval(partial(_profile, modified=True)),
+    "modified-profile": Interval(partial(_profile, modified=True), suits_few_batches=True),
     "exact": Interval(_exact),
-    "posterior": Interval(_posterior, is_slow=True),
+    "anova": Interval(_anova, suits_few_batches=True),
+    "posterior": Interval(_posterior, is_slow=True, suits_few_batches=True),
     "bootstrap": Interval(_bootstrap, is_slow=True),
     "percentile": Interval(_percentile, is_slow=True),
     "bca": Interval(partial(_quantiles, interval="bca"), is_slow=True),

@@ -5,12 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from standby._arrays import Bools, Floats
+from standby._numerics import jets
 from standby._numerics.domains import POSITIVE, Domain
 from standby._numerics.jets import Jet
 from standby._numerics.rows import RowWise
+from standby.generated.kernels import coordinates
 
 #: An estimate on its bound would be infinitely far away, so it starts this share inside.
 _INSIDE = 1e-3
+#: Spreads, as shares of their unit, that a search cannot tell from zero, and that are near to it.
+_NO_SPREAD, _QUARTIC = 1e-4, 0.05
 
 
 class Axes(RowWise):
@@ -46,6 +50,10 @@ class Axes(RowWise):
         """
         return {}
 
+    def for_density(self, plain: bool) -> "Axes | None":
+        """The axes over which a posterior is integrated, or None if `plain` ones will do."""
+        return None if plain else self
+
     def excuse(self, peak: Floats, curvature: Floats, drift: Floats) -> None:
         """Tell the diagnosis of a search that a flat direction is an ordinary result here.
 
@@ -68,6 +76,46 @@ class DomainAxis(Axes):
 
     def log_jacobian(self, w: Sequence[Jet], order: int) -> Jet:
         return self.domain.log_slope(w[0], order)
+
+
+class SpreadAxis(Axes):
+    """A spread whose likelihood is even in it, so that zero may be a peak like any other.
+
+    The parameter is unit * |sinh(v)|, for a column of units that are about its size.
+    """
+
+    def __init__(self, place: int, unit: Floats) -> None:
+        self.places, self.unit = (place,), unit
+
+    def parameters(self, w: Sequence[Jet], order: int) -> list[Jet]:
+        return [jets.apply(coordinates.sinh, w, order) * np.copysign(self.unit, w[0].value)]
+
+    def coordinates(self, theta: Floats) -> Floats:
+        return np.arcsinh(theta / self.unit)
+
+    def settle(self, peak: Floats, rival: Floats) -> dict[str, Bools]:
+        for point in (peak, rival):
+            size = np.abs(point[:, self.places])
+            point[:, self.places] = np.where(size < _NO_SPREAD, 0, size)
+        return {}
+
+    def excuse(self, peak: Floats, curvature: Floats, drift: Floats) -> None:
+        # Where a peak is about to leave zero, it is quartic.
+        curvature[:, self.places, self.places] += np.abs(peak[:, self.places]) < _QUARTIC
+
+    def for_density(self, plain: bool) -> Axes:
+        return _LogSpreadAxis(self.places[0], self.unit)
+
+
+class _LogSpreadAxis(DomainAxis):
+    """The log of a spread. No posterior has its mass at zero, so an estimate there is moved off."""
+
+    def __init__(self, place: int, unit: Floats) -> None:
+        super().__init__(place, POSITIVE)
+        self.unit = unit
+
+    def coordinates(self, theta: Floats) -> Floats:
+        return np.log(np.where(theta > 0, theta, self.unit / 4))
 
 
 class LoggedAxis(Axes):

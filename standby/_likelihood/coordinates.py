@@ -21,17 +21,21 @@ class Coordinates(RowWise):
     """A point v for the parameters of a group: by default, each on the link of its domain.
 
     A threshold is measured from the data that bound it, and terms may bring axes of their own,
-    unless the coordinates are to be `plain`. Last come the centrings that a user's family asks for.
+    which may differ for a `density` or a `plain` one. Last come the centrings that a user's family
+    asks for.
     """
 
-    def __init__(self, likelihood: Likelihood, group: Group, plain: bool = False) -> None:
+    def __init__(
+        self, likelihood: Likelihood, group: Group, density: bool = False, plain: bool = False
+    ) -> None:
         named = likelihood.named
         thresholds = set(likelihood.thresholds).intersection(group.indices)
         bounded = [axis for index in thresholds if (axis := _threshold(likelihood, group, index))]
         own = [a for each in likelihood.symmetries for a in each.axes(group.indices)]
         for term in likelihood.terms_of(group.roles):
             own += term.axes(likelihood.samples, group.indices)
-        own = [] if plain else own
+        own = list({axes.places: axes for axes in own}.values())
+        own = [a for each in own if (a := each.for_density(plain))] if density else own
         taken = {place for axes in (*bounded, *own) for place in axes.places}
         others = [
             LoggedAxis(place) if named.is_logged[index] else DomainAxis(place, named.domains[index])

@@ -243,6 +243,7 @@ class _Namer:
     def _visit(self, block: Block, place: Place) -> Block:
         """The block with its unknowns named. Its members are visited first."""
         if (block, place) not in self._visited:
+            earlier = dict(self.roles) if block._in_batches is block else None
             members = tuple(map(self._visit, block._children, self._places(block, place)))
             role = block._role(place)
             if role != place.role:
@@ -258,7 +259,19 @@ class _Namer:
                     f"Two different blocks are named {block._name!r}. Give each its own name, or "
                     "tie their parameters with Unknown."
                 )
+            if earlier is not None:
+                self._reword(new, earlier)
         return self._visited[block, place]
+
+    def _reword(self, whole: Block, earlier: Mapping[str, Block]) -> None:
+        """Let a block say what the data on its parts are values of."""
+        for role, part in list(self.roles.items()):
+            if part is not whole and part is not earlier.get(role):
+                if isinstance(seen := whole._seen(part), str):
+                    self.fixed[role] = seen
+                    del self.roles[role]
+                else:
+                    self.roles[role] = whole if seen == whole else seen
 
     def _places(self, block: Block, place: Place) -> list[Place]:
         """Those of its members. A key that is some other block's role too follows its owner's."""

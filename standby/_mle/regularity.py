@@ -14,6 +14,7 @@ from standby._data.samples import split_by_mode
 from standby._errors import EstimationError
 from standby._likelihood.likelihood import Likelihood
 from standby._likelihood.naming import variables
+from standby._likelihood.terms.batches import Batches
 from standby._mle.no_failure import groups_at_limits, outcome_in_words
 from standby._mle.thresholds import VANISHING_END, end_power
 from standby._numerics.accuracy import computing
@@ -32,6 +33,11 @@ class Regularity:
         self.no_peak: Bools = np.any(edges, axis=1)
         #: The parameters that move an end of a support.
         self.thresholds = likelihood.thresholds
+        #: The terms whose items come in batches, and the parameters that are spreads between those.
+        self.batches = [term for term in likelihood.terms if isinstance(term, Batches)]
+        self.spreads = [index for term in self.batches for index in term.spreads]
+        #: The rows in which one is estimated as zero. The likelihood has a smooth peak there too.
+        self.no_spread: Bools = np.any(theta[:, self.spreads] == 0, axis=1)
 
     @cached_property
     def end_power(self) -> Floats:
@@ -61,6 +67,13 @@ class Regularity:
             if any(blends(seen) for seen, _ in split_by_mode(block, sample) or [(block, sample)]):
                 found.append(role)
         return found
+
+    @cached_property
+    def fewest_batches(self) -> Floats:
+        """For each row, how many a spread is estimated from, or infinity if none is."""
+        sizes = (t.layout(self._likelihood.samples).sizes for t in self.batches if t.spreads)
+        counts = (np.count_nonzero(each, axis=1) for each in sizes)
+        return np.asarray(np.min([np.full(len(self._theta), np.inf), *counts], axis=0))
 
     @cached_property
     def is_censored(self) -> bool:

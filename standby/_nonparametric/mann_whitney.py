@@ -1,19 +1,25 @@
 """The Mann-Whitney estimate: every system's strength against every stress."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import chain
 from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import special
 
 from standby._arrays import Floats
+from standby._blocks.base import Block
 from standby._checks import choice
 from standby._errors import EstimationError, warn
 from standby._mle.estimate import Estimate, Request
 from standby._mle.estimator import IntervalEstimator
 from standby._mle.solution import Solution
+from standby._nonparametric.quantiles import quantile_limit, sample_quantile
 from standby._nonparametric.systems import Counted, Recipe
+from standby._reliability.marginal import OfBlock
+from standby._reliability.models import Unloaded
 from standby._reliability.quantities import RELIABILITY, REMAINING
 from standby._reliability.quantity import Quantity
 
@@ -37,15 +43,32 @@ class Nonparametric(IntervalEstimator):
     number a tie is a failure, and the interval is the binomial one, "exact". Where a copula makes
     the samples pairs, each pair's margin is set against zero in that same way.
 
+    A quantile's limits are order statistics, or Hanson and Koopmans' if the values are too few.
+
     >>> round(fit.nonparametric().reliability().value, 3)
     0.967
     """
 
     def __init__(self, solution: Solution) -> None:
-        self._solution, samples = solution, solution.likelihood.samples
-        sides, blocks = _recipes(solution), solution.named.model._stages[0]._sides
-        is_paired = bool(_paired(solution))
+        self._solution, model = solution, solution.named.model
+        if isinstance(model, Unloaded):
+            return
+        sides, is_paired = _of_stage(solution), bool(_paired(solution))
         self._is_fixed = [False, True] if is_paired else [not side for side in sides]
+        #: Rows, then their strengths and their stresses, for each pattern of counts.
+        self._batches = self._sorted(model._stages[0]._sides, sides, is_paired)
+        used = {role for side in sides for recipe in side for role in recipe.needs}
+        if unused := [role for role in solution.likelihood.samples if role not in used]:
+            warn(
+                f"The nonparametric estimate does not use {' or '.join(unused)}: "
+                f"{'pairs' if is_paired else 'whole systems'} cannot be built from those values."
+            )
+
+    def _sorted(
+        self, blocks: Sequence[Block], sides: list[list[Recipe]], is_paired: bool = False
+    ) -> list[tuple[list[int], list[Counted]]]:
+        """For each pattern of counts: its rows, and each block's values, sorted along them."""
+        samples, batches = self._solution.likelihood.samples, []
         used = [role for side in sides for recipe in side for role in recipe.needs]
         if censored := [r for r in used if not samples[r].is_measured]:
             raise EstimationError(
@@ -57,7 +80,7 @@ class Nonparametric(IntervalEstimator):
                 f"The nonparametric estimate needs values from the whole range, but {late[0]} "
                 "holds records or entered late. Use the MLE or `posterior`, which allow for that."
             )
-        for recipe in (*sides[0], *sides[1]):
+        for recipe in chain(*sides):
             for role in recipe.needs if recipe.needs.total() > 1 else ():
                 if not samples[role].is_plain.all():
                     raise EstimationError(
@@ -69,44 +92,56 @@ class Nonparametric(IntervalEstimator):
         alike = defaultdict[bytes, list[int]](list)
         for row, counts in enumerate(np.hstack([counts for _, counts in tables.values()])):
             alike[counts.tobytes()].append(row)
-        #: (rows, their strengths, their stresses) for each pattern of counts, sorted along rows.
-        self._batches: list[tuple[list[int], Counted, Counted]] = []
         for rows in alike.values():
             data = {
                 role: Counted(values[rows][:, kept], counts[rows[:1]][:, kept])
                 for role, (values, counts) in tables.items()
                 for kept in [counts[rows[0]] > 0]
             }
-            strength, stress = (
+            found = [
                 _pooled([each.build(data, widths) for each in side])
                 if not block._is_fixed
                 else Counted(np.full((len(rows), 1), block._values["value"]), np.ones((1, 1)))
                 for side, block in zip(sides, blocks, strict=True)
-            )
+            ]
             if is_paired:
                 first, second = (data[role] for role in used)
-                strength = _pooled([Counted(first.values - second.values, first.counts)])
-                stress = Counted(np.zeros((len(rows), 1)), np.ones((1, 1)))
-            self._batches.append((rows, strength, stress))
-        if unused := [role for role in samples if role not in used]:
-            warn(
-                f"The nonparametric estimate does not use {' or '.join(unused)}: "
-                f"{'pairs' if is_paired else 'whole systems'} cannot be built from those values."
-            )
+                margins = _pooled([Counted(first.values - second.values, first.counts)])
+                found = [margins, Counted(np.zeros((len(rows), 1)), np.ones((1, 1)))]
+            batches.append((rows, found))
+        return batches
+
+    def _quantile(self, quantity: OfBlock, interval: str | None, request: Request) -> Estimate:
+        solution, q, blocks = self._solution, quantity.q or 0, [quantity.block]
+        value, limits = np.empty(solution.rows), np.empty((solution.rows, 2))
+        is_extrapolated = False
+        for rows, (sample,) in self._sorted(blocks, _recipes(solution, blocks)):
+            value[rows] = sample_quantile(sample, q)
+            for side, below in enumerate(request.probabilities):
+                limits[rows, side], is_beyond = quantile_limit(sample, q, below)
+                is_extrapolated |= is_beyond
+        limits = np.where(np.isinf(limits), quantity.unlink(limits), limits)
+        name = "hanson-koopmans" if is_extrapolated else "order-statistic"
+        choice("interval", interval or name, [name])
+        found = solution.estimate(quantity, "nonparametric", value, None, limits, name, request)
+        return replace(found, assuming="log-concave tails") if is_extrapolated else found
 
     def _by_row(self, function: Callable[[Counted, Counted], _Found]) -> _Found:
         count = self._solution.rows
         value, se, limits = np.empty(count), np.empty(count), np.empty((count, 2))
         with np.errstate(all="ignore"):
-            for rows, strength, stress in self._batches:
+            for rows, (strength, stress) in self._batches:
                 value[rows], se[rows], limits[rows] = function(strength, stress)
         return _Found(value, se, limits)
 
     def _with_interval(
         self, quantity: Quantity, interval: str | None, request: Request
     ) -> Estimate:
+        if isinstance(quantity, OfBlock) and quantity.q:
+            return self._quantile(quantity, interval, request)
         if quantity.base not in (RELIABILITY, REMAINING):
             raise EstimationError(f"There is no nonparametric estimate of {quantity.label}.")
+        _of_stage(self._solution)
         solution, name = self._solution, "score" if quantity.is_probability else "jackknife"
         if is_binomial := quantity.is_probability and any(self._is_fixed):
             name = "exact"
@@ -128,11 +163,12 @@ class Nonparametric(IntervalEstimator):
 
 def _paired(solution: Solution) -> tuple[str, ...]:
     """The roles of a strength and a stress that one term holds together, if any."""
-    return next((term.roles for term in solution.likelihood.terms if len(term.roles) > 1), ())
+    joint = (term for term in solution.likelihood.terms if term.node in solution.named.dependent)
+    return next((term.roles for term in joint), ())
 
 
-def _recipes(solution: Solution) -> list[list[Recipe]]:
-    """For each side, every level of its data that gives whole systems. The levels are pooled."""
+def _of_stage(solution: Solution) -> list[list[Recipe]]:
+    """The recipes of the strength and of the stress."""
     named = solution.named
     stage, *others = named.model._stages
     if others:
@@ -148,9 +184,15 @@ def _recipes(solution: Solution) -> list[list[Recipe]]:
                 "copula's parameter out."
             )
         return [[Recipe(named.roles[role], {role: named.roles[role]})] for role in paired]
+    return _recipes(solution, stage._sides)
+
+
+def _recipes(solution: Solution, blocks: Sequence[Block]) -> list[list[Recipe]]:
+    """For each block, every level of its data that gives whole systems. The levels are pooled."""
+    named = solution.named
     solution.likelihood.require_random_samples("The nonparametric estimate", "Use the MLE.")
     roles, sides = {role: named.roles[role] for role in solution.likelihood.samples}, []
-    for block, label in zip(stage._sides, ("strength", "stress"), strict=True):
+    for block, label in zip(blocks, ("strength", "stress"), strict=False):
         side = []
         while (recipe := Recipe(block, roles)).needs:
             side.append(recipe)

@@ -128,6 +128,8 @@ CORRELATION = OpenInterval("correlation", "above -1 and below 1", -1.0, 1.0)
 NONNEGATIVE = ClosedHalfLine(
     "zero or positive", "zero or a positive, finite number", 0.0, np.inf, ("odds_prior", (2,))
 )
+#: Between batches. It may be zero, where 1/x would make every posterior improper, so it has 1/√x.
+SPREAD = ClosedHalfLine("spread", NONNEGATIVE.words, 0.0, np.inf, ("gamma_prior", (0.5, 0)))
 
 DOMAINS = {domain.name: domain for domain in (REAL, POSITIVE, UNIT)}
 

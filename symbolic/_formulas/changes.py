@@ -28,9 +28,22 @@ def truncated(block: Formulas, low: Expr = -sp.oo, high: Expr = sp.oo) -> Formul
     return Formulas((block.sf - last) / (first - last), block.pdf / (first - last), lower, upper)
 
 
+def batched(block: Formulas, between: Expr, z: Expr) -> Formulas:
+    """The value in a new batch, whose effect is between * z for a standard normal z."""
+    is_factor = bool(sp.sympify(block.lower).is_nonnegative)
+    lower = sp.S.Zero if is_factor else -sp.oo
+    change = {"factor": sp.exp(between * z)} if is_factor else {"loc": between * z}
+    given, density = affine(block.within(lower, sp.oo), **change), sp.exp(-(z**2) / 2)
+    sf, pdf = (sp.Integral(form * density, (z, -sp.oo, sp.oo)) for form in given[:2])
+    return Formulas(sf / sp.sqrt(2 * sp.pi), pdf / sp.sqrt(2 * sp.pi), lower, sp.oo)
+
+
 def change_kernels() -> list[Kernel]:
     """What the distributions of shifted, scaled and truncated blocks are made of."""
+    spreads = sp.symbols("within between", real=True)
+    joint = sp.sqrt(sum(each**2 for each in spreads))
     return [
+        kernel("joint_spread", "The standard deviation of a sum of two.", joint, spreads),
         kernel("original", "The value before it was changed to x.", _ORIGINAL, [_x, _loc, _factor]),
         kernel(
             "log_stretch",

@@ -39,6 +39,7 @@ def coordinate_kernels() -> list[Kernel]:
             "log_expit", "The log of a probability, from its log odds.", stable_log(expit), [_u]
         ),
         *slopes,
+        kernel("sinh", "A line near zero, and an exponential far from it.", maps["sinh"], [_u]),
         kernel("part_rate", str(_rate.__doc__), _rate(_odds), pair),
         kernel(
             "log_volume_of_rates",

@@ -6,6 +6,7 @@ from typing import Any
 from standby._blocks.parameters import Unknown
 from standby._likelihood.naming import NamedModel
 from standby._likelihood.terms.base import Term
+from standby._likelihood.terms.batches import Batches
 from standby._likelihood.terms.items import Items
 from standby._likelihood.terms.pairs import Pairs
 from standby._likelihood.terms.regression import Regression
@@ -13,7 +14,7 @@ from standby._likelihood.terms.totals import Totals
 from standby._reliability.models import Model
 
 #: A sample goes to the first kind that claims it.
-KINDS: list[type[Term]] = [Pairs, Regression, Totals, Items]
+KINDS: list[type[Term]] = [Pairs, Batches, Regression, Totals, Items]
 
 
 def find_terms(named: NamedModel, roles: Collection[str]) -> list[Term]:

@@ -1,0 +1,77 @@
+"""A proof test with `Auto`: every item bore a fixed load, so no family can be fitted, or is needed.
+
+The number that bore it is binomial whatever their distribution. So is that of exponential lives
+that outlast a time of 1, and those stand in for them in the usual bound for a test with no failure.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NoReturn
+
+import numpy as np
+
+from standby._api.fitted import Fitted
+from standby._api.methods import METHODS, Method
+from standby._blocks.auto import has_auto
+from standby._blocks.families import Exponential
+from standby._blocks.frozen import as_block
+from standby._data.observations import RightCensored
+from standby._data.samples import SampleBatch
+from standby._errors import EstimationError
+from standby._likelihood.combinations import resolved
+from standby._likelihood.likelihood import Likelihood
+from standby._likelihood.naming import NamedModel
+from standby._mle.estimator import Estimator
+from standby._mle.solution import Solution, solve
+from standby._numerics.float64 import TINY
+from standby._reliability.quantities import RELIABILITY
+from standby._reliability.quantity import Quantity
+
+_ONLY_R = (
+    "No item failed, so no family can be fitted, and the data show only R at this load. For more, "
+    "assume a family and its shape, as in Weibull(2)."
+)
+
+
+class Proof(Fitted):
+    """All of such a fit but its summary. It has no parameters."""
+
+    def _gives(self, quantity: Quantity) -> bool:
+        return quantity.base is RELIABILITY
+
+    def _quantity(self, make: Any) -> Quantity:
+        return found if self._gives(found := super()._quantity(make)) else self._refuse()
+
+    def _estimator(self, method: Method[..., Any], options: Mapping[str, Any]) -> Estimator:
+        return self if method is METHODS["mle"] else self._refuse()
+
+    def _by_name(self, columns: Any) -> dict[str, Any]:
+        return {}
+
+    def _refuse(self, *_: object) -> NoReturn:
+        raise EstimationError(_ONLY_R)
+
+    _for_design = _refuse
+
+
+def solve_proof(likelihood: Likelihood, batched: bool) -> Solution | None:
+    """The stand-in, if one sample of an `Auto` or of a system of like ones shows no failure."""
+    named, ((role, sample), *others) = likelihood.named, likelihood.samples.items()
+    sides, kinds = named.model._children, sample.observations
+    if others or len(sides) != 2 or not sides[1]._is_fixed or likelihood.terms[0].why_not_random:
+        return None
+    unit, load = sides[0]._component, sides[1]._values["value"]
+    if (
+        unit._children
+        or not has_auto(unit)
+        or any(k.has_failed or k.entry is not None for k in kinds)
+    ):
+        return None
+    # An item that was tested to less than the load shows nothing.
+    bore = [RightCensored(np.where(k.values < load, TINY, 1.0), counts=k.counts) for k in kinds]
+    if not np.hstack([(k.values == 1) * k.weights for k in bore]).any(axis=1).all():
+        return None
+    model = resolved(named, {named.names[0]: Exponential()}).given
+    model = model._replaced(children=[model._children[0], as_block("load", 1)])
+    solution = solve(Likelihood(NamedModel(model), {role: SampleBatch(bore)}), batched)
+    solution.premise = "no family"
+    return solution

@@ -1,0 +1,100 @@
+"""The correction r* - r for data in batches.
+
+Skovgaard's own needs a peak inside the range of the parameters, but few batches often put `between`
+at zero. The signed root r does not mind that. So its correction is taken as a sum:
+
+- Skovgaard's for the same values pooled, which allows for the family, the censoring and any other
+  sample.
+- What normal theory adds if a mean and a variance rest on k batches, and not on N items. A mean
+  gives Student's t on the scale of r, and a variance a bias of about 1 / √k.
+
+The second counts in full only where the batches' means are all spread between batches, and are all
+that the point of the curve disagrees with. Its two weights are measured at that point, from each
+batch's standardised mean e. They are a rule whose coverage is measured in docs/benchmarks.md, and
+not an expansion.
+"""
+
+import numpy as np
+from scipy import special
+
+from standby._arrays import Floats
+from standby._errors import InputError
+from standby._intervals.curve import Curve, Points
+from standby._intervals.profile import profile_limits
+from standby._intervals.skovgaard import LARGE_SAMPLE, Correction
+from standby._likelihood.likelihood import Likelihood
+from standby._likelihood.naming import NamedModel
+from standby._mle.solution import Solution, solve
+from standby._reliability.quantity import Quantity
+
+#: The least weight, by which an estimate of no spread between batches still allows for some.
+_LEAST_WEIGHT = 0.1
+#: Batch effects are predicted with at least this share of the values' spread between batches.
+_VISIBLE = 0.02
+
+
+class BatchCorrection(Correction):
+    """r* - r at points of a curve, on the way to these scores. It runs inside `computing`."""
+
+    #: It is no expansion, so its size is no sign of trouble.
+    largest = np.inf
+
+    def __init__(self, solution: Solution, curve: Curve, scores: Floats) -> None:
+        self._solution, self._curve = solution, curve
+        self._score = np.abs(scores[np.isfinite(scores)]).max()
+        self._pooled = _pooled_corrections(solution, curve.quantity, scores)
+        self.applies = np.ones(solution.rows, bool)
+
+    def __call__(self, points: Points) -> Floats:
+        rows, root, solution = points.rows, points.root, self._solution
+        binder = solution.named.binder(self._curve.coordinates.take(rows).parameters(points.v, 0))
+        found, samples = self._pooled[rows, (root > 0) * 1], solution.likelihood.take(rows).samples
+        for term in (each for each in solution.regularity.batches if each.spreads):
+            _, mean, variance = term.effects(samples, binder, len(rows), 0, _VISIBLE)
+            added = self._added(term.layout(samples).sizes, mean, 1 - variance, np.abs(root))
+            found = found - np.clip(root / self._score, -1, 1) * np.nan_to_num(added)
+        return np.asarray(found)
+
+    def _added(self, sizes: Floats, effects: Floats, shares: Floats, root: Floats) -> Floats:
+        """`shares` are those of the variance of each batch's mean that lie between batches."""
+        is_real, shares = sizes > 0, np.clip(shares, 1e-12, 1)
+        k, total, e = is_real.sum(axis=1), sizes.sum(axis=1), effects / np.sqrt(shares)
+        mean, square, share = (np.mean(x, axis=1, where=is_real) for x in (e, e**2, shares))
+        # The root of the deviance of the e from a standard normal, as a share of r.
+        deviance = k * (square - 1 - np.log(np.maximum(square - mean**2, 1e-300)))
+        weight = np.minimum(np.sqrt(deviance) / root, 1) * np.maximum(share**3, _LEAST_WEIGHT)
+        # The score of their variance, as a share of the whole score of their mean and variance.
+        of_variance = np.maximum(1 - square, 0) / np.hypot(1 - square, 2**0.5 * mean)
+        student = self._student(k) - self._student(total)
+        return np.asarray(weight * (student + of_variance * (k**-0.5 - total**-0.5)))
+
+    def _student(self, n: Floats) -> Floats:
+        """The r at which the mean of n normal values reaches its exact limit."""
+        t = special.stdtrit(n - 1, special.ndtr(-self._score))
+        return np.asarray(np.sqrt(n * np.log1p(t**2 / (n - 1))))
+
+
+def _pooled_corrections(solution: Solution, quantity: Quantity, scores: Floats) -> Floats:
+    """Skovgaard's, below the estimate and above it, with no spread between batches. Or else 0."""
+    found, samples, own = np.zeros((solution.rows, 2)), solution.likelihood.samples, solution.named
+    spreads = {name: 0.0 for name, places in own.places.items() if places[0][1] == "between"}
+    named = NamedModel(own.given, forget=spreads).standardised(own.mixing, own.central)
+    if not named.names or min(each.failures.min() for each in samples.values()) > LARGE_SAMPLE:
+        return found
+    try:
+        quantity = quantity.of(named)
+    except InputError:
+        return found  # It is the spread itself.
+    plain = {r: x if named.roles[r]._conditions else x.unlabelled() for r, x in samples.items()}
+    pooled = solve(Likelihood(named, plain))
+    at_limits = np.zeros((pooled.rows, 2))
+
+    class Recorded(Correction):
+        def __call__(self, points: Points) -> Floats:
+            at_limits[points.rows, (points.root > 0) * 1] = latest = super().__call__(points)
+            return latest
+
+    if pooled.ok.any():
+        limits = profile_limits(pooled, quantity, scores, True, Recorded)
+        found[pooled.ok] = np.where(np.isnan(limits + at_limits), 0, at_limits)
+    return found
