@@ -186,7 +186,7 @@ def _is_regular(likelihood: Likelihood, role: str) -> bool:
         for node in blocks_in(likelihood.named.roles[role])
         for label, value in node._values.items()
         if isinstance(value, Unknown)
-        if not node._domains[label].is_bounded
+        if not (node._domains[label].is_bounded or node._in_batches is node)
     ]
     enough = (likelihood.samples[role].size(Exact) > 1).all()
     return bool(enough) and all(isinstance(node, _REGULAR) for node in unknown)

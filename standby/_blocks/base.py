@@ -191,6 +191,11 @@ class Block(Node):
         """If each of its values has one batch, itself with `Batched` outermost."""
         return None
 
+    @property
+    def _in_one_batch(self) -> "Block":
+        """Itself, less any such `Batched`."""
+        return batched._children[0] if (batched := self._in_batches) else self
+
     # As a function of independent inputs.
 
     def _as_function(self, role: str) -> "tuple[Function, dict[str, Block]]":

@@ -25,7 +25,9 @@ def check_support(
     require_sufficient(role, block, sample)
     for mode in filter(None, (kind.mode for kind in sample.observations)):
         row = f"[{(given.modes or ()).index(mode)}]" if isinstance(given, Sample) else ""
-        require_member(f"{role}: modes{row}" if row else f"A mode of {role}", block, mode)
+        require_member(
+            f"{role}: modes{row}" if row else f"A mode of {role}", block._in_one_batch, mode
+        )
     with computing(quiet=True):
         lower, upper = block._reach()
     for kind in sample.observations:

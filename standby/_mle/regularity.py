@@ -63,7 +63,7 @@ class Regularity:
         """The roles whose values blend several unknown parts, and so may give several peaks."""
         found = []
         for role, sample in self._likelihood.samples.items():
-            block = self._likelihood.named.roles[role]
+            block = self._likelihood.named.roles[role]._in_one_batch
             if any(blends(seen) for seen, _ in split_by_mode(block, sample) or [(block, sample)]):
                 found.append(role)
         return found

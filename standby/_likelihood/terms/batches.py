@@ -13,6 +13,7 @@ from typing import Self
 import numpy as np
 
 from standby._arrays import Bools, Floats, Ints, Real
+from standby._blocks.auto import has_auto
 from standby._blocks.base import Block, blocks_in
 from standby._blocks.node import Binder
 from standby._blocks.parameters import Variable
@@ -46,7 +47,7 @@ class Batches(Term):
 
     def __init__(self, named: NamedModel, whole: Block, blocks: Mapping[str, Block]) -> None:
         #: By role, the block within a batch.
-        self.blocks = {role: block._children[0] for role, block in blocks.items()}
+        self.blocks = {role: block._in_one_batch for role, block in blocks.items()}
         super().__init__(named, tuple(blocks), whole._replaced(children=[*self.blocks.values()]))
         self.between, self.scale = whole._values["between"], effect_scale(whole._reach()[0])
         self.spreads = tuple(named.names.index(str(x.name)) for x in whole._own_unknowns)
@@ -100,6 +101,8 @@ class Batches(Term):
 
     def _check_block(self, role: str) -> None:
         block, outer = self.blocks[role], self.named.roles[role]
+        if has_auto(block):
+            return  # Each candidate is checked in its turn.
         while outer._in_batches is not outer:
             if not outer._is_monotone or outer._keeps_scale != self.scale.is_logarithmic:
                 raise InputError(
@@ -156,7 +159,9 @@ class Batches(Term):
         if is_factor and kind.is_exact:
             terms -= b.ravel()[places]
         terms = (terms if kind.counts is None else terms * kind.counts).filled(places.shape)
-        sums = terms.map(lambda x: np.asarray(np.bincount(places.ravel(), x.ravel(), b.size), float))
+        sums = terms.map(
+            lambda x: np.asarray(np.bincount(places.ravel(), x.ravel(), b.size), float)
+        )
         return sums.map(lambda term: term.reshape(b.shape))
 
     def items(self, samples: Samples, binder: Binder, order: int) -> list[tuple[Jet, Floats]]:
