@@ -85,6 +85,14 @@ class Block(Node):
     """A strength or a stress: one distribution, or a structure of other blocks.
 
     Blocks are immutable. Points and parameters broadcast together as NumPy arrays do.
+
+    Attributes
+    ----------
+    name : str or None
+        The name by which data and parameters refer to it.
+
+    >>> sb.Weibull(2, [1, 2]).sf(1).round(4)
+    array([0.3679, 0.7788])
     """
 
     # What it is.
@@ -338,7 +346,11 @@ class Block(Node):
         return _exp(self.logcdf(x))
 
     def sf(self, x: ArrayLike) -> Any:
-        """P(value > x), to full relative precision however small."""
+        """P(value > x), to full relative precision however small.
+
+        >>> round(sb.Exponential(1).sf(1), 4)
+        0.3679
+        """
         return _exp(self.logsf(x))
 
     def pdf(self, x: ArrayLike) -> Any:
@@ -346,7 +358,11 @@ class Block(Node):
         return _exp(self.logpdf(x))
 
     def ppf(self, q: ArrayLike) -> Any:
-        """The x at which `cdf` is q."""
+        """The x at which `cdf` is q.
+
+        >>> round(sb.Normal(0, 1).ppf(0.975), 2)
+        1.96
+        """
         return self._pointwise(
             "q", _probabilities(q), lambda distribution, q: _quantile(distribution, q, 1)
         )
@@ -358,7 +374,16 @@ class Block(Node):
         )
 
     def rvs(self, size: int | tuple[int, ...] | None = None, rng: Seed = None) -> Any:
-        """Random values. `size` must end in the shape of the parameters, which is its default."""
+        """Random values.
+
+        Parameters
+        ----------
+        size : int or tuple, optional
+            It must end in the shape of the parameters, which is its default.
+
+        >>> sb.Weibull(2, [1, 2]).rvs((5, 2), rng=1).shape
+        (5, 2)
+        """
         self._require_known()
         random = generator(rng)
         sizes = self._shape if size is None else size if isinstance(size, tuple | list) else (size,)
