@@ -63,7 +63,9 @@ def test_an_estimated_stress_agrees_with_its_f_pivot_in_any_unit(unit):
     model = sb.StressStrength(sb.Weibull(3), sb.Weibull(3))
     fit = model.fit(unit=sb.Sample(LIVES * unit, plan=TypeII(9, 5)), stress=stresses * unit)
     found = fit.reliability()
-    assert found.interval == "modified-profile"
+    assert found.interval == "exact"
+    assert [found.low, found.high] == pytest.approx(exact, rel=1e-8)
+    found = fit.reliability("modified-profile")
     assert [found.low, found.high] == pytest.approx(exact, rel=1e-3)
 
 

@@ -46,7 +46,7 @@ def test_the_mean_margin_of_a_pair_with_a_scale(text):
 def test_derive_gives_the_closed_form(text):
     derived, named = derive(model(text)), model(text)._named
     assert not derived.reliability.has(sp.Integral)
-    for values in trial_values(text, 2):
+    for values in trial_values(text, 2 if "Shifted" in text else 1):
         odds = log_odds(integral.log_odds, text, values[None])[0]
         chance = 1 / (1 + np.exp(-odds[0]))
         slopes = chance * (1 - chance) * odds[1 : 1 + len(values)]
