@@ -18,7 +18,13 @@ from pathlib import Path
 import jinja2
 
 import standby
-from standby.symbolic._algebra.kernels import TARGET_ORDER, Kernel, family_kernels, keys
+from standby.symbolic._algebra.kernels import (
+    TARGET_ORDER,
+    Kernel,
+    family_kernels,
+    keys,
+    quantile_kernels,
+)
 from standby.symbolic._algebra.survival import Family, label
 from standby.symbolic._formulas import lindley, priors, routines, structures
 from standby.symbolic._formulas.changes import change_kernels
@@ -124,14 +130,16 @@ def _render(template: str, **context: object) -> str:
     return header + _environment().get_template(template).render(context)
 
 
-def _family_context(family: Family) -> dict[str, object]:
+def _family_context(family: Family, *extra: Kernel) -> dict[str, object]:
     """What the templates need of a family, built in or a user's own."""
-    functions = [_print(kernel) for kernel in family_kernels(family)]
+    functions = [_print(kernel) for kernel in (*family_kernels(family), *extra)]
     return {"family": family, "functions": functions, "quantile": family.quantile}
 
 
 def _render_family(family: Family) -> str:
-    return _render("family.py.j2", **_family_context(family))
+    # A user's family finds these derivatives implicitly, which saves deriving them.
+    extra = quantile_kernels(family)
+    return _render("family.py.j2", **_family_context(family, *extra))
 
 
 def _render_standalone(**context: object) -> str:

@@ -2,10 +2,11 @@
 
 import sys
 
-from benchmarks import bayes, known, large, scale, studies, summary
+from benchmarks import bayes, conditions, known, large, scale, studies, summary
 
 BENCHMARKS = {
-    each.__name__.split(".")[-1]: each for each in (known, bayes, summary, large, scale, studies)
+    each.__name__.split(".")[-1]: each
+    for each in (known, bayes, conditions, summary, large, scale, studies)
 }
 
 if __name__ == "__main__":

@@ -112,7 +112,10 @@ def starting_points(likelihood: Likelihood, group: Group) -> Floats:
     roles = sorted(group.roles, key=lambda role: len(list(named.roles[role]._walk())))
     options: _Options = {}
     for role in roles:
-        _add_starts(options, named.roles[role], _Summary(likelihood.samples[role]), named.logged)
+        summary = _Summary(likelihood.samples[role])
+        if trend := likelihood.terms_of([role])[0].trend(likelihood.samples):
+            options, summary = trend[0] | options, summary.of(trend[1])
+        _add_starts(options, named.roles[role], summary, named.logged)
     for term in likelihood.terms_of(group.roles):
         options |= term.starts(likelihood.samples)
     for law in [each for each in options if isinstance(each, Predictor) and each._unknowns]:

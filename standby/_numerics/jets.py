@@ -155,12 +155,13 @@ def _plan(outer: tuple[Key, ...], inner: tuple[tuple[Key, ...], ...], order: int
     """Faà di Bruno's formula: for each result and outer partial, the inner terms to multiply."""
     numbers = sorted({number for keys in inner for key in keys for number in key})
     plan: _Plan = {}
+    present = set(outer)
     for rank in range(1, order + 1):
         for key in combinations_with_replacement(numbers, rank):
             for blocks in _partitions(key):
                 holders = [[i for i, keys in enumerate(inner) if b in keys] for b in blocks]
                 for inputs in product(*holders):
-                    if (partial := tuple(sorted(inputs))) in outer:
+                    if (partial := tuple(sorted(inputs))) in present:
                         factors = tuple(sorted(zip(inputs, blocks, strict=True)))
                         plan.setdefault(key, {}).setdefault(partial, Counter())[factors] += 1
     return plan
@@ -175,16 +176,18 @@ def chain(partials: Mapping[Key, Real], inputs: Sequence[Jet], order: int) -> Je
     terms: dict[Key, Real] = {(): partials[()]}
     if not order:
         return Jet(terms)
-    for key, outer in _plan(tuple(partials), tuple(tuple(j.terms) for j in inputs), order).items():
+    tables = [each.terms for each in inputs]
+    for key, outer in _plan(tuple(partials), tuple(map(tuple, tables)), order).items():
         for partial, products in outer.items():
             inner = None
             for factors, count in products.items():
                 term: Real = _ONE if count == 1 else count
                 for position, block in factors:
-                    term = _times(term, inputs[position].terms[block])
+                    if (factor := tables[position][block]) is not _ONE:
+                        term = factor if term is _ONE else term * factor
                 inner = term if inner is None else inner + term
             assert inner is not None
-            term = _times(partials[partial], inner)
+            term = partials[partial] if inner is _ONE else _times(partials[partial], inner)
             terms[key] = terms[key] + term if key in terms else term
     return Jet(terms)
 

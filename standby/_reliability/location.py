@@ -30,6 +30,8 @@ _STEP = 1e-3
 
 def quantile(distribution: Distribution, q: float, order: int) -> Jet:
     """The point below which the chance is q, as a column."""
+    if kernel := getattr(distribution.kernels, "quantile_partials", None):
+        return jets.apply(kernel, distribution.parameters, order, np.full((1, 1), np.log1p(-q)))
     x = distribution.quantile(np.full((1, 1), special.logit(q)))
     point = jets.constant(x)
     if not order:

@@ -14,7 +14,7 @@ from standby.symbolic._algebra.primitives import (
     plain,
     total_log_mean_decay,
 )
-from standby.symbolic._algebra.survival import Family, label
+from standby.symbolic._algebra.survival import LOG_SF, Family, label
 
 Key = tuple[int, ...]
 
@@ -127,3 +127,12 @@ def family_kernels(family: Family) -> list[Kernel]:
         [kernel("log_rate", summary, family.power.rate, family.parameters)] if family.power else []
     )
     return [*pointwise, likelihood, in_x, *rate]
+
+
+def quantile_kernels(family: Family) -> list[Kernel]:
+    """That of a family's quantile, if it and its derivatives have formulas."""
+    if (form := family.quantile) is None:
+        return []
+    summary = "The point with the given log survival, with its derivatives."
+    found = kernel("quantile_partials", summary, form, family.parameters, constants=[LOG_SF])
+    return [] if any(each.has(sp.Derivative) for each in found.partials.values()) else [found]

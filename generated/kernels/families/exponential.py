@@ -105,6 +105,22 @@ def log_rate(rate: Real, *, order: int = 0) -> Partials:
     return out
 
 
+def quantile_partials(log_sf: Real, rate: Real, *, order: int = 0) -> Partials:
+    """The point with the given log survival, with its derivatives."""
+    out: Partials = {}
+    out[()] = -log_sf / rate
+    if order < 1:
+        return out
+    out[(0,)] = log_sf / np.square(rate)
+    if order < 2:
+        return out
+    out[(0, 0)] = -2 * log_sf / stable.integer_power(rate, 3)
+    if order < 3:
+        return out
+    out[(0, 0, 0)] = 6 * log_sf / stable.integer_power(rate, 4)
+    return out
+
+
 def support(rate: Real) -> tuple[Real, Real]:
     """The lower and the upper end of the support."""
     return 0, np.inf

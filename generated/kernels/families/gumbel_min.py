@@ -260,6 +260,18 @@ def log_rate(loc: Real, scale: Real, *, order: int = 0) -> Partials:
     return out
 
 
+def quantile_partials(log_sf: Real, loc: Real, scale: Real, *, order: int = 0) -> Partials:
+    """The point with the given log survival, with its derivatives."""
+    out: Partials = {}
+    t0 = np.log(-log_sf)
+    out[()] = loc + scale * t0
+    if order < 1:
+        return out
+    out[(0,)] = 1
+    out[(1,)] = t0
+    return out
+
+
 def support(loc: Real, scale: Real) -> tuple[Real, Real]:
     """The lower and the upper end of the support."""
     return -np.inf, np.inf

@@ -256,6 +256,35 @@ def log_pdf_in_x(x: Real, shape: Real, scale: Real, *, order: int = 0) -> Partia
     return out
 
 
+def quantile_partials(log_sf: Real, shape: Real, scale: Real, *, order: int = 0) -> Partials:
+    """The point with the given log survival, with its derivatives."""
+    out: Partials = {}
+    t0 = -log_sf + stable.log1mexp(log_sf)
+    t1 = np.exp(t0 / shape)
+    t2 = scale * t1
+    out[()] = t2
+    if order < 1:
+        return out
+    t3 = t0 / np.square(shape)
+    out[(0,)] = -t2 * t3
+    out[(1,)] = t1
+    if order < 2:
+        return out
+    t4 = 2 * t0 / stable.integer_power(shape, 3)
+    t5 = 1 / stable.integer_power(shape, 4)
+    t6 = np.square(t0)
+    t7 = t5 * t6
+    out[(0, 0)] = t2 * t4 + t2 * t7
+    out[(0, 1)] = -t1 * t3
+    if order < 3:
+        return out
+    t8 = 6 * t2
+    t9 = -stable.integer_power(t0, 3) * t2 / stable.integer_power(shape, 6)
+    out[(0, 0, 0)] = -t0 * t5 * t8 + t9 - t6 * t8 / stable.integer_power(shape, 5)
+    out[(0, 0, 1)] = t1 * t4 + t1 * t7
+    return out
+
+
 def support(shape: Real, scale: Real) -> tuple[Real, Real]:
     """The lower and the upper end of the support."""
     return 0, np.inf

@@ -181,6 +181,32 @@ def log_pdf_in_x(x: Real, mu: Real, sigma: Real, *, order: int = 0) -> Partials:
     return out
 
 
+def quantile_partials(log_sf: Real, mu: Real, sigma: Real, *, order: int = 0) -> Partials:
+    """The point with the given log survival, with its derivatives."""
+    out: Partials = {}
+    t0 = stable.inverse_log_ndtr(log_sf)
+    t1 = np.exp(mu - sigma * t0)
+    out[()] = t1
+    if order < 1:
+        return out
+    out[(0,)] = t1
+    t2 = -t0 * t1
+    out[(1,)] = t2
+    if order < 2:
+        return out
+    out[(0, 0)] = t1
+    out[(0, 1)] = t2
+    t3 = np.square(t0) * t1
+    out[(1, 1)] = t3
+    if order < 3:
+        return out
+    out[(0, 0, 0)] = t1
+    out[(0, 0, 1)] = t2
+    out[(0, 1, 1)] = t3
+    out[(1, 1, 1)] = -stable.integer_power(t0, 3) * t1
+    return out
+
+
 def support(mu: Real, sigma: Real) -> tuple[Real, Real]:
     """The lower and the upper end of the support."""
     return 0, np.inf

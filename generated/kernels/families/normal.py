@@ -165,6 +165,18 @@ def log_pdf_in_x(x: Real, mean: Real, sd: Real, *, order: int = 0) -> Partials:
     return out
 
 
+def quantile_partials(log_sf: Real, mean: Real, sd: Real, *, order: int = 0) -> Partials:
+    """The point with the given log survival, with its derivatives."""
+    out: Partials = {}
+    t0 = stable.inverse_log_ndtr(log_sf)
+    out[()] = mean - sd * t0
+    if order < 1:
+        return out
+    out[(0,)] = 1
+    out[(1,)] = -t0
+    return out
+
+
 def support(mean: Real, sd: Real) -> tuple[Real, Real]:
     """The lower and the upper end of the support."""
     return -np.inf, np.inf

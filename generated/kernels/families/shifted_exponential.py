@@ -142,6 +142,17 @@ def log_rate(loc: Real, scale: Real, *, order: int = 0) -> Partials:
     return out
 
 
+def quantile_partials(log_sf: Real, loc: Real, scale: Real, *, order: int = 0) -> Partials:
+    """The point with the given log survival, with its derivatives."""
+    out: Partials = {}
+    out[()] = loc - log_sf * scale
+    if order < 1:
+        return out
+    out[(0,)] = 1
+    out[(1,)] = -log_sf
+    return out
+
+
 def support(loc: Real, scale: Real) -> tuple[Real, Real]:
     """The lower and the upper end of the support."""
     return loc, np.inf

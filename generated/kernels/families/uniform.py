@@ -154,6 +154,18 @@ def log_pdf_in_x(x: Real, low: Real, high: Real, *, order: int = 0) -> Partials:
     return out
 
 
+def quantile_partials(log_sf: Real, low: Real, high: Real, *, order: int = 0) -> Partials:
+    """The point with the given log survival, with its derivatives."""
+    out: Partials = {}
+    t0 = np.expm1(log_sf)
+    out[()] = low - t0 * (high - low)
+    if order < 1:
+        return out
+    out[(0,)] = t0 + 1
+    out[(1,)] = -t0
+    return out
+
+
 def support(low: Real, high: Real) -> tuple[Real, Real]:
     """The lower and the upper end of the support."""
     return low, high

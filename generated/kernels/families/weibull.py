@@ -226,6 +226,36 @@ def log_rate(shape: Real, scale: Real, *, order: int = 0) -> Partials:
     return out
 
 
+def quantile_partials(log_sf: Real, shape: Real, scale: Real, *, order: int = 0) -> Partials:
+    """The point with the given log survival, with its derivatives."""
+    out: Partials = {}
+    t0 = -log_sf
+    t1 = np.power(t0, 1 / shape)
+    t2 = scale * t1
+    out[()] = t2
+    if order < 1:
+        return out
+    t3 = np.log(t0)
+    t4 = t3 / np.square(shape)
+    out[(0,)] = -t2 * t4
+    out[(1,)] = t1
+    if order < 2:
+        return out
+    t5 = 2 * t3 / stable.integer_power(shape, 3)
+    t6 = 1 / stable.integer_power(shape, 4)
+    t7 = np.square(t3)
+    t8 = t6 * t7
+    out[(0, 0)] = t2 * t5 + t2 * t8
+    out[(0, 1)] = -t1 * t4
+    if order < 3:
+        return out
+    t9 = 6 * t2
+    t10 = -t2 * stable.integer_power(t3, 3) / stable.integer_power(shape, 6)
+    out[(0, 0, 0)] = t10 - t3 * t6 * t9 - t7 * t9 / stable.integer_power(shape, 5)
+    out[(0, 0, 1)] = t1 * t5 + t1 * t8
+    return out
+
+
 def support(shape: Real, scale: Real) -> tuple[Real, Real]:
     """The lower and the upper end of the support."""
     return 0, np.inf

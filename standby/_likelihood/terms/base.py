@@ -108,6 +108,10 @@ class Term:
         """Values from which to seek the parameters that no family starts."""
         return {}
 
+    def trend(self, samples: Samples) -> tuple[dict[Variable, list[Real]], Floats] | None:
+        """Starts for the slopes of a law, and its one sample's typical values less that trend."""
+        return None
+
     def axes(self, samples: Samples, indices: Sequence[int]) -> list[Axes]:
         """Any better coordinates for its parameters, which are among these."""
         return []

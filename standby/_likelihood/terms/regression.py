@@ -14,6 +14,7 @@ import numpy as np
 from standby._arrays import Floats, Real
 from standby._blocks.laws import Predictor, laws_in
 from standby._blocks.node import Binder
+from standby._blocks.parameters import Unknown, Variable
 from standby._data.hazards import inner_quantile, quadrature_levels
 from standby._data.labelled import LabelledPlan, LikeObserved
 from standby._data.labels import Labels, warn_of_unused
@@ -27,6 +28,7 @@ from standby._likelihood.terms.items import Items
 from standby._likelihood.terms.totals import find_symmetries
 from standby._numerics import jets
 from standby._numerics.jets import Jet
+from standby._numerics.matrices import inverse
 from standby._numerics.rows import row_sums, take
 
 #: Products of a law's columns that are held at once, which bounds the memory.
@@ -149,6 +151,22 @@ class Regression(Items):
                 if len(key) < 2 or numbers == tuple(sorted(numbers)):
                     partials[numbers] = column
         return Jet(partials)
+
+    def trend(self, samples: Samples) -> tuple[dict[Variable, list[Real]], Floats] | None:
+        """Least squares on the axis of a linear model, with censored values as they stand."""
+        sample, paper = samples[self.role], getattr(self.block._component, "_location_scale", None)
+        if not (self.has_pivots and paper and sample.labels):
+            return None
+        (design,) = self._designs(sample.labels, Binder(mixing=self.named.mixing))
+        values, counts = sample.side_by_side()
+        rows = np.hstack([np.asarray(kind.source) for kind in sample.observations])
+        x, y = design.matrix[rows], paper.axis(values) - design.known[rows]
+        weighted = (x * counts[:, :, None]).mT
+        # The intercept comes first. It is left in the values, for the family to start.
+        slopes = np.nan_to_num(inverse(weighted @ x) @ (weighted @ y[:, :, None]))[:, 1:]
+        left = y - (x[:, :, 1:] @ slopes)[:, :, 0]
+        starts = zip(design.names[1:], slopes.transpose(1, 0, 2), strict=True)
+        return {Unknown(k): [each] for k, each in starts}, np.exp(left) if paper.of_log else left
 
     def plans(self, samples: Samples, binder: Binder, share: float) -> dict[str, Plan]:
         return {self.role: LikeObserved(samples[self.role], self.block._reach())}
