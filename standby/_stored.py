@@ -13,7 +13,7 @@ from typing import Any, ClassVar
 from standby._errors import InputError
 
 #: Raise it when a stored name or field changes, and go on reading the old ones.
-FORMAT = 1
+FORMAT = 2
 #: By stored name, what makes an object that is ready to be given its fields.
 KINDS: dict[str, Callable[..., object]] = {}
 

@@ -107,7 +107,7 @@ def test_the_posterior_and_the_pivot_agree_with_the_default_bound():
     fit = sb.fit(POWER, COMPLETE).at(kV=25)
     wanted = fit.quantile(0.1, bound="lower").low
     assert fit.posterior().quantile(0.1, bound="lower").low == pytest.approx(wanted, rel=0.01)
-    pivot = fit.quantile(0.1, bound="lower", interval="generalized", replications=4000, rng=1)
+    pivot = fit.quantile(0.1, bound="lower", interval="generalized", replications=20000, rng=1)
     assert pivot.low == pytest.approx(wanted, rel=0.05)
 
 
