@@ -79,17 +79,22 @@ def sections(text: str) -> dict[str, str]:
     return dict(zip(parts[::2], (part.strip("\n") for part in parts[1::2]), strict=True))
 
 
+def with_given(example: str) -> str:
+    """An example, after the lines that make the names that it takes as given."""
+    for name, lines in reversed(_GIVEN.items()):
+        is_used = re.search(rf"^(>>>|\.\.\.).*(?<![\w.\"']){name}[.,) ]", example, re.MULTILINE)
+        if is_used and not re.search(rf"\b{name} = |as {name}\b", example):
+            example = f"{textwrap.indent(lines, '>>> ')}\n{example}"
+    return example
+
+
 def _completed(public: Any, text: str) -> str:
     found = sections(text)
     found = {"": "", "Parameters": "", **found}
     # A class with Attributes is a result, which users do not build.
     if "Attributes" not in found and not issubclass(_as_class(public), Exception):
         found["Parameters"] = _parameters(public, found["Parameters"])
-    for name, lines in reversed(_GIVEN.items()):
-        example = found.get("Examples", "")
-        is_used = re.search(rf"^(>>>|\.\.\.).*(?<![\w.\"']){name}[.,) ]", example, re.MULTILINE)
-        if is_used and not re.search(rf"\b{name} = |as {name}\b", example):
-            found["Examples"] = f"{textwrap.indent(lines, '>>> ')}\n{example}"
+    found["Examples"] = with_given(found.get("Examples", ""))
     headed = (f"{head}\n{'-' * len(head)}\n{part}".lstrip() for head, part in found.items() if part)
     return "\n\n".join(headed)
 

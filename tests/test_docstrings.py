@@ -12,7 +12,7 @@ import pytest
 
 import standby as sb
 from docs import reference
-from standby._docstrings import document, sections
+from standby._docstrings import document, sections, with_given
 
 NAMES = reference.public_names()
 PUBLIC = NAMES | {name: x for name, x in reference.public_members().items() if callable(x)}
@@ -40,7 +40,7 @@ def examples():
     found = {name: (text, None) for text, name in shown.items() if text}
     for name, doc in written_examples():
         if not any(doc[doc.index(">>>") :] in text for text, _ in found.values()):
-            found[name] = doc, name.partition(":")[0]
+            found[name] = with_given(doc[doc.index(">>>") :]), name.partition(":")[0]
     return found
 
 

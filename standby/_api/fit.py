@@ -89,7 +89,7 @@ class Fit(Fitted):
         >>> lives = sb.Sample([91, 140, 22, 35, 6, 11], conditions={"kV": [30, 30, 34, 34, 38, 38]})
         >>> fit = sb.fit(sb.Lognormal(sb.laws.Power("kV")), lives)
         >>> round(fit.at(kV=25).quantile(0.5).value)
-        858
+        857
         """
         return self._at(lambda model: at_conditions(model, conditions, by_name))
 

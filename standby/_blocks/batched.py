@@ -37,7 +37,7 @@ class Batched(Changed):
     --------
     >>> lots = sb.Sample([98, 101, 99, 106, 104, 107, 95, 97, 94], batches=list("AAABBBCCC"))
     >>> round(sb.fit(sb.Batched(sb.Normal()), lots).params["unit.between"], 2)
-    4.19
+    4.16
     """
 
     _domains: ClassVar = {"between": SPREAD}

@@ -59,7 +59,7 @@ class Derivation(ModelFormulas):
         overwrite : bool, optional
             Whether an existing file may be replaced.
 
-        >>> sb.symbolic.derive("plain_series", n=3).write("series.py")  # doctest: +SKIP
+        >>> sb.symbolic.derive("plain_series", n=3).write(folder / "series.py")
         """
         from standby._derivation.module import module_source
 

@@ -57,8 +57,8 @@ def one_rate_a_side(solution: Solution, method: str) -> tuple[Rate | None, Rate 
     stages = solution.named.model._stages
     if any(stage._joining for stage in stages):
         raise EstimationError(
-            f"{method} rests on a strength and a stress that are independent, but a copula joins "
-            "them. Use the MLE with its default interval, or `posterior`."
+            f"{method} rests on a strength and a stress that are independent, but these are "
+            "dependent. Use the MLE with its default interval, or `posterior`."
         )
     sides = {"strength": {s.strength for s in stages}, "stress": {s.stress for s in stages}}
     strength, stress = rates_of(solution, method, sides)

@@ -28,8 +28,8 @@ def design_point(stage: Stage) -> DesignPoint:
     names = [name for name, block in inputs if not block._is_fixed]
     if stage._joining or not names or not all(block._can_be_sampled for _, block in inputs):
         raise EstimationError(
-            "A design point needs independent inputs that have densities. This model has a "
-            "copula, a cap, a floor, a load that may not come, or nothing that is random."
+            "A design point needs independent inputs that have densities. This model has "
+            "dependent sides, a cap, a floor, a load that may not come, or nothing that is random."
         )
     values, shares = np.empty((2, len(names), int(np.prod(stage._shape))))
     others = 0
