@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from standby._api.batches import batch_topics
 from standby._api.candidates import Comparison
 from standby._api.conditions import condition_topics
 from standby._api.design import design_topics
 from standby._api.envelope import Envelope
 from standby._api.fitted import Fitted
 from standby._api.methods import ALL_INTERVALS, METHODS
+from standby._bayes.estimator import CREDIBLE
 from standby._bayes.priors import JointPrior, PriorLike
 from standby._checks import Seed, choice
 from standby._document import Topic
@@ -38,6 +40,7 @@ from standby._reliability.quantity import Quantity
 _TOPICS: list[Callable[["Analysis"], Iterable[Topic]]] = [
     lambda analysis: design_topics(analysis.fit),
     lambda analysis: condition_topics(analysis.fit),
+    lambda analysis: batch_topics(analysis.fit),
 ]
 _MIRRORED = {"lower": "upper", "upper": "lower", "two-sided": "two-sided"}
 
@@ -90,6 +93,10 @@ class Analysis:
         if isinstance(fit, Envelope) and is_plain:
             # The others rest on one family, and would stand beside the bound as if they did not.
             usual = ["mle"]
+        if fit._solution.regularity.batches and not (
+            settings.prior or settings.loss or {*settings.intervals} & {*CREDIBLE}
+        ):
+            usual = ["mle"]  # Lindley's needs many batches, and the posterior takes seconds.
         methods = [choice("method", each, METHODS) for each in settings.methods or usual]
         self.intervals = _assign_intervals(settings.intervals, methods)
         self.has_stress = not isinstance(fit.model, Unloaded)

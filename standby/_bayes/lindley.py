@@ -88,6 +88,11 @@ class Lindley(Approximation):
 
     def __init__(self, solution: Solution, prior: PriorLike = None, about: str = "mle") -> None:
         solution.regularity.require_smooth(self._title)
+        if solution.regularity.no_spread.all():
+            raise EstimationError(
+                f"{self._title} expands about an estimate inside its range, but the spread between "
+                "batches is estimated as 0. Use `posterior`."
+            )
         self._solution, self._prior = solution, JointPrior(solution.likelihood, prior)
         self._everything = solution.likelihood.everything
         shape = solution.theta.shape

@@ -5,6 +5,7 @@ import math
 import os
 import shlex
 import sys
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, cast
 
 from standby._api.analysis import Analysis, Settings
@@ -13,6 +14,8 @@ from standby._api.models import StressStrength, UserModel
 from standby._api.one_sample import OneSample
 from standby._api.summary import sections
 from standby._blocks.auto import Auto
+from standby._blocks.base import blocks_in
+from standby._blocks.batched import Batched
 from standby._blocks.laws import conditions_of_use
 from standby._cli import by, data, options
 from standby._cli.output import complain, print_json, show_warnings
@@ -27,6 +30,7 @@ if TYPE_CHECKING:
     from standby._api.fit import Fit
 
 _NO_STRESS = "no stress: for R, add --load LOAD or --column stress=NAME"
+_BATCHED = "the batches are allowed for, so every figure is for an item from a new batch"
 _EXAMPLES = """\
 examples:
   standby fit strengths.csv --load 120     # the family is unknown, and the bound allows for that
@@ -132,7 +136,12 @@ def _analyse(args: argparse.Namespace) -> Analysis | str:
         _check_report(args)
     with collecting_warnings() as warnings:
         is_open = args.model is None and args.load is None
-        samples = data.read_samples(args.file, model, args, needs_stress=not is_open)
+        seeks = args.model is None or any(block._in_batches for block in blocks_in(model))
+        samples = data.read_samples(args.file, model, args, not is_open, seeks)
+        batched = [r for r, each in samples.items() if getattr(each, "batches", None) is not None]
+        if args.model is None and batched:
+            model = _model(args, batched)
+            samples = Data(dict(samples), [*samples.sources, _BATCHED])
         if is_open and "stress" not in samples:
             model = OneSample(model._strengths[0])
             samples = Data(dict(samples), [*samples.sources, _NO_STRESS])
@@ -199,7 +208,7 @@ def _without_mle(
     return "\n\n".join([*summaries, f"There is no MLE, and so no fit check. {error}"])
 
 
-def _model(args: argparse.Namespace) -> UserModel:
+def _model(args: argparse.Namespace, batched: Sequence[str] = ()) -> UserModel:
     """The model that the flags give. With none, it has a stress in case the file does."""
     if args.model is not None and args.condition:
         raise InputError(
@@ -213,7 +222,9 @@ def _model(args: argparse.Namespace) -> UserModel:
         raise InputError("--set, --family and -n complete a model, so they need --model.")
     else:
         strength = options.with_conditions(Auto(), args.condition)
-        model = StressStrength(strength, Auto()) if args.load is None else OneSample(strength)
+        strength = Batched(strength) if {*batched} - {"stress"} else strength
+        stress = Batched(Auto()) if "stress" in batched else Auto()
+        model = StressStrength(strength, stress) if args.load is None else OneSample(strength)
         model = options.in_use(model, args)
     for name in set(model.conditions) - conditions_of_use(model).keys():
         raise InputError(f"The answer depends on {name}. Give its value in use: --at {name}=VALUE.")

@@ -40,6 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="another sample, of a fixed size, as in stress=30 (repeatable)",
     )
     add("--design", metavar="LEVELS", help="for a model with laws, as in \"{'kV': [30, 34, 38]}\"")
+    add("--per-batch", type=whole, default=6, metavar="COUNT", help="with Batched (default: 6)")
     add("--fit", metavar="MODEL", help="the model to fit (default: the true one, less its values)")
     add("--interval", type=str.lower, help=", ".join(INTERVALS))
     add("--replications", type=whole, metavar="COUNT", help="tests for each n (default: 2000)")
@@ -62,6 +63,7 @@ def run(args: argparse.Namespace) -> None:
             roles=None if args.roles is None else [role.strip() for role in args.roles.split(",")],
             sizes=dict(map(_size, args.size)),
             levels=args.design and parse(args.design, {}, "design"),
+            per_batch=args.per_batch,
             fit=args.fit,
             interval=args.interval,
             replications=args.replications,

@@ -141,3 +141,52 @@ class AtLevels(LabelledPlan, StatedPlan):
 
     def _record(self, values: Floats, counts: Ints, seen: list[Observations]) -> list[Observations]:
         raise InputError(f"{self!r} is a design for a study. Give a real sample its conditions=.")
+
+
+@dataclass(frozen=True, repr=False)
+class InBatches(LabelledPlan, StatedPlan):
+    """A design for a study: so many new batches, each tested alike.
+
+    Parameters
+    ----------
+    batches : int
+        Their number.
+    n : int or AtLevels
+        The items from each, or the conditions at which they are tested.
+
+    Examples
+    --------
+    >>> import standby as sb
+    >>> sb.plans.InBatches(5, 6).size
+    30
+    """
+
+    batches: int
+    n: int | AtLevels
+
+    def __post_init__(self) -> None:
+        n = self.n if isinstance(self.n, AtLevels) else item_count("n", self.n, most=MOST_ELEMENTS)
+        self._keep(batches=item_count("batches", self.batches, most=MOST_ELEMENTS), n=n)
+
+    @property
+    def size(self) -> int:
+        return self.batches * (self.n if isinstance(self.n, int) else self.n.size)
+
+    @cached_property
+    def _labels(self) -> Labels:  # type: ignore[override]
+        own = {} if isinstance(self.n, int) else self.n._labels.at(self.n._source)
+        batches = np.repeat(np.arange(1.0, self.batches + 1), self.size // self.batches)
+        return Labels({name: np.tile(x, self.batches) for name, x in own.items()}, batches)
+
+    @cached_property
+    def _source(self) -> Ints:  # type: ignore[override]
+        return np.arange(self.size)
+
+    def _watched(self, x: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        if isinstance(self.n, int):
+            return x, x
+        low, high = self.n._watched(x.reshape(-1, self.n.size), rng)
+        return low.reshape(x.shape), high.reshape(x.shape)
+
+    def _record(self, values: Floats, counts: Ints, seen: list[Observations]) -> list[Observations]:
+        raise InputError(f"{self!r} is a design for a study. Give a real sample its batches=.")

@@ -20,6 +20,8 @@ class Labels(Stored):
     """
 
     _stored_under = "data."
+    #: The number of each row in the file that it was read from, if any.
+    lines: NDArray[Any] | None = None
 
     def __init__(
         self, conditions: Mapping[str, NDArray[Any]], batches: NDArray[Any] | None

@@ -39,7 +39,9 @@ def _links(block: Block, copies: int = 1) -> Iterator[tuple[Block, int]]:
 
 
 def _member(block: Block, mode: str | None) -> tuple[Block, int]:
-    found = [(member, count) for member, count in _links(block) if member.name == mode]
+    found = [
+        (member, count) for member, count in _links(block._in_one_batch) if member.name == mode
+    ]
     return found[0][0], sum(count for _, count in found)
 
 

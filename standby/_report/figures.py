@@ -117,6 +117,8 @@ def of_fit(fit: Fit, analysis: Analysis) -> Wanted:
         if block._conditions and labels and labels.levels.max() < MOST_LINES:
             caption = f"Each level of {role}. If the law holds, each follows its own line."
             yield caption, partial(plots.levels, fit, role)
+        if block._in_batches and labels:
+            yield f"The values of {role} by batch.", partial(plots.batches, fit, role)
         for sheet in sheets(fit, role, settings.level, analysis.intervals.get("mle")):
             caption = f"Probability paper of {role}. A good fit follows the line."
             if sheet.is_ruled_out:

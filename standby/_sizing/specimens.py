@@ -20,7 +20,7 @@ from standby._api.models import UserModel
 from standby._blocks.base import blocks_in
 from standby._blocks.parameters import Unknown
 from standby._checks import Seed, choice, probability, whole_number
-from standby._data.labelled import AtLevels
+from standby._data.labelled import AtLevels, InBatches
 from standby._data.plan import StatedPlan
 from standby._errors import EstimationError, InputError, warn
 from standby._intervals.table import INTERVALS
@@ -91,6 +91,8 @@ class SampleSize(Stored):
     #: The kind of bound.
     interval: str | None = None
     _words: str = ""
+    #: The number of batches that the n values come from, if the model has any.
+    batches: int | None = None
 
     def __bool__(self) -> bool:
         return self.n is not None
@@ -121,6 +123,7 @@ def sample_size(
     sizes: Mapping[str, int] | None = None,
     levels: Mapping[str, Any] | None = None,
     stop: Any = None,
+    per_batch: int = 6,
     fit: UserModel | str | None = None,
     interval: str | None = None,
     replications: int | None = None,
@@ -147,6 +150,9 @@ def sample_size(
     levels, stop
         For a model with laws, the `conditions` and `stop` of a `plans.AtLevels`. There are then n
         specimens at each level.
+    per_batch : int
+        For a model with `Batched`, the specimens from each batch, or from each at each level. The
+        number of batches is then sought, and `limit` counts them.
     fit : model
         The model to fit. By default every parameter on which a sample bears is estimated.
     interval : str
@@ -168,7 +174,10 @@ def sample_size(
             f"The model has no value for {', '.join(model.parameters)}. Give the values that you "
             "expect, since the number of specimens depends on them."
         )
-    plan = partial(AtLevels, levels, stop=stop) if levels else None
+    plan: Any = partial(AtLevels, levels, stop=stop) if levels else None
+    if any(block._in_batches for side in model._strengths for block in blocks_in(side)):
+        each = plan(per_batch) if plan else whole_number("per_batch", per_batch, 2, MOST_PARTS)
+        plan = partial(InBatches, n=each)
     tests = _Tests(model, roles, sizes, fit, interval, confidence_level, rng, plan)
     limit = whole_number("limit", limit, tests.least, MOST_SPECIMENS)
     fewest = math.ceil(round(_FEWEST_RARE / min(power, 1 - power), 6))
@@ -219,6 +228,8 @@ def sample_size(
         failures=int(np.isnan(outcome.numbers[1]).sum()),
         interval=", ".join(sorted(outcome.intervals)) or None,
     )
+    if found and isinstance(design := plan and plan(n), InBatches):
+        found = replace(found, n=design.size, batches=n)
     return replace(found, _words=_sentence(found, tests, n, power))
 
 
@@ -359,7 +370,10 @@ def _interpolated(margins: Mapping[float, float], fewer: float, more: float) -> 
 def _sentence(found: SampleSize, tests: _Tests, n: int, power: float) -> str:
     each = "each of " * (len(found.roles) > 1) + " and ".join(found.roles)
     fixed = "".join(f", with {size!r} of {role}" for role, size in tests.fixed.items())
-    each += " at each level" * bool(tests.plan)
+    if isinstance(design := tests.plan and tests.plan(n), InBatches):
+        each, n = f"{each}, in {n:,} batches of {design.size // n:,},", design.size
+    elif design:
+        each += " at each level"
     test = f"{n:,} specimen{'s' * (n > 1)} of {each}{fixed}{',' * bool(fixed)}"
     goal = claim(found.target, found.confidence_level)
     chance = f"{found.power:.3f} ± {found.power_se:.3f}"

@@ -4,6 +4,7 @@ Each function draws on `ax`, or on a new figure if there is none, and returns th
 """
 
 from standby._docstrings import document as _document
+from standby.plots._batches import batches
 from standby.plots._conditions import condition, levels
 from standby.plots._densities import densities
 from standby.plots._paper import paper
@@ -15,6 +16,7 @@ from standby.plots._sweep import marginals, sweep
 from standby.plots._trace import trace
 
 __all__ = [
+    "batches",
     "condition",
     "densities",
     "levels",

@@ -182,6 +182,7 @@ class Sample:
                 sample = user_sample(replace(places, rows=own), sample, plan=plan, **known)
         self.outcomes = outcomes
         for name, at in self._kept.items():
+            sample._batch.labels.lines = self._lines
             what = "conditions" if name else f"{len(np.unique(sample.batches)):,} batches"
             details.append(f"{what} by column {quoted(self._table.title(at))}")
         if plan is not None:
@@ -201,6 +202,7 @@ class Sample:
 
     def _labelled(self, rows: NDArray[np.int32], shape: tuple[int, ...] = (-1,)) -> dict[str, Any]:
         """The `batches` and `conditions` of a `Sample` of these rows, or nothing if it has none."""
+        self._lines = rows
         found = {
             name: self._carried.kept(at, rows, name is not None).reshape(shape)
             for name, at in self._kept.items()
