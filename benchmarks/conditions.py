@@ -69,7 +69,7 @@ def coverage(count: int) -> None:
         (sb.Lognormal(Arrhenius("x", -13.9, 0.855, unit="C", at=130), 0.6), heat),
         (sb.Gamma(2, Power("x", 40, -10, at=20)), volts),
     ]
-    intervals = {"default": None, "profile": "profile", "Wald": "logit"}
+    intervals = {name: name for name in ("default", "profile", "logit", "wald")}
     methods = {f"mle, {name}": {"interval": kind} for name, kind in intervals.items()}
     print("Family, items a level, share censored:", *intervals, "(failed)")
     for block, levels in truths:

@@ -180,13 +180,13 @@ def test_a_few_censored_values_get_the_correction_too():
 
 
 def test_a_profile_that_cannot_be_followed_gives_no_limit(monkeypatch):
-    tied = Curve.tied
+    tied = Curve.penalised
 
     def only_near(self, rows, anchors, starts):
         points = tied(self, rows, anchors, starts)
         return points._replace(root=np.where(np.abs(anchors) < 1.5, points.root, np.nan))
 
-    monkeypatch.setattr(Curve, "tied", only_near)
+    monkeypatch.setattr(Curve, "penalised", only_near)
     unit = sb.ColdStandby(sb.Exponential(), sb.Exponential())
     totals = sb.ColdStandby(sb.Exponential(1), sb.Exponential(5)).rvs(30, rng=1)
     fit = sb.StressStrength(unit, sb.Exponential(1)).fit(unit=totals)
