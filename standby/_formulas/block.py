@@ -13,7 +13,6 @@ from standby._blocks.node import Binder, batches
 from standby._blocks.parameters import Unknown
 from standby._blocks.roles import Measured, Place
 from standby._blocks.structure import Structure
-from standby._checks import shown
 from standby._distributions.base import Distribution
 from standby._errors import InputError
 from standby._formulas.exact import exact_distribution
@@ -61,8 +60,7 @@ class Formula(Structure):
 
     def __init__(self, text: str, /, *, name: str | None = None, **inputs: BlockLike) -> None:
         if not (isinstance(text, str) and inputs):
-            given = "no inputs" if isinstance(text, str) else shown(text)
-            raise InputError(f"Formula takes text and its inputs, as in {_EXAMPLE}, not {given}.")
+            raise InputError(f"Formula takes text, and then its inputs by name, as in {_EXAMPLE}.")
         blocks = [as_block(f"Formula: {key}", each) for key, each in inputs.items()]
         for key, block in zip(inputs, blocks, strict=True):
             if block._may_be_absent or (block._has_atoms and not block._is_fixed):
@@ -102,10 +100,11 @@ class Formula(Structure):
                 chance, example = most_undefined(self._expression, inputs)
             if chance > _REAL_CHANCE:
                 where = ", ".join(map("{} = {:.4g}".format, self._keys, example))
+                often = f"with a probability of about {chance:.1g}" if chance < 0.5 else "often"
                 raise InputError(
-                    f"The formula {self._text!r} has no value with a probability of about "
-                    f"{chance:.1g}, as where {where}. Give that input a family that keeps to its "
-                    "range, such as Lognormal or a Truncated one, or use max(..., 0) in the text."
+                    f"The formula {self._text!r} has no value where {where}, and that happens "
+                    f"{often}. Give the input a family that keeps to its range, such as Lognormal "
+                    "or a Truncated one, or use max(..., 0) in the text."
                 )
 
     def _identity(self) -> tuple[Any, ...]:

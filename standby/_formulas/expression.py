@@ -1,7 +1,7 @@
 """A formula's text as a function of its inputs, with SymPy's slopes. The text is never run."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, lru_cache, reduce
+from functools import cache, cached_property, lru_cache, reduce
 from itertools import count
 from typing import Any
 
@@ -14,7 +14,7 @@ from standby._errors import InputError
 from standby._limit_states.function import Function, Range
 from standby._text import growth
 from standby._text.formula import FormulaReader
-from standby._text.tokens import Tokens
+from standby._text.tokens import Token, Tokens
 from standby.generated.kernels import stable
 from standby.generated.kernels.stable import Partials
 from standby.symbolic._algebra.kernels import differentiate
@@ -31,6 +31,21 @@ _RISING = {
 }
 
 
+class _Reader(FormulaReader):
+    """Keeps large numbers out of SymPy's exact arithmetic, whose limits exp(-5000/T) would pass."""
+
+    @cached_property
+    def constants(self) -> dict[Expr, Real]:
+        return {}
+
+    def _number(self, token: Token) -> Expr:
+        number = super()._number(token)
+        if number <= growth.LARGEST_EXPONENT:
+            return number
+        self.constants[symbol := sp.Symbol(f"c{token.start}", positive=True)] = np.float64(number)
+        return symbol
+
+
 class Expression(Function):
     """A formula in the given names, which are its inputs in that order."""
 
@@ -38,8 +53,8 @@ class Expression(Function):
         self.size, tokens = len(names), Tokens(text, "formula")
         self.symbols = sp.symbols(f"x:{self.size}", real=True)
         cure = "Give every name a block or a number, as in Formula('p*r', p=Normal(8, 1), r=120)."
-        reader = FormulaReader(tokens, dict(zip(names, self.symbols, strict=True)), _KINKS, cure)
-        self.form = reader.read()
+        reader = _Reader(tokens, dict(zip(names, self.symbols, strict=True)), _KINKS, cure)
+        self.form, self._constants = reader.read(), reader.constants
         if tokens.next.kind != "end":
             cure = "To compare it with a number, use StressStrength(Formula(...), 0)."
             cure = cure if tokens.next.text in "<>=" else "No bracket is open."
@@ -81,13 +96,15 @@ class Expression(Function):
     def partials(self, x: Sequence[Real], leanings: Sequence[Real], order: int) -> Partials:
         out: Partials = {}
         names = {"np": np, "special": special, "stable": stable, "chosen": _choose, "out": out}
+        names.update((symbol.name, value) for symbol, value in self._constants.items())
         names.update(zip(self._names, [*x, *leanings], strict=True))
         for stage in self._stages[: order + 1]:
             exec(stage, names)
         return out
 
     def range(self, ranges: Sequence[Range]) -> Range:
-        return _range(self.form, dict(zip(self.symbols, ranges, strict=True)))
+        known: dict[Expr, Range] = {symbol: (x, x) for symbol, x in self._constants.items()}
+        return _range(self.form, known | dict(zip(self.symbols, ranges, strict=True)))
 
     def _is_linear(self, random: tuple[int, ...], logs: tuple[int, ...], of_log: bool) -> bool:
         """Whether it, or its log, is linear in some inputs, of which some are taken as logs."""
@@ -104,6 +121,8 @@ def expression(text: str, names: tuple[str, ...]) -> Expression:
             return Expression(text, names)
     except growth.OutOfTime:
         cause = f"is past the limit of {growth.MOST_SECONDS} seconds"
+    except InputError:
+        raise
     except (NotImplementedError, ArithmeticError, RecursionError, TypeError, ValueError):
         cause = "gives a value or a slope that has no form in real numbers"
     raise InputError(f"Deriving the formula {text[:60]!r} {cause}. Simplify it.")

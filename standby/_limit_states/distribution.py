@@ -5,6 +5,7 @@ spline of the log odds through a few dozen such points, which is smooth enough t
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -19,7 +20,7 @@ from standby._limit_states.probability import log_odds_below
 from standby._limit_states.scores import score_at
 from standby._limit_states.state import LimitState, even_points
 from standby._numerics import jets
-from standby._numerics.accuracy import ledger
+from standby._numerics.accuracy import computing, ledger
 from standby._numerics.float64 import HUGE, TINY
 from standby._numerics.jets import Jet
 from standby._numerics.rows import side_by_side
@@ -30,6 +31,8 @@ _FIRST_SCORES, _FIRST_VALUES = np.linspace(-2.5, 2.5, 11), 1024
 #: In normal scores: how far knots go, how far their error counts, and the widest gap between two.
 _DEEPEST, _CHECKED, _WIDEST_GAP = 8.5, 6.5, 1.2
 _MOST_ROUNDS = 9
+#: For each knot. One in a tail whose error is then still as large as this ends that tail.
+_MOST_LINES, _USELESS = 2**14, 0.05
 #: A cubic's error on twice the spacing is 16 times as large. Half of that is relied on.
 _GAIN = 8.0
 
@@ -88,8 +91,8 @@ class _Splines:
     def __init__(self, function: Function, inputs: Sequence[Distribution], ends: Span) -> None:
         self._function, self._inputs, self._ends = function, inputs, ends
         self._by_order: dict[int, tuple[list[Any], list[Any]]] = {}
-        #: The largest relative error between the knots, and the most mass that lies beyond them.
-        self._error = self._beyond = 0.0
+        #: The most mass that lies beyond the knots.
+        self._beyond = 0.0
 
     @cached_property
     def state(self) -> LimitState:
@@ -101,7 +104,7 @@ class _Splines:
         bulk: Floats = np.quantile(values, special.ndtr(_FIRST_SCORES), axis=1).T
         if (ties := np.diff(bulk) == 0).any():
             raise InputError(
-                f"This Formula often has just the value {round(bulk[:, 1:][ties][0], 200):g}, so "
+                f"This Formula often has just the value {round(float(bulk[:, 1:][ties][0]), 200) + 0:g}, so "
                 "it has no density or quantiles. Set it directly against a strength or a stress, "
                 "or write all the members in one formula."
             )
@@ -117,16 +120,21 @@ class _Splines:
         counts = list(map(len, wanted))
         rows = np.repeat(np.arange(len(wanted)), counts)
         levels = self.span.take(rows).point(np.concatenate(wanted)[:, None])[:, 0]
-        return *log_odds_below(self.state.posed(rows, levels), order), np.cumsum(counts)[:-1]
+        state, accuracy = self.state.posed(rows, levels), ledger().accuracy
+        sparing = replace(accuracy, most_lines=min(accuracy.most_lines, _MOST_LINES))
+        with computing(sparing, quiet=True):
+            return *log_odds_below(state, order), np.cumsum(counts)[:-1]
 
     @cached_property
     def knots(self) -> list[Floats]:
-        """For each row, their coordinates, their log odds and the errors of those."""
+        """For each row, their coordinates, their log odds and the relative error near each."""
         wanted = list(self.span.coordinate(self._bulk))
         knots = [np.empty((3, 0)) for _ in wanted]
         for _ in range(_MOST_ROUNDS):
             odds, errors, ends = self._sampled(wanted, 0)
-            found = np.split(np.vstack([np.concatenate(wanted), odds.value.T, errors]), ends, 1)
+            values = odds.value[:, 0]
+            values[(errors > _USELESS) & (np.abs(score_at(values)) > _FIRST_SCORES[-1])] *= np.inf
+            found = np.split(np.vstack([np.concatenate(wanted), values, errors]), ends, 1)
             joined = map(np.hstack, zip(knots, found, strict=True))
             knots = [each[:, np.argsort(each[0])] for each in joined]
             wanted = [_more_knots(*each[:2]) for each in knots]
@@ -134,9 +142,12 @@ class _Splines:
                 break
         knots = [each[:, _rising(each[1])] for each in knots]
         for y, values, errors in knots:
-            counts = np.abs(score_at(values)) < _CHECKED
-            self._error = max(self._error, (errors + _misses(y, values))[counts].max(initial=0))
-            self._beyond = max(self._beyond, special.expit([values[0], -values[-1]]).max())
+            errors += _misses(y, values)
+            errors[np.abs(score_at(values)) > _CHECKED] = 0
+            # A tail that is already straight, as a power law's is, may be taken to stay so.
+            chords = np.diff(values) / np.diff(y)
+            bends = np.minimum(_GAIN * np.abs(chords[[0, -1]] / chords[[1, -2]] - 1), 1)
+            self._beyond = max(self._beyond, *special.expit([values[0], -values[-1]]) * bends)
         return knots
 
     def _splines(self, order: int) -> tuple[list[Any], list[Any]]:
@@ -149,7 +160,6 @@ class _Splines:
                 keys, values = list(odds.terms), np.split(side_by_side(*odds.terms.values()), ends)
             pairs = zip(self.knots, values, strict=True)
             self._by_order[order] = keys, [_spline(each[0], terms) for each, terms in pairs]
-        ledger().note_sampling(self._error)
         ledger().unsampled = max(ledger().unsampled, self._beyond)
         return self._by_order[order]
 
@@ -161,6 +171,7 @@ class _Splines:
         for row in np.unique(rows):
             here = np.flatnonzero(owners[:, 0] == row)
             terms[:, :, here] = np.moveaxis(_straight_on(splines[row], y[here]), -1, 1)
+            ledger().note_sampling(np.interp(y[here], *self.knots[row][::2]))
         odds, slope = (jets.settled(Jet(dict(zip(keys, each, strict=True)))) for each in terms)
         slope.terms[()] = np.fmax(slope.value, TINY)
         return odds, jets.log(slope, order) - span.log_stretch(y)
@@ -176,6 +187,7 @@ class _Splines:
             for _ in range(5):
                 value, slope = _straight_on(splines[row], y[here])[..., 0]
                 y[here] += np.nan_to_num(np.clip(goals[here] - value, -HUGE, HUGE) / slope)
+            ledger().note_sampling(np.interp(y[here], *self.knots[row][::2]))
         span = self.span.take(rows[:, 0])
         return span.point(np.clip(y, *span.limits()))
 

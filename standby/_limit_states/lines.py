@@ -145,10 +145,12 @@ def _pieces(
         high[active] = t + step
         # A tie, or no value, says nothing of how far off the crossing is.
         is_told = is_secant & (np.abs(value) > TINY) & (number > 0) & (np.abs(was) > TINY)
-        goes_on = np.flatnonzero(np.abs(np.where(is_told, step, room / 2)) > _ROOT_STEP)
+        # A region round the origin may be far smaller than a unit.
+        least = _ROOT_STEP * np.minimum(np.abs(t), 1)
+        goes_on = np.flatnonzero(np.abs(np.where(is_told, step, room / 2)) > least)
         if not len(goes_on):
             break
-        step = np.copysign(np.clip(np.abs(step), _ROOT_STEP, np.abs(room) - _ROOT_STEP), room)
+        step = np.copysign(np.clip(np.abs(step), least, np.abs(room) - least), room)
         active, before, was, other = active[goes_on], t[goes_on], value[goes_on], other[goes_on]
         t = before + step[goes_on]
         value = clearance(t, lines[active])

@@ -39,7 +39,9 @@ class Parallel(Sheaves):
         self._centres, self._places = centres[problems].reshape(len(places), -1), places[:, None]
         near = np.clip(distances[problems, places], 1.0, FARTHEST - 2)
         far = np.sqrt(np.square(near) + _REACH)
-        self.cuts = np.hstack([-far, -near - 0.3, 0 * near, 0.7 * near, near + 0.3, far])
+        # One cut is just inside the design point, and so inside a flat region however thin.
+        cuts = [-far, -near - 0.3, 0 * near, distances[problems, places] + 1e-7, near + 0.4, far]
+        self.cuts = np.sort(np.hstack(cuts))
         frames = _frames(known.directions[problems, places])
         self._frames = frames.reshape(len(places), -1)
         self._spread(*_by_curvature(state, known.points[problems, places], problems, frames))

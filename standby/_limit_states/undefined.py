@@ -35,8 +35,7 @@ def most_undefined(function: Function, inputs: Sequence[Distribution]) -> tuple[
     defined = _Defined(function)
     medians = side_by_side(*(each.near_quantile(np.zeros((1, 1))) for each in inputs))
     if (lacking := np.ravel(defined.value(list(medians.T)) < 0)).any():
-        is_certain = all(each.is_fixed for each in inputs)
-        return 1.0 if is_certain else 0.5, list(medians[lacking.argmax()])
+        return 1.0, list(medians[lacking.argmax()])
     rows = np.linspace(0, len(medians) - 1, min(len(medians), _MOST_ROWS)).astype(int)
     if all(each.is_fixed for each in inputs):
         return 0.0, []
