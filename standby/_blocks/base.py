@@ -216,6 +216,11 @@ class Block(Node):
         return frozenset().union(*(each._variables for each in set(self._children)))
 
     @property
+    def _nonlinear_members(self) -> "tuple[Block, ...]":
+        """The inputs in which its formula is not linear."""
+        return ()
+
+    @property
     def _can_be_sampled(self) -> bool:
         """Whether it is a number, or has a density on a range that no unknown moves."""
         ends = (each._values[label] for each in blocks_in(self) for label in each._thresholds)

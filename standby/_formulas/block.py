@@ -122,6 +122,11 @@ class Formula(Structure):
         own = {key for key, each in self.inputs.items() if not each._is_fixed}
         return super()._variables | own
 
+    @property
+    def _nonlinear_members(self) -> tuple[Block, ...]:
+        is_linear = self._expression.is_linear
+        return tuple(x for i, x in enumerate(self._children) if not is_linear((i,), (), False))
+
     def _as_function(self, role: str) -> tuple[Function, dict[str, Block]]:
         return self._expression, self.inputs
 

@@ -22,6 +22,8 @@ from standby._numerics.rows import chunks
 _FIRST_LINES = 32
 #: The error that is stated is so many standard errors.
 _STANDARD_ERRORS = 3.0
+#: A probability below this, which only a search visits, gets two rounds at most.
+_REMOTE = 1e-30
 #: These bound the memory.
 _PROBLEMS_AT_ONCE, _LINES_AT_ONCE = 64, 4096
 
@@ -89,6 +91,7 @@ class _Tally:
             self._errors[problems] = error + np.nan_to_num(void)
             allowed = np.minimum(most[problems], accuracy.most_lines) / (SCRAMBLES * widths)
             goes_on = (error > accuracy.sampling) & (4 * count <= allowed)
+            goes_on &= (value > _REMOTE) | (value == 0) | (count == _FIRST_LINES)
             if not len(left := np.flatnonzero(np.repeat(goes_on, widths))):
                 return
             sheaves = sheaves.take(left).adapted(rule(count, state.size)[0], by_line[left])

@@ -43,8 +43,8 @@ class Stretch:
     crosses_high: bool
 
 
-def scan(curve: Curve, start: float, level: float, is_bounded: bool) -> list[float]:
-    """The positions, in order, that show the shape of a curve."""
+def scan(curve: Curve, start: float, level: float, is_bounded: bool, noise: float) -> list[float]:
+    """The positions, in order, that show the shape of a curve whose values have this noise."""
     found = [] if math.isnan(curve(start)) else [start]
     for sign in (-1, 1):
         path, has_moved = found[:1] if start in found else [], False
@@ -57,18 +57,18 @@ def scan(curve: Curve, start: float, level: float, is_bounded: bool) -> list[flo
             path.append(position)
             if len(path) > 1 and not is_bounded:
                 before, now = (curve(each) - level for each in path[-2:])
-                has_levelled = is_flat(before + level, now + level)
+                has_levelled = is_flat(before + level, now + level, noise=noise)
                 is_leaving = abs(now) > _FAR and (now - before) * now > 0
                 if is_leaving or (has_levelled and has_moved):
                     break
-                has_moved = has_moved or not is_flat(before + level, now + level, _MOVED)
+                has_moved = has_moved or not is_flat(before + level, now + level, _MOVED, noise)
         found += path
     return sorted(set(found))
 
 
-def is_flat(first: float, second: float, share: float = _FLAT) -> bool:
+def is_flat(first: float, second: float, share: float = _FLAT, noise: float = 0.0) -> bool:
     """Whether two log odds are the same, but for the noise of computing them."""
-    return abs(first - second) <= share * (1 + abs(first))
+    return abs(first - second) <= share * (1 + abs(first)) + noise
 
 
 def _towards_edge(curve: Curve, path: list[float], bad: float, level: float) -> list[float]:
@@ -86,14 +86,14 @@ def _towards_edge(curve: Curve, path: list[float], bad: float, level: float) -> 
     return found[known:]
 
 
-def slopes(curve: Curve, positions: list[float]) -> list[list[float]]:
+def slopes(curve: Curve, positions: list[float], noise: float) -> list[list[float]]:
     """The positions cut at each turn, so that the curve only rises or only falls along each run."""
     turns, extreme, direction = [], 0, 0.0
     for place, position in enumerate(positions):
         best, here = curve(positions[extreme]), curve(position)
         if (here - best) * direction > 0:
             extreme = place
-        elif not is_flat(best, here):
+        elif not is_flat(best, here, noise=noise):
             if direction:
                 turns.append(_turn(curve, positions[extreme - 1], position, direction))
             extreme, direction = place, math.copysign(1, here - best)

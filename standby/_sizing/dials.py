@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from standby._blocks.base import blocks_in
 from standby._blocks.changed import Scaled
 from standby._blocks.laws import at_conditions, conditions_of_use, laws_in, numeric_conditions
 from standby._blocks.node import Node
@@ -85,6 +86,8 @@ def dial(model: Model, vary: str) -> Dial:
         )
     domain = narrowest({_domain(*place) for place in places})
     present = None if isinstance(values[0], Unknown) else float(values[0])
+    if domain == REAL and (present or 0) > 0 and _is_dimension(model, places[0][0]):
+        domain = POSITIVE
     if present is not None and math.isinf(present):
         raise InputError(f"{name} is {present}. Give it a finite value, from which to search.")
     return Dial(vary, vary, domain, present, partial(_substituted, name))
@@ -102,6 +105,13 @@ def _condition(model: Model, name: str) -> Dial:
     effects = (each for law in laws_in(model) for each in law._effects if name in each.conditions)
     domain = POSITIVE if any(getattr(each, "formula", "") == "power" for each in effects) else REAL
     return Dial(name, name, domain, conditions_of_use(model).get(name, 1.0), design)
+
+
+def _is_dimension(model: Model, block: Node) -> bool:
+    """Whether a formula divides by it, squares it or the like, so that its sign must stay."""
+    inputs = (each for owner in blocks_in(model) for each in owner._nonlinear_members)
+    # A positive family's own parameters, such as a lognormal's mu, may have either sign.
+    return any(each == block and each._reach()[0] != 0 for each in inputs)
 
 
 def _domain(block: Node, label: str) -> Domain:

@@ -12,6 +12,7 @@ from standby._api.models import UserModel
 from standby._blocks.base import blocks_in
 from standby._errors import Doubt, EstimationError, InputError, collecting_warnings, warn
 from standby._mle.estimate import Estimate, figure
+from standby._numerics.accuracy import SAMPLED_PROMISE
 from standby._progress import pulse
 from standby._reliability.quantities import RELIABILITY
 from standby._sizing.answer import SLACK, Goal, Sizing, require_values
@@ -101,11 +102,13 @@ def size_value(model: UserModel, goal: Goal, vary: str) -> Sizing:
     # Far from a start that is sound, a warning marks the end of what float64 can do.
     trials.estimate(chosen.start)
     trials.is_strict = not trials.doubts[chosen.value(chosen.start)]
-    positions = scan(trials.estimate, chosen.start, level, chosen.domain.is_bounded)
+    # A formula's log odds may be sampled, and two of them may err in opposite ways.
+    noise = 2 * SAMPLED_PROMISE * any(block._variables for block in blocks_in(model))
+    positions = scan(trials.estimate, chosen.start, level, chosen.domain.is_bounded, noise)
     if not positions:
         raise EstimationError(f"R cannot be computed for any {chosen.words} that was tried.")
     trials.is_strict = False
-    runs = slopes(trials.estimate, positions)
+    runs = slopes(trials.estimate, positions, noise)
     costly = trials.bound if trials.has_bound else trials.estimate
     tolerance = _BOUND_TOLERANCE if trials.has_bound else _TOLERANCE
     found = stretches(trials.estimate, costly, runs, level, tolerance)
