@@ -102,11 +102,11 @@ class _Splines:
     def _bulk(self) -> Floats:
         values = self.state.at_all(special.ndtri(even_points(_FIRST_VALUES, self.state.size)))
         bulk: Floats = np.quantile(values, special.ndtr(_FIRST_SCORES), axis=1).T
-        if (ties := np.diff(bulk) == 0).any():
+        if len(tied := bulk[:, 1:][np.diff(bulk) == 0]):
             raise InputError(
-                f"This Formula often has just the value {round(float(bulk[:, 1:][ties][0]), 200) + 0:g}, so "
-                "it has no density or quantiles. Set it directly against a strength or a stress, "
-                "or write all the members in one formula."
+                f"This Formula often has just the value {round(float(tied[0]), 200) + 0:g}, so it "
+                "has no density or quantiles. Set it directly against a strength or a stress, or "
+                "write all the members in one formula."
             )
         return bulk
 

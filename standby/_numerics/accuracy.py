@@ -94,6 +94,11 @@ def ledger() -> Ledger:
     return _LEDGER.get()
 
 
+def has_sampled() -> bool:
+    """Whether the innermost `computing` block, if there is one, has sampled a probability."""
+    return (record := _LEDGER.get(None)) is not None and record.sampled > 0
+
+
 @contextmanager
 def computing(accuracy: Accuracy = PRECISE, *, quiet: bool = False) -> Iterator[Ledger]:
     """Run kernels, which pass through infinities by design, and warn of a missed tolerance.

@@ -14,6 +14,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from standby._arrays import Bools, Floats, Ints
+from standby._numerics.accuracy import has_sampled
 from standby._numerics.jets import Jet
 from standby._numerics.matrices import inverse, spectrum
 from standby._progress import pulse
@@ -33,6 +34,8 @@ _SADDLE_CURVATURE, _SADDLE_GAIN = 1e-6, 1e-2
 _NOISE = 1e-5
 #: A gain below this that rises again is rounding, as in a gamma sample with a shape of 1e10.
 _STALLED = 1e-6
+#: Both are so many times as large where values and slopes are sampled, and so agree only roughly.
+_SAMPLED = 1e3
 #: The relative error of a value that is a long sum.
 _ROUNDING = 1e-14
 #: A failed step shrinks by this factor and a good one grows back, down to a share that ends it.
@@ -105,14 +108,15 @@ def maximise(
     converged, drift = np.zeros(count, bool), np.zeros_like(point)
     damping, last_gain = np.ones(count), np.full(count, np.inf)
     active = active[_finite(value, gradient, curvature)]
+    noise, stalled = np.multiply([_NOISE, _STALLED], _SAMPLED if has_sampled() else 1)
     for _ in range(rounds if len(active) else 0):
         pulse()
         step, gain = _step(gradient[active], curvature[active], is_log)
         drift[active] = step
         longest = np.abs(step * is_log).max(axis=1, initial=0)
-        near_peak = (gain < _NOISE) & (longest < _SHORT_STEP)
+        near_peak = (gain < noise) & (longest < _SHORT_STEP)
         done = (gain < tolerance) | (longest < short) | (near_peak & (gain > last_gain[active]))
-        last_gain[active] = np.where(gain < _STALLED, gain, np.inf)
+        last_gain[active] = np.where(gain < stalled, gain, np.inf)
         finish = active[done & (longest < _SHORT_STEP)]
         point[finish] += drift[finish]
         converged[active[done]] = True
@@ -123,7 +127,7 @@ def maximise(
         share = damping[active] * np.minimum(1, _LONGEST_STEP / longest)
         trial = point[active] + share[:, None] * step
         found = expand(objective(trial, active), len(active), size)
-        slack = np.where(near_peak[moving], _NOISE, 0) + _ROUNDING * np.abs(value[active])
+        slack = np.where(near_peak[moving], noise, 0) + _ROUNDING * np.abs(value[active])
         better = _finite(*found) & (found[0] >= value[active] - slack)
         moved = active[better]
         point[moved] = trial[better]
