@@ -13,6 +13,7 @@ import numpy as np
 
 import standby as sb
 from benchmarks import resampled, unknown_family
+from benchmarks.batches import batches_section
 from benchmarks.censored import FEWEST_FAILURES, bound_coverage, censored_cells
 from standby import ColdStandby, Exponential, Parallel, Series, StressStrength
 from standby._document import Section, Table, as_markdown
@@ -223,6 +224,7 @@ def main() -> None:
         print("\n" + as_markdown([Section("", [resampled.table(of_draws)])]), end="")
     if results:
         print("\n" + as_markdown([Section("", [Table(rows)])]), end="")
+    batches_section(args.only, args.samples)
     censored_section(args.only, args.samples, args.fewest, args.workers)
 
 

@@ -12,6 +12,25 @@ from standby.generated.kernels import stable
 from standby.generated.kernels.stable import Partials
 
 
+def mean_factor(between: Real, *, order: int = 0) -> Partials:
+    """The mean of exp(b)."""
+    out: Partials = {}
+    t0 = np.square(between)
+    t1 = np.exp(1 / 2 * t0)
+    out[()] = t1
+    if order < 1:
+        return out
+    t2 = between * t1
+    out[(0,)] = t2
+    if order < 2:
+        return out
+    out[(0, 0)] = t0 * t1 + t1
+    if order < 3:
+        return out
+    out[(0, 0, 0)] = stable.integer_power(between, 3) * t1 + 3 * t2
+    return out
+
+
 def joint_spread(within: Real, between: Real, *, order: int = 0) -> Partials:
     """The standard deviation of a sum of two."""
     out: Partials = {}

@@ -118,6 +118,10 @@ class Distribution(RowWise, ABC):
         found = [member.components() for member in selection.members] if selection else []
         return [each for some in found for each in some] if all(found) else []
 
+    def mean_from(self, mean: "Callable[[Distribution, int], Jet]", order: int) -> Jet | None:
+        """Its mean, if that follows from the means of its parts."""
+        return None
+
     @abstractmethod
     def log_pdf(self, x: Floats, order: int) -> Jet:
         """The log density."""

@@ -5,6 +5,7 @@ With b = between · z, its density and its tails are means over a standard norma
 """
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -16,6 +17,7 @@ from standby._distributions.family import FamilyDistribution
 from standby._numerics import jets
 from standby._numerics.accuracy import ledger
 from standby._numerics.domains import POSITIVE, REAL, Domain
+from standby._numerics.hermite import by_trapezoids
 from standby._numerics.jets import Jet
 from standby._numerics.quadrature import edges_within, integrate
 from standby._numerics.rows import side_by_side, take
@@ -55,50 +57,68 @@ def from_new_batch(item: Distribution, between: Jet) -> Distribution:
 
 
 class NewBatch(Distribution):
-    """Each point is one row of a quadrature over z, cut where it meets the item's landmarks."""
+    """Each point is a sum over z or, if that fails, a quadrature cut at the item's landmarks."""
 
     def __init__(self, item: Distribution, between: Jet) -> None:
         self.item, self.between, self.scale = item, between, effect_scale(item.lower)
         self.lower, self.upper = self.scale.lower, self.scale.upper
         self.cost = NODES_PER_INTEGRAL / 2 * item.cost
 
-    def _mean(
+    @cached_property
+    def _middle(self) -> Floats:
+        return self.item.near_quantile(np.zeros((1, 1))) + 0 * self.between.value
+
+    def _over_batches(
         self, x: Floats, log: Callable[[Distribution, Floats, Ints, int], Jet], order: int
     ) -> Jet:
         """The log of the mean of a function of (the distribution given z, x, its number)."""
-        marks = self.scale.link(self.item.landmarks)
-        x = x + np.zeros_like(marks[:, :1] + self.between.value)
+        x = x + np.zeros(self._middle.shape)
         column, owners = x.reshape(-1, 1), np.arange(x.size) // x.shape[1]
-        cuts = (self.scale.link(column) - take(marks, owners)) / take(self.between.value, owners)
-        edges = edges_within(side_by_side(cuts, _SCORES), _SCORES[0, 0], _SCORES[0, -1])
 
         def integrand(z: Floats, rows: Ints, order: int) -> Jet:
-            effect = take(
-                self.between if order else jets.constant(self.between.value), owners[rows]
-            )
-            given = in_batch(self.item.take(owners[rows]), self.scale, effect * z, order)
+            between = self.between if order else jets.constant(self.between.value)
+            effect = take(between, owners[rows]) * z
+            given = in_batch(self.item.take(owners[rows]), self.scale, effect, order)
             return log(given, column[rows], rows, order) + log_normal(z, _ONE, 0)
 
-        found = integrate(integrand, edges, order)
-        ledger().note_step(np.minimum(found.log_value.value, 0), found.error)
-        return found.log_value.filled(column.shape).map(lambda term: term.reshape(x.shape))
+        found, rough = by_trapezoids(integrand, x.size, order)
+        if np.any((self.item.lower != self.lower) | (self.item.upper != self.upper)):
+            rough = np.arange(x.size)  # The function has a corner.
+        if len(rough):
+            marks = take(self.scale.link(self.item.landmarks), owners[rough])
+            cuts = (self.scale.link(column[rough]) - marks) / take(
+                self.between.value, owners[rough]
+            )
+            edges = edges_within(side_by_side(cuts, _SCORES), _SCORES[0, 0], _SCORES[0, -1])
+            better = integrate(
+                lambda z, rows, order: integrand(z, rough[rows], order), edges, order
+            )
+            ledger().note_step(np.minimum(better.log_value.value, 0), better.error)
+            found = jets.patched(found, rough, better.log_value)
+        return found.map(lambda term: term.reshape(x.shape))
+
+    def mean_from(self, mean: Callable[[Distribution, int], Jet], order: int) -> Jet:
+        if not self.scale.is_logarithmic:
+            return mean(self.item, order) + 0 * self.between.value
+        factor = jets.apply(changes.mean_factor, [self.between], order)
+        return jets.bilinear(np.multiply, mean(self.item, order), factor, order)
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
-        return self._mean(x, lambda given, x, _, order: given.log_pdf(x, order), order)
+        return self._over_batches(x, lambda given, x, _, order: given.log_pdf(x, order), order)
 
     def log_pdf_in_x(self, x: Floats, order: int) -> Jet:
-        return self._mean(x, lambda given, x, _, order: given.log_pdf_in_x(x, order), order)
+        return self._over_batches(x, lambda given, x, _, order: given.log_pdf_in_x(x, order), order)
 
     def masses(self, x: Floats, order: int) -> Tails:
         return self.tails(x, order)
 
     def tails(self, x: Floats, order: int) -> Tails:
-        is_below: Bools = x < self.near_quantile(np.zeros((1, 1)))
+        is_below: Bools = x < self._middle
 
         def smaller(given: Distribution, x: Floats, rows: Ints, order: int) -> Jet:
             return jets.where(is_below.reshape(-1, 1)[rows], *given.tails(x, order))
 
-        return tails_from(self._mean(x, smaller, order), is_below, order)
+        return tails_from(self._over_batches(x, smaller, order), is_below, order)
 
     def near_quantile(self, log_odds: Floats) -> Floats:
         """The two distances from the median add as those of normal distributions do."""

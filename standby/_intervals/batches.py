@@ -36,8 +36,9 @@ _VISIBLE = 0.02
 class BatchCorrection(Correction):
     """r* - r at points of a curve, on the way to these scores. It runs inside `computing`."""
 
-    #: It is no expansion, so its size is no sign of trouble.
-    largest = np.inf
+    #: It is no expansion, so its size is no sign of trouble. It moves with each point, so the
+    #: last digits of a limit would take several more steps.
+    largest, looseness = np.inf, 10.0
 
     def __init__(self, solution: Solution, curve: Curve, scores: Floats) -> None:
         self._solution, self._curve = solution, curve

@@ -133,7 +133,8 @@ def _by_newton(curve: Curve, correction: Correction | None, rows: Ints, goals: F
         change, error = -miss * rate, np.hypot(miss, distance)
         sound = (rate > 0) & (np.abs(points.linked) < _range(curve.quantity))
         sound &= np.abs(adjustment) < (correction.largest if correction else np.inf)
-        found = sound & (error < _TOLERANCE) & (not is_sketch)
+        tolerance = _TOLERANCE * (correction.looseness if correction else 1)
+        found = sound & (error < tolerance) & (not is_sketch)
         limits[searches[found]] = (points.linked + change)[found]
         going = sound & ~found & (error < allowed)
         v = (v + step + tangent * change[:, None])[going]

@@ -32,7 +32,8 @@ LARGEST_CORRECTION = 1.6
 class Correction:
     """r* - r at points of a curve. It runs inside `computing`."""
 
-    largest = LARGEST_CORRECTION
+    #: The size at which it is not trusted, and a factor on the tolerance of a search.
+    largest, looseness = LARGEST_CORRECTION, 1.0
 
     def __init__(self, solution: Solution, curve: Curve) -> None:
         likelihood, rows = solution.likelihood, np.arange(solution.rows)

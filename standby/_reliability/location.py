@@ -70,6 +70,8 @@ def mean(distribution: Distribution, order: int) -> Jet:
         # No load counts as a load of 0.
         chance = jets.exp(distribution.log_present, order)
         return jets.bilinear(np.multiply, chance, mean(distribution.present, order), order)
+    if found := distribution.mean_from(mean, order):
+        return found
     middle = distribution.near_quantile(np.zeros((1, 1)))
     fixed = FixedValue(middle)
     excess = jets.exp(log_margin(distribution, fixed, order), order)

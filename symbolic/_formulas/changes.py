@@ -43,6 +43,7 @@ def change_kernels() -> list[Kernel]:
     spreads = sp.symbols("within between", real=True)
     joint = sp.sqrt(sum(each**2 for each in spreads))
     return [
+        kernel("mean_factor", "The mean of exp(b).", sp.exp(spreads[1] ** 2 / 2), spreads[1:]),
         kernel("joint_spread", "The standard deviation of a sum of two.", joint, spreads),
         kernel("original", "The value before it was changed to x.", _ORIGINAL, [_x, _loc, _factor]),
         kernel(
