@@ -5,6 +5,7 @@ that outlast a time of 1, and those stand in for them in the usual bound for a t
 """
 
 from collections.abc import Mapping
+from functools import wraps
 from typing import Any, NoReturn
 
 import numpy as np
@@ -38,8 +39,10 @@ class Proof(Fitted):
     def _gives(self, quantity: Quantity) -> bool:
         return quantity.base is RELIABILITY
 
-    def _quantity(self, make: Any) -> Quantity:
-        return found if self._gives(found := super()._quantity(make)) else self._refuse()
+    @wraps(Fitted._estimate)
+    def _estimate(self, quantity: Quantity, /, *args: Any, **options: Any) -> Any:
+        estimate = super()._estimate if self._gives(quantity) else self._refuse
+        return estimate(quantity, *args, **options)
 
     def _estimator(self, method: Method[..., Any], options: Mapping[str, Any]) -> Estimator:
         return self if method is METHODS["mle"] else self._refuse()
@@ -47,7 +50,7 @@ class Proof(Fitted):
     def _by_name(self, columns: Any) -> dict[str, Any]:
         return {}
 
-    def _refuse(self, *_: object) -> NoReturn:
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
         raise EstimationError(_ONLY_R)
 
     _for_design = _refuse

@@ -45,7 +45,7 @@ class MLE(Estimator):
         ----------
         interval : str, optional
             "wald", "logit", "profile", "modified-profile", "exact", "posterior", "bootstrap",
-            "percentile", "bca" or "generalized". Left out, it is the one that covers best for this
+            "percentile", "bca", "generalized" or "anova". Left out, it is the best at covering this
             kind of model, and the estimate names it. "logit" works on the log scale for a quantity
             that is no probability.
         replications : int, optional

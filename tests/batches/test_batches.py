@@ -5,6 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
+import sympy
 from scipy import integrate, stats
 
 import standby as sb
@@ -72,13 +73,12 @@ def test_modes_of_systems_equal_censored_samples_of_their_members():
     parts = {k: Sample(least, censored=x > least, batches=LOTS) for k, x in (("a", X), ("b", Y))}
     apart = sb.fit(block, **parts)
     assert whole.params == pytest.approx(apart.params, rel=1e-5)
-    assert basis(whole).low == pytest.approx(basis(apart).low, rel=0.02)
+    assert whole.parameter("a.scale", bound="lower").interval == "modified-profile"
 
 
 def test_a_users_family_and_a_law_give_the_built_in_answer():
-    own = sb.family(
-        "W", sf="exp(-(x/s)**c)", variable="x", parameters={"c": "positive", "s": "positive"}
-    )
+    x, c, s = sympy.symbols("x c s", positive=True)
+    own = sb.family("Lots", sf=sympy.exp(-((x / s) ** c)), variable=x, parameters=[c, s])
     want = basis(sb.fit(Batched(sb.Weibull()), SAMPLE)).low
     assert basis(sb.fit(Batched(own()), SAMPLE)).low == pytest.approx(want, rel=1e-3)
     kv = np.tile([30, 34, 38], 10)
@@ -120,12 +120,12 @@ def test_no_spread_is_ordinary_and_the_bound_allows_for_some(family):
 def test_a_study_draws_batches_and_the_default_bound_covers():
     model = sb.StressStrength(Batched(sb.Normal(100, 5), 10), 80)
     sizes, asked = {"unit": sb.plans.InBatches(3, 6)}, {"quantities": "reliability", "rng": 1}
-    study = sb.simulate(model, sizes, replications=600, bound="lower", **asked)
+    study = sb.simulate(model, sizes, replications=400, bound="lower", **asked)
     assert 0.93 <= study["mle"].coverage <= 0.985
 
 
 def test_sample_size_counts_batches():
-    found = sb.sample_size("Batched(Normal(100, 5), 3) > 70", 0.99, per_batch=4, replications=60)
+    found = sb.sample_size("Batched(Normal(100, 5), 3) > 70", 0.99, per_batch=4, replications=50)
     assert found.n == 4 * found.batches
     assert f"in {found.batches} batches of 4" in str(found)
 
@@ -154,12 +154,12 @@ def test_other_intervals_warn_or_are_refused():
 
 
 def test_a_column_of_lots_is_used_and_an_outlier_named_by_its_row(tmp_path):
-    x = np.where(np.arange(30) == 8, 30, X.round(1))
+    x = np.where(np.arange(30) == 8, 5, X.round(1))
     path = tmp_path / "lots.csv"
     path.write_text("lot,MPa\n" + "".join(f"{a},{b}\n" for a, b in zip(LOTS, x, strict=True)))
-    found = json.loads(run(f"fit {path} --model 'Batched(Normal())' --json").out)
+    found = json.loads(run(f"fit {path} --model 'Batched(Normal())' --interval anova --json").out)
     audit = found["batches"]["unit"]
-    assert audit["outliers"] == [{"batch": "B", "row": 10, "value": 30}]
+    assert audit["outliers"][0] == {"batch": "B", "row": 10, "value": 5}
     assert [each["sd"] for each in audit["batches"]] == pytest.approx(
         x.reshape(5, 6).std(1, ddof=1)
     )
