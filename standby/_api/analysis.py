@@ -1,10 +1,10 @@
 """Everything that is reported about one fit, computed once for text, JSON and HTML."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from standby._api.batches import batch_topics
 from standby._api.candidates import Comparison
@@ -56,6 +56,20 @@ class Settings:
     bound: str = "two-sided"
     rng: Seed = 0
     loss: Loss | None = None
+    #: Shares whose quantiles of the strength are wanted, each with its lower bound.
+    quantiles: Sequence[float] = ()
+    #: That of the values, which is only written beside them.
+    unit: str = ""
+
+
+class Bound(NamedTuple):
+    """A lower bound that someone may sign, or the reason why there is none."""
+
+    #: As in "B-basis value".
+    name: str
+    quantity: Quantity
+    found: Estimate | None
+    why_none: str
 
 
 @dataclass
@@ -69,9 +83,9 @@ class Column:
 
 
 class Analysis:
-    """The estimates of several methods, a lower bound for R, the fit checks and the warnings.
+    """The lower bounds, the estimates of several methods, the fit checks and the warnings.
 
-    A model with no stress has its basis values in place of the bound.
+    A model with no stress has its basis values in place of the bound on R.
     """
 
     @job("Summary", lends=True)
@@ -81,9 +95,12 @@ class Analysis:
         settings: Settings,
         sources: Sequence[str] = (),
         earlier_warnings: Sequence[Doubt] = (),
+        given: Mapping[str, Any] | None = None,
     ) -> None:
         self.fit: Fitted = fit
         self.settings = settings
+        #: The samples as a file gave them. A fit may hold others that stand in for those.
+        self.given = given or {}
         samples = fit._solution.likelihood.samples.items()
         self.sources = sources or [f"{role}: {each.described()}" for role, each in samples]
         Request.checked(settings.level, settings.bound)
@@ -101,25 +118,22 @@ class Analysis:
         self.intervals = _assign_intervals(settings.intervals, methods)
         self.has_stress = not isinstance(fit.model, Unloaded)
         #: By their keys in `to_dict`. The first is the one that a method must give.
-        self.quantities = _quantities(fit)
+        self.quantities = _quantities(fit, settings.quantiles)
         self._chief = next(iter(self.quantities.values()))
         with collecting_warnings() as heard:
             self.prior = self._describe_prior(methods)
             self.standard_errors, self.why_no_errors = _attempt(lambda: fit.standard_errors)
             self.columns = [self._column(method) for method in dict.fromkeys(methods)]
-            self.lower_bound, self.why_no_bound = None, ""
-            #: By letter, each basis value or the reason why there is none.
-            self.bases: dict[str, tuple[Estimate | None, str]] = {}
-            if self.has_stress:
-                bound = partial(self._lower_bound, RELIABILITY, settings.level)
-                self.lower_bound, self.why_no_bound = _attempt(bound)
-            for letter, q in {} if self.has_stress else BASES.items():
-                bound = partial(self._lower_bound, self.quantities[f"quantile_{q}"], BASIS_LEVEL)
-                self.bases[letter] = _attempt(bound)
+            able = (x for x in self.columns if x.estimates and METHODS[x.method].gives_intervals)
+            #: The column of the bounds: the first that gives intervals, or else the MLE's.
+            self.bounding = next(able, Column("mle", fit))
+            #: By their keys in `to_dict`, with the headline first.
+            self.bounds = {key: self._bound(*each) for key, each in self._bounded().items()}
             self.topics = [topic for give in _TOPICS for topic in give(self)]
             found = _attempt(lambda: quick_tests(fit._solution, settings.rng))
         self.doubts = [*earlier_warnings, *heard]
-        self.warnings = sentences(self.doubts)
+        #: What a command adds to stand beside the bounds.
+        self.leading: list[Topic] = []
         self.checks: GoodnessOfFit | None = found[0]
         self.why_no_checks = found[1]
         #: The candidates side by side, if the model has an `Auto`.
@@ -132,6 +146,23 @@ class Analysis:
     def answer(self) -> Estimate:
         """R by the first method, or with no stress the quantile of the B-basis value."""
         return self.columns[0].estimates[self._chief]
+
+    @property
+    def warnings(self) -> list[str]:
+        """Every doubt, as a sentence."""
+        return sentences(self.doubts)
+
+    @property
+    def cautions(self) -> list[str]:
+        """The warnings that bear on the bounds. The others concern some other estimate."""
+        quantities = {None, *(each.quantity.name for each in self.bounds.values())}
+        methods = None, self.bounding.method
+        return sentences(x for x in self.doubts if x.method in methods and x.quantity in quantities)
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        """Those of all its topics."""
+        return {k: x for topic in (*self.leading, *self.topics) for k, x in topic.facts.items()}
 
     @property
     def is_rejected(self) -> bool:
@@ -208,19 +239,51 @@ class Analysis:
         with concerning(column.method, quantity.name):
             return METHODS[column.method].estimate(column.estimator, quantity, options)
 
-    def _lower_bound(self, quantity: Quantity, level: float) -> Estimate:
-        """From the first method that gives intervals, or else from the MLE."""
-        able = (
-            each for each in self.columns if each.estimates and METHODS[each.method].gives_intervals
-        )
-        column = next(able, Column("mle", self.fit))
+    def _bounded(self) -> dict[str, tuple[str, Quantity, float]]:
+        """The name, the quantity and the confidence level of each bound."""
+        level, of = self.settings.level, self.quantities
+        wanted = {"lower_bound": ("lower confidence bound", RELIABILITY, level)}
+        if not self.has_stress:
+            wanted = {
+                f"{letter.lower()}_basis": (
+                    f"{letter}-basis value",
+                    of[f"quantile_{q}"],
+                    BASIS_LEVEL,
+                )
+                for letter, q in BASES.items()
+            }
+        return wanted | {
+            f"quantile_{q}_bound": (f"lower bound on the {q} quantile", of[f"quantile_{q}"], level)
+            for q in self.settings.quantiles
+        }
+
+    def _bound(self, name: str, quantity: Quantity, level: float) -> Bound:
+        column = self.bounding
         found = column.estimates.get(quantity)
         if found is not None and (found.bound, found.confidence_level) == ("lower", level):
-            return found
-        options = self._options(column.method) | {"bound": "lower", "confidence_level": level}
+            return Bound(name, quantity, found, "")
+        return Bound(
+            name, quantity, *_attempt(partial(self._lower, column.estimator, quantity, level))
+        )
+
+    def _lower(self, estimator: Any, quantity: Quantity, level: float) -> Estimate:
+        method = self.bounding.method
+        options = self._options(method) | {"bound": "lower", "confidence_level": level}
         options["loss"] = None  # It moves no bound.
-        with concerning(column.method, quantity.name):
-            return METHODS[column.method].estimate(column.estimator, quantity, options)
+        with concerning(method, quantity.name):
+            return METHODS[method].estimate(estimator, quantity, options)
+
+    def bound_of(self, other: Fitted) -> Estimate | None:
+        """The same bound on R for another fit of these data. Its doubts join those of this one."""
+        method, found = self.bounding.method, None
+        with collecting_warnings() as heard:
+            try:
+                estimator = other._estimator(METHODS[method], self._options(method))
+                found = self._lower(estimator, RELIABILITY, self.settings.level)
+            except EstimationError as error:
+                warn(f"{other.model!r} has no bound. {error}")
+        self.doubts += heard
+        return found
 
     def to_dict(self) -> dict[str, Any]:
         """The analysis as plain numbers, text, lists and dicts."""
@@ -238,16 +301,14 @@ class Analysis:
             for column in self.columns
         }
         unavailable["standard_errors"] = self.why_no_errors
-        bounds = {f"{letter.lower()}_basis": pair for letter, pair in self.bases.items()}
-        bounds = bounds or {"lower_bound": (self.lower_bound, self.why_no_bound)}
-        unavailable |= {key: why for key, (_, why) in bounds.items()}
+        unavailable |= {key: each.why_none for key, each in self.bounds.items()}
         unavailable["goodness_of_fit"] = self.why_no_checks
         return {
             "params": self.fit.params,
             **({"kendall_tau": self.kendall_tau} if self.kendall_tau else {}),
             **by_quantity,
-            **{key: found and found.to_dict() for key, (found, _) in bounds.items()},
-            **{key: fact for topic in self.topics for key, fact in topic.facts.items()},
+            **{key: each.found and each.found.to_dict() for key, each in self.bounds.items()},
+            **self.facts,
             "standard_errors": self.standard_errors,
             "log_likelihood": self.fit.log_likelihood,
             "aic": self.fit.aic,
@@ -265,13 +326,13 @@ class Analysis:
         }
 
 
-def _quantities(fit: Fitted) -> dict[str, Quantity]:
-    if not isinstance(fit.model, Unloaded):
-        return {name: each for name, each in QUANTITIES.items() if fit._gives(each)}
-    named = fit._solution.named
-    return {f"quantile_{q}": quantile_of(named, q) for q in BASES.values()} | {
-        "mean": mean_of(named)
-    }
+def _quantities(fit: Fitted, shares: Sequence[float]) -> dict[str, Quantity]:
+    def quantiles(shares: Iterable[float]) -> dict[str, Quantity]:
+        return {f"quantile_{q}": fit._quantity(partial(quantile_of, q=q)) for q in shares}
+
+    if isinstance(fit.model, Unloaded):
+        return quantiles([*BASES.values(), *shares]) | {"mean": mean_of(fit._solution.named)}
+    return {name: each for name, each in QUANTITIES.items() if fit._gives(each)} | quantiles(shares)
 
 
 def _attempt(compute: Any) -> tuple[Any, str]:

@@ -5,16 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from standby._api.analysis import Analysis, Column, Settings
+from standby._api.analysis import Analysis, Bound, Column, Settings
 from standby._api.conditions import condition_topics, in_use
 from standby._api.envelope import Envelope
 from standby._api.fitted import Fitted
 from standby._api.methods import METHODS
 from standby._arrays import Floats
+from standby._blocks.base import blocks_in
 from standby._blocks.laws import conditions_of_use
-from standby._document import Literal, Section, Table, Text, as_html
+from standby._document import Item, Literal, Section, Table, Text, as_html
 from standby._mle.estimate import Estimate, figure
-from standby._reliability.marginal import BASES, BASIS_LEVEL, OfBlock
+from standby._reliability.marginal import OfBlock
 from standby._reliability.models import Unloaded
 from standby._reliability.quantities import FAILURE, RELIABILITY
 from standby._reliability.quantity import Quantity
@@ -57,15 +58,33 @@ def glance(fit: Fitted) -> str:
 
 def sections(analysis: Analysis) -> list[Section]:
     """The whole of an analysis, with the answer first."""
+    return [*answer(analysis), *premises(analysis), *details(analysis)]
+
+
+def answer(analysis: Analysis) -> list[Section]:
+    """The bounds, with what a command sets beside them, and then the estimate."""
+    leading = [topic.section for topic in analysis.leading]
+    items: list[Item] = [*dict.fromkeys(_bound(analysis, x) for x in analysis.bounds.values())]
+    # What has no title of its own, such as a verdict, follows the headline at once.
+    items[1:1] = (item for each in leading if not each.title for item in each.items)
+    items += _reliability(analysis) if analysis.has_stress else _mean(analysis)
+    if analysis.comparison:
+        items += analysis.comparison.sentence(), *analysis.comparison.cautions()
+    is_alarming = any(each.alarming for each in leading)
+    return [Section("", items, is_alarming), *(each for each in leading if each.title)]
+
+
+def premises(analysis: Analysis) -> list[Section]:
+    """Any reason not to rely on the bounds, and what they rest on."""
     return [
-        Section("", list(answer(analysis))),
+        Section("Warnings", [f"- {each}" for each in cautions(analysis)], alarming=True),
         Section("Model", [Literal(repr(analysis.fit.model))]),
-        *details(analysis),
+        Section("Assumed", [f"- {each}" for each in _assumed(analysis)]),
     ]
 
 
 def details(analysis: Analysis) -> list[Section]:
-    """Everything but the answer and the model."""
+    """All that follows the answer and its premises."""
     of_best = f" of {analysis.comparison.candidates[0].name}" if analysis.comparison else ""
     return [
         Section("Data", [Literal(line) for line in analysis.sources]),
@@ -77,7 +96,6 @@ def details(analysis: Analysis) -> list[Section]:
         Section("Estimates", [_estimates(analysis), *_estimate_notes(analysis)]),
         *(topic.section for topic in analysis.topics),
         Section(f"Fit checks{of_best}", list(_checks(analysis)), alarming=analysis.is_rejected),
-        Section("Warnings", [f"- {each}" for each in analysis.warnings], alarming=True),
     ]
 
 
@@ -91,64 +109,90 @@ def percent(level: float | None) -> str:
     return f"{100 * (level or 0):.10g}%"
 
 
-def answer(analysis: Analysis) -> Iterator[str]:
-    """The figures that were asked for, and then any reason not to rely on them."""
-    yield from _reliability(analysis) if analysis.has_stress else _basis_values(analysis)
-    yield from in_use(analysis.fit)
-    if analysis.comparison:
-        yield analysis.comparison.sentence()
-        yield from analysis.comparison.cautions()
-    yield from dict.fromkeys(doubt.headline for doubt in analysis.doubts if doubt.headline)
-    if analysis.is_rejected and METHODS[analysis.answer.estimator].parametric:
+def measure(value: float, analysis: Analysis, exactly: bool = False) -> str:
+    """A strength or a load, with any unit."""
+    return f"{value:.{15 if exactly else 5}g} {analysis.settings.unit}".rstrip()
+
+
+def load_in_words(analysis: Analysis) -> str:
+    """As in "a load of 250 MPa", or nothing if the stress is not one number."""
+    stage, *others = analysis.fit.model._stages
+    if others or not stage.stress._is_fixed:
+        return ""
+    return f"a load of {measure(stage.stress.value, analysis, exactly=True)}"
+
+
+def cautions(analysis: Analysis) -> Iterator[str]:
+    """Every reason not to rely on the bounds."""
+    if analysis.is_rejected and METHODS[analysis.bounding.method].parametric:
         what = "The best candidate" if analysis.comparison else "The model"
         rejected = f"{what} is rejected by the fit checks below, so do not rely on"
         if analysis.comparison and (sound := analysis.comparison.not_rejected):
             yield f"{rejected} the estimate. The bound also allows for {sound}, which passed."
         else:
             yield f"{rejected} these figures."
-    elif count := len(analysis.warnings):
-        yield f"Read the {'warning' if count == 1 else f'{count} warnings'} below."
+    yield from analysis.cautions
 
 
-def _basis_values(analysis: Analysis) -> Iterator[str]:
-    """The mean in a sentence, and then each basis value."""
+def _assumed(analysis: Analysis) -> Iterator[str]:
+    fit, method = analysis.fit, METHODS[analysis.bounding.method]
+    if not (method.parametric and fit.params):
+        yield "No family of distributions is assumed."
+    elif analysis.comparison and analysis.bounding.method == "mle":
+        yield "One of the candidates that are kept is the true family, in its tails too."
+    else:
+        which = "The best candidate's" if analysis.comparison else "The model's"
+        yield f"{which} distributions are the true ones, in their tails too."
+    if method.is_bayesian:
+        yield f"The bound rests on {analysis.prior}."
+    if fit._solution.regularity.batches:
+        yield "The batches are a random sample, and every figure is for an item from a new one."
+    else:
+        yield "The specimens are independent, and stand for the items in service."
+    if any(len(node._children) * node._copies > 1 for node in blocks_in(fit.model)):
+        yield "The parts of the model vary independently, but for any batch that they share."
+    if analysis.has_stress and not any(x.stress._is_fixed or x.copula for x in fit.model._stages):
+        yield "The stress is independent of the strength."
+    yield from in_use(fit)
+
+
+def _bound(analysis: Analysis, bound: Bound) -> str:
+    if (found := bound.found) is None:
+        return f"There is no {bound.name}. {bound.why_none}"
+    level, source = percent(found.confidence_level), _source(found, found.interval)
+    is_credible = METHODS[found.estimator].is_bayesian
+    if not isinstance(bound.quantity, OfBlock):
+        sense, low = "credible" if is_credible else "confidence", figure(found.low, found.quantity)
+        return f"The {level} lower {sense} bound on R is {low} ({source})."
+    return (
+        f"The {bound.name} is {measure(found.low, analysis)}: with {level} "
+        f"{'credibility' if is_credible else 'confidence'}, {percent(1 - (bound.quantity.q or 0))} "
+        f"of values exceed it ({source})."
+    )
+
+
+def _mean(analysis: Analysis) -> Iterator[str]:
     if found := analysis.columns[0].estimates.get(analysis.quantities["mean"]):
-        limits = "" if found.low is None else f", with a {_kind(found)} of {_limits(found)}"
-        method = _source(found, found.interval)
-        yield f"The {found.quantity} is estimated as {figure(found.value)}{limits} ({method})."
-    for letter, (bound, reason) in analysis.bases.items():
-        if bound is None:
-            yield f"There is no {letter}-basis value. {reason}"
-            continue
-        sense = "credibility" if METHODS[bound.estimator].is_bayesian else "confidence"
-        yield (
-            f"The {letter}-basis value is {figure(bound.low)}: with {percent(BASIS_LEVEL)} "
-            f"{sense}, {percent(1 - BASES[letter])} of values exceed it "
-            f"({_source(bound, bound.interval)})."
-        )
+        value, method = measure(found.value, analysis), _source(found, found.interval)
+        yield f"The {found.quantity} is estimated as {value}{_with_limits(found)} ({method})."
 
 
 def _reliability(analysis: Analysis) -> Iterator[str]:
-    """R in a sentence, and then its lower bound."""
-    found, bound = analysis.answer, analysis.lower_bound
-    has_own = found.low is not None and found is not bound
-    limits = f", with a {_kind(found)} of {_limits(found)}" if has_own else ""
+    found = analysis.answer
+    is_aside = bool(found.doubtful) and found.estimator != analysis.bounding.method
+    limits = "" if found is analysis.bounds["lower_bound"].found else _with_limits(found)
     yield (
-        f"R = {figure(found.value, found.quantity)} is the estimated probability that the system "
-        f"survives its stress{limits} ({_source(found)})."
+        f"R = {figure(found.value, found.quantity)}{' (!)' * is_aside} is the estimated "
+        f"probability that the system survives {load_in_words(analysis) or 'its stress'}"
+        f"{limits} ({_source(found)})."
     )
     failure = analysis.columns[0].estimates.get(FAILURE)
     if failure is not None and 0 < failure.value < _HARD_TO_READ:
-        limits = "" if failure.low is None else f", with a {_kind(failure)} of {_limits(failure)}"
-        yield f"The failure probability is {figure(failure.value)}{limits}."
-    if bound is None:
-        yield f"There is no lower confidence bound. {analysis.why_no_bound}"
-    else:
-        sense = "credible" if METHODS[bound.estimator].is_bayesian else "confidence"
-        yield (
-            f"The {percent(bound.confidence_level)} lower {sense} bound on R is "
-            f"{figure(bound.low, bound.quantity)} ({_source(bound, bound.interval)})."
-        )
+        yield f"The failure probability is {figure(failure.value)}{_with_limits(failure)}."
+
+
+def _with_limits(found: Estimate) -> str:
+    return "" if found.low is None else f", with a {_kind(found)} of {_limits(found)}"
 
 
 def _source(estimate: Estimate, interval: str | None = None) -> str:
@@ -248,7 +292,13 @@ def _interval_names(column: Column) -> str:
 
 def _estimate_notes(analysis: Analysis) -> Iterator[str]:
     if any(each.doubtful for column in analysis.columns for each in column.estimates.values()):
-        yield "(!) marks a figure that has a warning below."
+        yield "(!) marks a figure that has a warning."
+    bearing = analysis.cautions
+    yield from dict.fromkeys(
+        f"- {title(each.method)} (!): {each}"
+        for each in analysis.doubts
+        if each.method and str(each) not in bearing
+    )
     if any(column.estimates and METHODS[column.method].is_bayesian for column in analysis.columns):
         if loss := analysis.settings.loss:
             yield (

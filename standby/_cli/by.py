@@ -1,8 +1,6 @@
 """`standby fit --by COLUMN`: one analysis for each label of a column, and one table of them."""
 
 import argparse
-import copy
-import io
 import sys
 from collections.abc import Callable
 
@@ -14,12 +12,7 @@ from standby._document import Section, Table, as_text
 from standby._errors import EstimationError, InputError
 from standby._files.names import key
 from standby._mle.estimate import figure
-
-
-class _Input(io.BytesIO):
-    """Standard input, kept so that each group can read it."""
-
-    name = "standard input"
+from standby._reliability.quantities import RELIABILITY
 
 
 def run(
@@ -28,15 +21,11 @@ def run(
     """Print the table. Return each group's analysis, or the text that stands in for one."""
     if args.report is not None:
         raise InputError(f"--report shows one analysis. Choose it with --where {args.by}=VALUE.")
-    piped = {
-        name: sys.stdin.buffer.read() for name in ("file", "stress") if vars(args)[name] == "-"
-    }
+    data.keep_piped(args)
     others = [each for each in args.where or () if key(each.partition("=")[0]) != key(args.by)]
 
     def choosing(where: list[str] | None) -> argparse.Namespace:
-        own = copy.copy(args)
-        vars(own).update({name: _Input(text) for name, text in piped.items()}, where=where)
-        return own
+        return argparse.Namespace(**vars(args) | {"where": where})
 
     groups: dict[str, Analysis | str] = {}
     for label in data.labels(choosing(args.where), args.by):
@@ -50,7 +39,7 @@ def run(
     notes = [
         f"{args.by}={label}: {note}"
         for label, each in groups.items()
-        for note in ([f"No result. {each}"] if isinstance(each, str) else _doubts(each))
+        for note in ([f"No result. {each}"] if isinstance(each, str) else _doubts(each, args.json))
     ]
     if args.json or not (sys.stdout and sys.stdout.isatty()):
         show_warnings("fit", notes)
@@ -69,19 +58,26 @@ def run(
     return groups
 
 
-def _doubts(analysis: Analysis) -> list[str]:
-    reasons = [analysis.why_no_bound, *(why for _, why in analysis.bases.values())]
+def _doubts(analysis: Analysis, is_full: bool) -> list[str]:
+    """Those of the bounds or, where the other estimates are shown too, all."""
+    reasons = [each.why_none for each in analysis.bounds.values()]
     if analysis.checks and analysis.is_rejected:
         reasons.append(analysis.checks.verdict)
-    return [*filter(None, reasons), *analysis.warnings]
+    return [*filter(None, reasons), *(analysis.warnings if is_full else analysis.cautions)]
 
 
 def _cells(analysis: Analysis) -> dict[str, str]:
     """One group's row of the table, by heading."""
     cells = {f"n ({role})": f"{size:,}" for role, size in analysis.fit.sizes.items()}
+    level, facts = percent(analysis.settings.level), analysis.facts
     if analysis.has_stress:
         cells["R"] = figure(analysis.answer.value, "reliability")
-    if bound := analysis.lower_bound:
-        cells[f"{percent(analysis.settings.level)} lower bound"] = figure(bound.low, "reliability")
-    bases = {letter: found for letter, (found, _) in analysis.bases.items() if found}
-    return cells | {f"{letter}-basis": figure(found.low) for letter, found in bases.items()}
+    for name, quantity, found, _ in analysis.bounds.values():
+        head = f"{level} lower bound" if quantity is RELIABILITY else name.removesuffix(" value")
+        cells[head] = figure(found.low, quantity.name) if found else "-"
+    for each in facts.get("loads", ()):
+        low = each["lower_bound"] and each["lower_bound"]["low"]
+        cells[f"at {each['load']:.10g}"] = figure(low, "reliability") or "-"
+    if verdict := facts.get("verdict"):
+        cells[f"R >= {verdict['required']!r}"] = "shown" if verdict["shown"] else "NOT shown"
+    return cells

@@ -2,10 +2,12 @@
 
 import argparse
 import contextlib
+import hashlib
+import io
 import os
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Any, cast
 
 import numpy as np
 
@@ -27,6 +29,7 @@ from standby._errors import (
 )
 from standby._files import Data, read, reader
 from standby._files.data import Cell
+from standby._files.formats.source import opened
 from standby._files.names import ROLES, Request
 from standby._goodness.tests import quick_tests
 from standby._likelihood.terms.pairs import possible_pairs
@@ -160,6 +163,33 @@ def labels(args: argparse.Namespace, column: str) -> list[str]:
             f"{_MOST_GROUPS:,}."
         )
     return found
+
+
+class _Piped(io.BytesIO):
+    """What came through a pipe. It starts again whenever it has been read to its end."""
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        if not (block := super().read(size)):
+            self.seek(0)
+        return block
+
+
+def keep_piped(args: argparse.Namespace) -> None:
+    """Let the files be read more than once, even if they are standard input or a pipe."""
+    for flag in ("file", "stress"):
+        path = vars(args)[flag]
+        if path == "-" or (path and os.path.exists(path) and not os.path.isfile(path)):
+            with opened(path) as (name, stream, _):
+                vars(args)[flag] = kept = _Piped(stream.read())
+                kept.name = name
+
+
+def fingerprints(args: argparse.Namespace) -> Iterator[tuple[str, str]]:
+    """The name and the SHA-256 of each file."""
+    for source in filter(None, (args.file, args.stress)):
+        with collecting_warnings(), opened(path := _or_bundled(source)) as (name, stream, _):
+            digest = hashlib.file_digest(cast(io.BufferedReader, stream), "sha256").hexdigest()
+        yield name if path is source else f"{source}, the example file", digest
 
 
 def _where(args: argparse.Namespace) -> dict[str, list[str]]:

@@ -1,39 +1,29 @@
 """`standby fit`: estimate R from a data file."""
 
 import argparse
-import math
-import os
-import shlex
 import sys
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, cast
 
 from standby._api.analysis import Analysis, Settings
+from standby._api.fit import Fit
 from standby._api.methods import METHODS
 from standby._api.models import StressStrength, UserModel
-from standby._api.one_sample import OneSample
-from standby._api.summary import sections
-from standby._blocks.auto import Auto
-from standby._blocks.base import blocks_in
-from standby._blocks.batched import Batched
+from standby._api.summary import answer, sections
 from standby._blocks.laws import conditions_of_use
-from standby._cli import by, data, options
-from standby._cli.output import complain, print_json, show_warnings
+from standby._cli import by, data, options, report, subject
+from standby._cli.output import print_json, show_warnings
 from standby._cli.priors import joined, parse_priors
 from standby._document import as_text
 from standby._errors import InputError, collecting_warnings
 from standby._files import Data
-from standby._output import check_writable, write_atomically
+from standby._reliability.models import Unloaded
 from standby._text.models import parse_loss
 
-if TYPE_CHECKING:
-    from standby._api.fit import Fit
-
-_NO_STRESS = "no stress: for R, add --load LOAD or --column stress=NAME"
-_BATCHED = "the batches are allowed for, so every figure is for an item from a new batch"
+_NOT_SHOWN = 1
 _EXAMPLES = """\
 examples:
   standby fit strengths.csv --load 120     # the family is unknown, and the bound allows for that
+  standby fit strengths.csv --load 120 --require 0.999 --title "Bracket" --unit MPa --report b.html
+  standby fit strengths.csv --quantile 0.05,0.001 --load 100,120,140
   standby fit strengths.csv                # no stress: the A- and B-basis values
   standby fit fluid_totals.csv --model parallel-standby -n 3
   standby fit fluid_totals.csv --model parallel-standby -n 3 --report fluid.html
@@ -62,20 +52,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE [--load LOAD] [--model MODEL [-n N]] [options]"
     parser.epilog = _EXAMPLES + options.PRESETS_HELP
     parser.add_argument("file", metavar="FILE", help="CSV, TSV or xlsx, or - for standard input")
-    parser.add_argument("--load", help="a fixed design load, in the unit of the strengths")
+    subject.add_flags(parser, "a fixed design load, in the unit of the strengths, or several")
     parser.add_argument(
-        "--model",
-        help=f"{options.MODEL_HELP} (default: Auto() for the strength, and for any stresses)",
+        "--require",
+        type=options.probability,
+        metavar="R",
+        help="what the lower bound must reach, at every load; if it does not, the exit status is 1",
     )
     parser.add_argument(
-        "--condition",
-        action="append",
-        default=[],
-        metavar="COLUMN=LAW",
-        help="with no --model, a column by whose law the strength scales: power, linear, levels, "
-        "or arrhenius:C (or K, F); it repeats, and needs --at",
+        "--quantile",
+        action="extend",
+        type=lambda text: [options.probability(each) for each in text.split(",")],
+        metavar="Q",
+        help="also bound the strength below which this share lies, as in 0.1,0.01",
     )
-    options.add_preset_flags(parser)
     parser.add_argument("--by", metavar="COLUMN", help="one result for each label in this column")
     data.add_file_flags(parser)
 
@@ -120,36 +110,29 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=0,
         help="for mcmc, the bootstrap and the fit checks (default: 0)",
     )
-
-    group = parser.add_argument_group("output")
-    group.add_argument("--json", action="store_true", help="print JSON instead of text")
-    group.add_argument("--report", metavar="OUT.html", help="also write a self-contained page")
-    group.add_argument("--force", action="store_true", help="let --report replace a file")
+    report.add_flags(parser)
 
 
 def _analyse(args: argparse.Namespace) -> Analysis | str:
     """Read and fit. Where there is no MLE, give the text of the methods that need none."""
-    model = _model(args)
+    model = subject.model(args, None if args.model is None else options.model(args))
+    for name in set(model.conditions) - conditions_of_use(model).keys():
+        raise InputError(f"The answer depends on {name}. Give its value in use: --at {name}=VALUE.")
     priors = parse_priors(args.prior)
     loss = None if args.loss is None else parse_loss(args.loss)
-    if args.report is not None:
-        _check_report(args)
     with collecting_warnings() as warnings:
-        is_open = args.model is None and args.load is None
-        seeks = args.model is None or any(block._in_batches for block in blocks_in(model))
-        samples = data.read_samples(args.file, model, args, not is_open, seeks)
-        batched = [r for r, each in samples.items() if getattr(each, "batches", None) is not None]
-        if args.model is None and batched:
-            model = _model(args, batched)
-            samples = Data(dict(samples), [*samples.sources, _BATCHED])
-        if is_open and "stress" not in samples:
-            model = OneSample(model._strengths[0])
-            samples = Data(dict(samples), [*samples.sources, _NO_STRESS])
+        model, samples = subject.read(args.file, model, args)
+        if args.require and isinstance(model, Unloaded):
+            raise InputError("--require is a value of R, which needs a stress. Add --load LOAD.")
         try:
             fit = data.fitted(model, samples)
         except InputError as error:
             text = _without_mle(model, samples, args, error)
             return "\n\n".join([text, *(f"- {each}" for each in warnings)])
+        fits = {
+            load: data.fitted(StressStrength(model._strengths[0], load), samples)
+            for load in (args.load or [])[:-1]
+        }
     settings = Settings(
         args.method or (),
         joined(priors, fit),
@@ -158,26 +141,47 @@ def _analyse(args: argparse.Namespace) -> Analysis | str:
         args.bound,
         args.seed,
         loss,
+        args.quantile or (),
+        args.unit,
     )
-    return Analysis(fit, settings, samples.sources, warnings)
+    analysis = Analysis(fit, settings, samples.sources, warnings, samples)
+    if fits or args.require:
+        _judge(analysis, fit, fits, args)
+    return analysis
 
 
-def run(args: argparse.Namespace) -> None:
+def _judge(analysis: Analysis, fit: Fit, fits: dict[float, Fit], args: argparse.Namespace) -> None:
+    """Set the verdict, and the `fits` at any lesser loads, beside the bound."""
+    from standby._sizing.verdict import at_loads, remedies, verdict
+
+    if fits:
+        analysis.leading.append(at_loads(analysis, fits | {args.load[-1]: fit}, args.require))
+    if args.require:
+        analysis.leading.append(verdict(analysis, args.require))
+        if _falls_short(analysis) and analysis.bounds["lower_bound"].found and args.by is None:
+            analysis.leading.append(remedies(analysis, fit, args.require))
+
+
+def _falls_short(analysis: Analysis | str) -> bool:
+    return isinstance(analysis, str) or not analysis.facts["verdict"]["shown"]
+
+
+def run(args: argparse.Namespace) -> int:
     """Read, fit and report."""
     if args.by is not None:
-        by.run(args, _analyse)
-        return
-    if isinstance(analysis := _analyse(args), str):
+        results = list(by.run(args, _analyse).values())
+    else:
+        report.prepare(args)
+        results = [_analyse(args)]
+        _show(results[0], args)
+    return _NOT_SHOWN if args.require and any(map(_falls_short, results)) else 0
+
+
+def _show(analysis: Analysis | str, args: argparse.Namespace) -> None:
+    if isinstance(analysis, str):
         print(analysis)
         return
-    if args.report is not None:
-        from standby._report.page import page
-
-        command = shlex.join(["standby", *args.words])
-        write_atomically(
-            args.report, page(cast("Fit", analysis.fit), analysis, command), overwrite=args.force
-        )
-        complain("standby fit", f"wrote {args.report}")
+    report.write(args, answer(analysis), analysis)
     # The text holds the warnings too, and a terminal should not show them twice.
     if args.json or not (sys.stdout and sys.stdout.isatty()):
         show_warnings("fit", analysis.warnings)
@@ -193,7 +197,8 @@ def _without_mle(
     """The summaries of the methods, if none of them needs the MLE. Otherwise raise its error."""
     methods, intervals = args.method or ["mle"], args.interval or [None]
     can_refit = all(name in METHODS and METHODS[name].refits for name in methods)
-    if not can_refit or args.json or args.by or args.report is not None or len(intervals) > 1:
+    asks_more = any((args.json, args.by, args.report, args.require, args.quantile))
+    if not can_refit or asks_more or len(intervals) > 1 or len(args.load or ()) > 1:
         raise error
     try:
         fits = [model.fit_by(name, **samples) for name in methods]
@@ -206,53 +211,3 @@ def _without_mle(
         for each in fits
     )
     return "\n\n".join([*summaries, f"There is no MLE, and so no fit check. {error}"])
-
-
-def _model(args: argparse.Namespace, batched: Sequence[str] = ()) -> UserModel:
-    """The model that the flags give. With none, it has a stress in case the file does."""
-    if args.model is not None and args.condition:
-        raise InputError(
-            "With --model, put the laws in its text, as in Weibull(scale=Power('kV'))."
-        )
-    if args.model is not None:
-        model = options.model(args)
-    elif (
-        args.set or args.family or any(count is not None for count in options.counts(args).values())
-    ):
-        raise InputError("--set, --family and -n complete a model, so they need --model.")
-    else:
-        strength = options.with_conditions(Auto(), args.condition)
-        strength = Batched(strength) if {*batched} - {"stress"} else strength
-        stress = Batched(Auto()) if "stress" in batched else Auto()
-        model = StressStrength(strength, stress) if args.load is None else OneSample(strength)
-        model = options.in_use(model, args)
-    for name in set(model.conditions) - conditions_of_use(model).keys():
-        raise InputError(f"The answer depends on {name}. Give its value in use: --at {name}=VALUE.")
-    if args.load is None:
-        return model
-    if not isinstance(model, OneSample) or args.stress is not None:
-        other = "--stress FILE" if isinstance(model, OneSample) else "the model"
-        raise InputError(f"--load and {other} both give the stress. Leave one of them out.")
-    try:
-        load = float(args.load)
-    except ValueError:
-        load = math.nan
-    if not math.isfinite(load):
-        raise InputError(f"--load is {args.load[:60]!r}, but must be one number, as in 120.5.")
-    return StressStrength(model.strength, load)
-
-
-def _check_report(args: argparse.Namespace) -> None:
-    if not args.report.strip() or args.report == "-":
-        raise InputError("--report needs the name of a file, such as report.html.")
-    for source in filter(None, (args.file, args.stress)):
-        if all(map(os.path.exists, (source, args.report))) and os.path.samefile(
-            source, args.report
-        ):
-            raise InputError(f"--report {args.report} is the data file. Choose another name.")
-    if os.path.splitext(args.report)[1].lower() in (".pdf", ".doc", ".docx", ".xlsx", ".csv"):
-        raise InputError(
-            f"--report writes a web page, so {args.report} would not open. End the name in .html. "
-            "A browser can print the page to PDF."
-        )
-    check_writable(args.report, overwrite=args.force)

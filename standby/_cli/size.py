@@ -1,17 +1,24 @@
 """`standby size`: the count, the safety factor or the parameter that reaches a target R."""
 
 import argparse
+import os
 
+from standby._api.analysis import Analysis, Settings
 from standby._api.fit import Fit
 from standby._api.models import UserModel
-from standby._cli import data, options
+from standby._api.summary import answer
+from standby._blocks.base import blocks_in
+from standby._blocks.laws import conditions_of_use
+from standby._cli import data, options, report, subject
 from standby._cli.output import print_json, show_warnings
 from standby._document import Literal, Section, Table, as_text
-from standby._errors import InputError, collecting_warnings
+from standby._errors import Doubt, InputError, collecting_warnings, sentences
+from standby._files import Data
 from standby._intervals.table import INTERVALS
 from standby._mle.estimate import figure
 from standby._sizing.answer import Sizing, beside_target
 from standby._sizing.designs import count_names, designs
+from standby._sizing.dials import FACTOR
 from standby._sizing.search import size
 from standby._text.models import is_preset, parse_model, preset_counts
 
@@ -21,6 +28,8 @@ examples:
   standby size "ColdStandby(Gamma(2, 1), Gamma(2, 1)) > Exponential(1)" --target 0.999
   standby size "Weibull(4, 100) > GumbelMax(40, 6)" --target 0.999 --vary factor
   standby size "Weibull(4) > 40" --target 0.999 --vary unit.scale
+  standby size strengths.csv --load 120 --target 0.999 --report size.html
+  standby size lives.csv --load 100 --condition kV=power --vary kV --target 0.99
   standby size fluid_totals.csv --model parallel-standby --target 0.95
   standby size fluid_parts.csv --model series-standby -n 3 --vary spares --target 0.9
 """
@@ -34,19 +43,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "Find the count, the safety factor or the parameter at which R reaches a target.\n"
         "With a data file, the lower confidence bound on R must reach it."
     )
-    parser.usage = "%(prog)s (MODEL | FILE --model MODEL) --target R [options]"
+    parser.usage = "%(prog)s (MODEL | FILE [--model MODEL]) [--load LOAD] --target R [options]"
     parser.epilog = _EXAMPLES + options.PRESETS_HELP
     parser.add_argument(
         "source", nargs="?", metavar="MODEL | FILE", help="a known model, or a data file"
     )
-    parser.add_argument("--model", help=f"the system that was measured: {options.MODEL_HELP}")
+    subject.add_flags(parser, "a fixed design load, in the unit of the strengths")
     parser.add_argument(
         "--target", required=True, type=options.probability, metavar="R", help="as in 0.999"
     )
     parser.add_argument(
         "--vary",
         help="n, spares, a block's name, factor (on the whole strength), a condition, or a "
-        "parameter such as unit.scale (default: n if there is one)",
+        "parameter such as unit.scale (default: n if there is one, or else with --load factor)",
     )
     parser.add_argument(
         "--limit",
@@ -54,8 +63,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="COUNT",
         help="the largest count to try (default: 100000 for n, otherwise 1000)",
     )
-    parser.add_argument("--json", action="store_true", help="print JSON instead of text")
-    options.add_preset_flags(parser)
 
     group = parser.add_argument_group("with data")
     group.add_argument(
@@ -72,50 +79,84 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="for the bootstrap and the fit checks (default: 0)",
     )
     data.add_file_flags(parser)
+    report.add_flags(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     """Search, and print the answer. That no design reaches the target is an answer too."""
-    path, text = (args.source, args.model) if args.model else (None, args.source)
-    if text is None or (
-        not args.model and text.lower().endswith((".csv", ".tsv", ".xlsx", ".txt"))
-    ):
-        raise InputError("Give a model with known parameters, or a data file and --model.")
-    counts = options.counts(args)
-    lacks_n = is_preset(text) and preset_counts(text) == ["n"] and args.n is None
+    args.file, text = _source(args)
+    if len(args.load or ()) > 1:
+        raise InputError("size takes one --load. Give the greatest.")
+    counts, written = options.counts(args), None
+    lacks_n = text and is_preset(text) and preset_counts(text) == ["n"] and args.n is None
     free_n = lacks_n and args.vary in (None, "n")
-    model = options.with_values(
-        parse_model(text, families=args.family, **counts | ({"n": 1} if free_n else {})), args.set
-    )
-    model = options.in_use(model, args)
+    if text is not None:
+        written = parse_model(text, families=args.family, **counts | ({"n": 1} if free_n else {}))
+        written = options.in_use(options.with_values(written, args.set), args)
+    model = subject.model(args, written)
     model._require_stress()
-    sources: tuple[str, ...] = ()
+    if args.load and args.vary is None and not any(x._redundancy for x in blocks_in(model)):
+        args.vary = FACTOR
+    report.prepare(args)
+    fit, samples = None, Data({}, ())
     with collecting_warnings() as heard:
-        subject: UserModel | Fit = model
-        if path is None:
+        if args.file is None:
             _check_without_data(model, args)
         else:
-            samples = data.read_samples(path, model, args)
+            model, samples = subject.read(args.file, model, args)
             if free_n:
                 _require_free_of_n(model, list(samples))
-            subject, sources = data.fitted(model, samples), samples.sources
-        found = _size(subject, args)
-        if isinstance(subject, Fit):
-            data.warn_if_rejected(subject, args.seed)
+            fit = data.fitted(model, samples)
+        found = _size(fit or model, args)
+        if fit:
+            data.warn_if_rejected(fit, args.seed)
+    if args.report is not None:
+        _report(found, fit, samples, heard, args)
     warnings = show_warnings("size", heard)
     if args.json:
-        print_json(found.to_dict() | {"sources": sources, "warnings": warnings})
+        print_json(found.to_dict() | {"sources": samples.sources, "warnings": warnings})
     else:
-        print(as_text(_sections(found, sources)))
+        print(as_text(_sections(found, samples.sources)))
 
 
-def _size(subject: UserModel | Fit, args: argparse.Namespace) -> Sizing:
+def _source(args: argparse.Namespace) -> tuple[str | None, str | None]:
+    """The data file and the model's text. Either may be missing."""
+    source = args.source or ""
+    is_file = source.lower().endswith((".csv", ".tsv", ".xlsx", ".txt"))
+    if args.model or (args.load and (is_file or source == "-" or os.path.exists(source))):
+        return args.source, args.model
+    if is_file or not source:
+        raise InputError(
+            "Give a model with known parameters, or a data file and --model or --load."
+        )
+    return None, source
+
+
+def _report(
+    found: Sizing, fit: Fit | None, samples: Data, heard: list[Doubt], args: argparse.Namespace
+) -> None:
+    """The page, with the analysis of any data as its evidence."""
+    sections = [each for each in _sections(found, samples.sources) if each.title != "Data"]
+    if fit is None:
+        warnings = Section("Warnings", sentences(heard), alarming=bool(heard))
+        report.write(args, [*sections, warnings], None)
+        return
+    if found.vary in fit.model.conditions:
+        fit = fit.at(conditions_of_use(found.model))
+    intervals, level = [args.interval] if args.interval else [], args.level or 0.95
+    settings = Settings(["mle"], None, intervals, level, rng=args.seed, unit=args.unit)
+    analysis = Analysis(fit, settings, samples.sources, heard, samples)
+    as_given = Section("The model that was fitted", answer(analysis)[0].items)
+    report.write(args, [*sections, as_given], analysis)
+
+
+def _size(sized: UserModel | Fit, args: argparse.Namespace) -> Sizing:
     if args.point and (args.level or args.interval):
         raise InputError("--point uses no bound, so --level and --interval do not apply to it.")
     return size(
-        subject,
+        sized,
         args.target,
-        vary=args.vary,
+        vary="stress" if args.load and args.vary == "load" else args.vary,
         confidence_level=None if args.point else args.level or 0.95,
         interval=args.interval,
         limit=args.limit,
@@ -153,7 +194,7 @@ def _sections(found: Sizing, sources: tuple[str, ...]) -> list[Section]:
     rounded = found.model._mapped(lambda x: x if x == found.value else float(figure(x)))
     design = repr(rounded if sources else found.model)
     return [
-        Section("", [str(found)]),
+        Section("", [str(found)], alarming=not found),
         Section("Design", [Literal(design)] if len(design) < _LONGEST_DESIGN else []),
         Section("Data", [Literal(line) for line in sources]),
         Section("Tried", [Table([header, *rows])] if is_count and len(rows) > 1 else []),

@@ -27,6 +27,7 @@ class DataAnalysis:
         self.sections = list[Section]()
         for section in details(self.of_mle):
             self.sections += estimates if section.title == "Estimates" else [section]
+        self.sections.append(Section("Warnings", [f"- {x}" for x in self.of_mle.warnings], True))
 
     @property
     def warnings(self) -> list[str]:

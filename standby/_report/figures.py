@@ -95,10 +95,10 @@ def figures(fit: Fit, analysis: Analysis) -> str:
 
 def _with_bases(fit: Fit, analysis: Analysis, ax: "Axes") -> None:
     plots.densities(fit, ax=ax)
-    for (letter, (bound, _)), dashes in zip(analysis.bases.items(), ("--", ":"), strict=True):
-        if bound is not None and isfinite(bound.low):
-            label = f"{letter}-basis = {bound.low:.5g}"
-            ax.axvline(bound.low, color=RED, linestyle=dashes, label=label)
+    for (name, _, found, _), dashes in zip(analysis.bounds.values(), ("--", ":"), strict=False):
+        if found is not None and isfinite(found.low):
+            label = f"{name.removesuffix(' value')} = {found.low:.5g}"
+            ax.axvline(found.low, color=RED, linestyle=dashes, label=label)
     ax.autoscale(axis="x")
     finish(ax, ax.get_xlabel(), ax.get_ylabel())
 
