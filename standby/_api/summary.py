@@ -70,14 +70,15 @@ def answer(analysis: Analysis) -> list[Section]:
     items += _reliability(analysis) if analysis.has_stress else _mean(analysis)
     if analysis.comparison:
         items += analysis.comparison.sentence(), *analysis.comparison.cautions()
-    is_alarming = any(each.alarming for each in leading)
+    items += (rejection := list(_rejection(analysis)))
+    is_alarming = bool(rejection) or any(each.alarming for each in leading)
     return [Section("", items, is_alarming), *(each for each in leading if each.title)]
 
 
 def premises(analysis: Analysis) -> list[Section]:
     """Any reason not to rely on the bounds, and what they rest on."""
     return [
-        Section("Warnings", [f"- {each}" for each in cautions(analysis)], alarming=True),
+        Section("Warnings", [f"- {each}" for each in analysis.cautions], alarming=True),
         Section("Model", [Literal(repr(analysis.fit.model))]),
         Section("Assumed", [f"- {each}" for each in _assumed(analysis)]),
     ]
@@ -122,8 +123,7 @@ def load_in_words(analysis: Analysis) -> str:
     return f"a load of {measure(stage.stress.value, analysis, exactly=True)}"
 
 
-def cautions(analysis: Analysis) -> Iterator[str]:
-    """Every reason not to rely on the bounds."""
+def _rejection(analysis: Analysis) -> Iterator[str]:
     if analysis.is_rejected and METHODS[analysis.bounding.method].parametric:
         what = "The best candidate" if analysis.comparison else "The model"
         rejected = f"{what} is rejected by the fit checks below, so do not rely on"
@@ -131,7 +131,6 @@ def cautions(analysis: Analysis) -> Iterator[str]:
             yield f"{rejected} the estimate. The bound also allows for {sound}, which passed."
         else:
             yield f"{rejected} these figures."
-    yield from analysis.cautions
 
 
 def _assumed(analysis: Analysis) -> Iterator[str]:
