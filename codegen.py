@@ -31,6 +31,7 @@ from standby.symbolic._formulas.changes import change_kernels
 from standby.symbolic._formulas.closed_forms import closed_form_kernels
 from standby.symbolic._formulas.coordinates import coordinate_kernels
 from standby.symbolic._formulas.copulas import copula_kernels, copulas
+from standby.symbolic._formulas.criteria import criterion_kernels
 from standby.symbolic._formulas.families import families
 from standby.symbolic._formulas.laws import law_kernels
 from standby.symbolic._formulas.losses import loss_kernels
@@ -237,6 +238,7 @@ def _render_all() -> dict[str, str]:
         ),
         "kernels/changes.py": _render_kernels("Shifting, scaling, truncating.", change_kernels()),
         "kernels/coordinates.py": _render_kernels("Changes of variable.", coordinate_kernels()),
+        "kernels/criteria.py": _render_kernels("Criteria of fit.", criterion_kernels()),
         "kernels/laws.py": _render_kernels("The effects of conditions.", law_kernels()),
         "kernels/losses.py": _render_kernels("The Bayes rules of losses.", loss_kernels()),
         "kernels/priors.py": _render_kernels("Log prior densities.", priors.prior_kernels()),

@@ -8,8 +8,17 @@
 from standby._data.labelled import AtLevels, InBatches
 from standby._data.life_tests import Progressive, TypeI, TypeII
 from standby._data.ranked_sets import RankedSet
-from standby._data.records import Records
+from standby._data.records import RecordRankedSet, Records
 from standby._docstrings import document as _document
 
-__all__ = ["AtLevels", "InBatches", "Progressive", "RankedSet", "Records", "TypeI", "TypeII"]
+__all__ = [
+    "AtLevels",
+    "InBatches",
+    "Progressive",
+    "RankedSet",
+    "RecordRankedSet",
+    "Records",
+    "TypeI",
+    "TypeII",
+]
 _document(*map(globals().get, __all__))

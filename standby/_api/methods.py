@@ -14,8 +14,9 @@ from standby._bayes.mcmc import MCMC
 from standby._bayes.posterior import Posterior
 from standby._bayes.tierney_kadane import TierneyKadane
 from standby._exact.umvue import UMVUE
+from standby._fitting import ordered
 from standby._fitting.estimator import RESAMPLED, FittedBy
-from standby._fitting.least_squares import LeastSquares
+from standby._fitting.moments import Moments
 from standby._fitting.rank_regression import RankRegression
 from standby._fitting.spacings import Spacings
 from standby._forwarding import forwarding
@@ -130,7 +131,12 @@ class Methods(MLE):
     umvue = Method(UMVUE, "UMVUE")
     nonparametric = Method(Nonparametric, "Nonparametric", parametric=False)
     spacings = Method(Spacings, "Spacings", RESAMPLED)
-    least_squares = Method(LeastSquares, "Least squares", RESAMPLED)
+    least_squares = Method(ordered.LeastSquares, "Least squares", RESAMPLED)
+    weighted_least_squares = Method(ordered.WeightedLeastSquares, "Weighted squares", RESAMPLED)
+    cramer_von_mises = Method(ordered.CramerVonMises, "Cramér-von Mises", RESAMPLED)
+    anderson_darling = Method(ordered.AndersonDarling, "Anderson-Darling", RESAMPLED)
+    percentiles = Method(ordered.Percentiles, "Percentiles", RESAMPLED)
+    moments = Method(Moments, "Moments", RESAMPLED)
     rank_regression = Method(RankRegression, "Rank regression", RESAMPLED)
 
     def _estimator(self, method: Method[..., Any], options: Mapping[str, Any]) -> Estimator:

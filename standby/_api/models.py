@@ -120,7 +120,7 @@ class UserModel(Model):
         return _checked(fit_one(self, self._named, data))
 
     def fit_by(self, method: str, /, **data: SampleLike) -> FittedBy:
-        """Estimate the unknown parameters by "spacings", "least-squares" or "rank-regression".
+        """Estimate the unknown parameters by another criterion than the likelihood.
 
         The data are as for `fit`. The result has `params`, `fitted_model` and `summary()`, and
         gives R and every other quantity with a bootstrap interval.
@@ -128,7 +128,8 @@ class UserModel(Model):
         Parameters
         ----------
         method : str
-            The name of the criterion.
+            "spacings", "least-squares", "weighted-least-squares", "cramer-von-mises",
+            "anderson-darling", "percentiles", "moments" or "rank-regression".
 
         >>> found = sb.StressStrength(sb.Weibull(), 1).fit_by("spacings", unit=[2, 5, 8, 9])
         """

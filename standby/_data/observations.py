@@ -55,6 +55,8 @@ class Observations(RowWise, Stored):
     #: The side of its entry on which an item must lie to be seen: 0 below, 1 above.
     entry_tail: ClassVar[int] = 1
 
+    #: How many standard exponentials add up to the cumulative hazard that a failure shows.
+    lives = 1
     entry: Floats | None = None
     #: The name of the member that failed, if it is known.
     mode: str | None = None

@@ -1,6 +1,7 @@
 """A test plan: how items are watched, and so what is recorded of them."""
 
 from dataclasses import MISSING, dataclass, fields
+from itertools import groupby
 from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
@@ -16,6 +17,8 @@ from standby._stored import Stored
 
 #: Sums of counts must stay whole in float64.
 MOST_ITEMS = 10**15
+#: A longer list in a plan's repr is written by its runs, if plan text can nest so many.
+_LONGEST_LIST, _MOST_RUNS = 1000, 40
 
 
 class Plan(Stored):
@@ -106,6 +109,11 @@ class StatedPlan(Plan):
         """Why the total time on test of exponential lives is not gamma, if it is not."""
         return None
 
+    @property
+    def _why_unpooled(self) -> str | None:
+        """Why its values, taken together, are not spread as a random sample is, if they are not."""
+        return None
+
     def _expected(
         self, distribution: Distribution, levels: Floats, weights: Floats
     ) -> list[Observations] | None:
@@ -122,14 +130,26 @@ class StatedPlan(Plan):
                 f"{most:,}. Give just those that were seen, or correct the plan."
             )
 
-    def __repr__(self) -> str:
+    def _text(self, longest: int) -> str:
+        """As it is written, with runs as products in a list of more entries than `longest`."""
         arguments = []
         for field in fields(self):
             value = getattr(self, field.name)
-            text = repr(list(value) if isinstance(value, tuple) else value).removesuffix(".0")
+            text = _listed(value, longest) if isinstance(value, tuple) else repr(value)
             if value != field.default:
+                text = text.removesuffix(".0")
                 arguments.append(text if field.default is MISSING else f"{field.name}={text}")
         return f"{type(self).__name__}({', '.join(arguments)})"
+
+    def __repr__(self) -> str:
+        return self._text(_LONGEST_LIST)
+
+
+def _listed(values: tuple[object, ...], longest: int) -> str:
+    runs = [(value, len(list(run))) for value, run in groupby(values)]
+    short = " + ".join(f"[{value!r}]" + f"*{count}" * (count > 1) for value, count in runs)
+    plain = repr(list(values))
+    return min(plain, short, key=len) if len(values) > longest and len(runs) < _MOST_RUNS else plain
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,7 @@ def why_unranked(sample: SampleBatch) -> str | None:
         if kind.mode:
             return "has failure modes"
         if kind.entry is not None:
-            return "has late entry or records, so that the number of items is unknown"
+            return "has late entry, so that the number of items is unknown"
         if not (kind.is_exact or isinstance(kind, RightCensored)):
             return f"has {kind.words} values, whose order is unknown"
     return None

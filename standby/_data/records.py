@@ -5,18 +5,27 @@ one is the mirror image (Arnold, Balakrishnan and Nagaraja 1998, Records, chapte
 order statistic that entered late, and its cumulative hazard is a sum of exponential gaps.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from math import factorial
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from standby._arrays import Floats, Ints
+from standby._blocks.base import Block
+from standby._blocks.node import Binder
 from standby._data.hazards import inner_quantile, log_odds_at
-from standby._data.observations import LeftCensored, Observations, RightCensored
+from standby._data.observations import Exact, LeftCensored, Observations, RightCensored
 from standby._data.plan import Letters, Record, StatedPlan, item_count, truth_value
-from standby._data.ranked_sets import OrderValues
+from standby._data.ranked_sets import MOST_IN_A_SET, ByColumn, OrderValues
 from standby._distributions.base import Distribution
+from standby._distributions.records import record_value
 from standby._errors import InputError
+
+_LOWER = "the gaps between lower records are not exponential"
+_UNPOOLED = "records lie further out than a sample does"
 
 
 class LowerRecords(OrderValues):
@@ -58,7 +67,11 @@ class Records(StatedPlan):
 
     @property
     def _why_inexact(self) -> str | None:
-        return "the gaps between lower records are not exponential" if self.lower else None
+        return _LOWER if self.lower else None
+
+    @property
+    def _why_unpooled(self) -> str:
+        return _UNPOOLED
 
     @property
     def _sign(self) -> int:
@@ -109,3 +122,86 @@ class Records(StatedPlan):
         low, high = special.gammaincinv(shapes, tail), special.gammainccinv(shapes, tail)
         x = inner_quantile(distribution, self._log_odds(np.where(levels < 0, low, high)))
         return self._kinds(x, levels.size, np.tile(weights, self.count))
+
+
+class UpperHazard(Observations):
+    """A factor of a likelihood in symbols: the cumulative hazard at a value."""
+
+    def chance(self, pdf: Sequence[Any], sf: Sequence[Any]) -> Any:
+        from sympy import log
+
+        return -log(sf[0])
+
+
+class LowerHazard(UpperHazard):
+    """Its mirror image."""
+
+    def chance(self, pdf: Sequence[Any], sf: Sequence[Any]) -> Any:
+        return super().chance(pdf, [1 - sf[0]])
+
+
+class RankedRecords(Exact):
+    """Values of which each is the rank-th record of a sequence of its own."""
+
+    def __init__(self, values: Floats, rank: int, lower: bool, counts: Floats | None) -> None:
+        super().__init__(values, counts=counts)
+        self.lives, self.lower = rank, lower
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        return *super().key, self.lives, self.lower
+
+    def distribution(self, block: Block, binder: Binder) -> Distribution:
+        return record_value(binder.distribution(block), self.lives, self.lower)
+
+    def chance(self, pdf: Sequence[Any], sf: Sequence[Any]) -> Any:
+        hazard = (LowerHazard if self.lower else UpperHazard)().chance(pdf, sf)
+        return pdf[0] * hazard ** (self.lives - 1) / factorial(self.lives - 1)
+
+
+@dataclass(frozen=True, repr=False)
+class RecordRankedSet(ByColumn):
+    """The i-th value is the i-th record of its own sequence, so the values need not rise.
+
+    Parameters
+    ----------
+    count : int
+        The number of sequences.
+    lower : bool, optional
+        Whether they are lower records.
+
+    >>> sb.Sample([61.0, 80.2, 74.5], plan=sb.plans.RecordRankedSet(3))
+    <Sample of 3 values, by RecordRankedSet(3)>
+    """
+
+    count: int
+    lower: bool = False
+
+    def __post_init__(self) -> None:
+        self._keep(
+            count=item_count("RecordRankedSet: count", self.count, most=MOST_IN_A_SET),
+            lower=truth_value("RecordRankedSet: lower", self.lower),
+        )
+
+    @property
+    def _shape(self) -> tuple[int, int]:
+        return 1, self.count
+
+    @property
+    def _why_inexact(self) -> str | None:
+        return _LOWER if self.lower else None
+
+    @property
+    def _why_unpooled(self) -> str:
+        return _UNPOOLED
+
+    def _kinds(self, columns: Sequence[Floats], counts: Floats | None = None) -> list[Observations]:
+        return [RankedRecords(x, i, self.lower, counts) for i, x in enumerate(columns, start=1)]
+
+    def _columns(self, member: Distribution) -> list[Distribution]:
+        return [record_value(member, rank + 1, self.lower) for rank in range(self.count)]
+
+    def _in_symbols(self, x: Letters) -> Record:
+        hazard, side = (LowerHazard, "lower") if self.lower else (UpperHazard, "upper")
+        legend = f"{x.size} values, the i-th of which is the i-th {side} record of its sequence"
+        return [(hazard, x.each, x.each.indices[0] - 1)], legend

@@ -138,7 +138,7 @@ class SampleBatch(RowWise, Stored):
     def why_inexact(self) -> str | None:
         """Why the total time on test of exponential lives would not be gamma, if it would not.
 
-        Where it is, its shape is `failures`.
+        Where it is, its shape is the `lives` of all the failures.
         """
         for row, plan in enumerate([None] if self.plans is None else self.plans[:, 0]):
             if plan and plan._why_inexact:
@@ -148,6 +148,12 @@ class SampleBatch(RowWise, Stored):
                 if any(kind.size.any() and not kind.is_exact for kind in kinds):
                     return "is censored, and has no plan that fixes its number of failures"
         return None
+
+    @property
+    def why_unpooled(self) -> str | None:
+        """Why the values of a row do not spread as a sample's would, if its plan prevents that."""
+        unpooled = (plan for plan in self.stated_plans if plan and plan._why_unpooled)
+        return next((f"follows {plan!r}, and {plan._why_unpooled}" for plan in unpooled), None)
 
     def expected(self, role: str, distribution: Distribution, nodes: int) -> "SampleBatch":
         """Observations whose log-likelihood is its mean under the one plan of these rows."""

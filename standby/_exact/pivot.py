@@ -9,7 +9,7 @@ from scipy import special
 from standby._arrays import Floats
 from standby._blocks.base import Block
 from standby._blocks.node import Binder
-from standby._data.records import Records
+from standby._data.records import RecordRankedSet, Records
 from standby._data.samples import SampleBatch
 from standby._distributions.family import as_exponential
 from standby._distributions.powers import Power, share_baseline
@@ -126,7 +126,9 @@ def _rate(
             require_in_proportion([power])
             if reason := _why_inexact(sample, power):
                 raise refusal(f"{role} {reason}")
-            count += power.lives.value * sample.failures
+            count += power.lives.value * sum(
+                kind.lives * kind.size for kind in sample.observations if kind.is_located
+            )
             units.append(block)
     return Rate(index, count, units[0], powers[0], domain, slope)
 
@@ -152,7 +154,9 @@ def _why_inexact(sample: SampleBatch, power: Power) -> str | None:
     if not power.is_single:
         # A sum of lives has a memory, so nothing may be censored or enter late.
         return "is a sum of lives, and is not a complete sample"
-    if all(isinstance(plan, Records) and plan.lower for plan in sample.stated_plans):
+    if all(
+        isinstance(plan, Records | RecordRankedSet) and plan.lower for plan in sample.stated_plans
+    ):
         return None
     return "has reversed hazards, and is neither a complete sample nor lower records"
 

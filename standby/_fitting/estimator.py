@@ -29,6 +29,26 @@ RESAMPLED = ("percentile", "bca")
 MOST_FAILURES = 1_000_000
 #: Fewer replicates than the MLE takes, since each costs more and every estimate draws them.
 _STEADY = 20_000
+#: The search's tolerances suit a log-likelihood, so a miss is measured in this share of a gross
+#: one. In a larger unit, a threshold that is close to the data would seem flat.
+MISS_UNIT = 1e-3
+
+
+class Unbounded(Exact):
+    """Values in a criterion that lets a threshold pass them."""
+
+    def ranges(self) -> tuple[Floats, Floats]:
+        return np.full_like(self.values, -np.inf), np.full_like(self.values, np.inf)
+
+    @property
+    def typical(self) -> Floats:
+        return self.values
+
+
+def why_too_many(sample: SampleBatch) -> str | None:
+    """Why the failures of a sample cannot be listed one by one, if they cannot."""
+    is_past = sample.size(Exact).max() > MOST_FAILURES
+    return f"has more than the limit of {MOST_FAILURES:,} failures" if is_past else None
 
 
 class FittedBy(Estimator):
@@ -67,7 +87,7 @@ class FittedBy(Estimator):
             sample, fault = likelihood.samples[role], None
             if likelihood.named.roles[role]._may_be_absent:
                 fault = "may be no load at all, so that its cdf has a jump"
-            if fault := fault or cls._why_not(sample):
+            if fault := fault or sample.why_unpooled or cls._why_not(sample):
                 raise UnidentifiedError(
                     f"{cls._subject} cannot take {role}, which {fault}. Use fit."
                 )

@@ -7,10 +7,9 @@ median rank. So the estimates solve a linear least squares, and lines that share
 import numpy as np
 
 from standby._arrays import Bools, Floats
-from standby._data.observations import Exact
 from standby._data.positions import adjusted_ranks, why_unranked
 from standby._data.samples import SampleBatch
-from standby._fitting.estimator import MOST_FAILURES, FittedBy
+from standby._fitting.estimator import FittedBy, why_too_many
 from standby._likelihood.likelihood import Likelihood
 from standby._likelihood.lines import ProbabilityLine, find_lines
 from standby._mle.search import PLACEHOLDER, Maximum
@@ -32,9 +31,7 @@ class RankRegression(FittedBy):
 
     @classmethod
     def _why_not(cls, sample: SampleBatch) -> str | None:
-        if sample.size(Exact).max() > MOST_FAILURES:
-            return f"has more than the limit of {MOST_FAILURES:,} failures"
-        return why_unranked(sample)
+        return why_too_many(sample) or why_unranked(sample)
 
     @classmethod
     def _maximum(cls, likelihood: Likelihood) -> Maximum:

@@ -12,7 +12,6 @@ import numpy as np
 
 from standby._blocks.base import Block
 from standby._data.observations import from_ranges
-from standby._data.ranked_sets import OrderValues
 from standby._data.samples import SampleBatch
 from standby._fitting.estimator import FittedBy
 from standby._likelihood.likelihood import Likelihood
@@ -35,11 +34,7 @@ class Spacings(FittedBy):
 
     @classmethod
     def _why_not(cls, sample: SampleBatch) -> str | None:
-        if any(kind.mode for kind in sample.observations):
-            return "has failure modes"
-        if any(isinstance(k, OrderValues) and k.entry is not None for k in sample.observations):
-            return "holds records, whose spacings are not those of a sample"
-        return None
+        return "has failure modes" if any(kind.mode for kind in sample.observations) else None
 
     @classmethod
     def _maximum(cls, likelihood: Likelihood) -> Maximum:

@@ -30,9 +30,14 @@ _STEP = 1e-3
 
 def quantile(distribution: Distribution, q: float, order: int) -> Jet:
     """The point below which the chance is q, as a column."""
+    return quantile_at(distribution, np.full((1, 1), special.logit(q)), order)
+
+
+def quantile_at(distribution: Distribution, log_odds: Floats, order: int) -> Jet:
+    """The points at which the cdf has these log odds."""
     if kernel := getattr(distribution.kernels, "quantile_partials", None):
-        return jets.apply(kernel, distribution.parameters, order, np.full((1, 1), np.log1p(-q)))
-    x = distribution.quantile(np.full((1, 1), special.logit(q)))
+        return jets.apply(kernel, distribution.parameters, order, special.log_expit(-log_odds))
+    x = distribution.quantile(log_odds)
     point = jets.constant(x)
     if not order:
         return point

@@ -151,12 +151,13 @@ def _method_for(make: Callable[..., Quantity], name: str, owner: Any) -> Any:
         return self._estimate(quantity, *given.pop("args", ()), **given.pop("options", {}), **given)
 
     doc = f"{inspect.getdoc(make)}\n\n{inspect.getdoc(owner._estimate) or ''}".strip()
-    signature = inspect.signature(forwarding(estimate, owner._estimate, 2, name, doc))
+    method = forwarding(estimate, owner._estimate, 2, name, doc)
+    signature = inspect.signature(method)
     first, *options = signature.parameters.values()
     signature = signature.replace(parameters=sorted([first, *own, *options], key=lambda p: p.kind))
-    vars(estimate)["__signature__"] = signature
-    document(estimate)
-    return estimate
+    vars(method)["__signature__"] = signature
+    document(method)
+    return method
 
 
 @cache

@@ -70,6 +70,7 @@ def positions(solution: Solution, role: str) -> Positions:
         common = binder.distribution(block)
         common = Survivors(common, first) if first > -np.inf else common
         is_moved = bool(block._conditions) or any((kind.entries != first).any() for kind in kinds)
+        is_moved |= bool(solution.likelihood.samples[role].why_unpooled)
         if is_moved:
             kinds = tuple(_moved(kind, kind.distribution(block, binder), common) for kind in kinds)
     ranges = counted_ranges(kinds)

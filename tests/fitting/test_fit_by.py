@@ -10,9 +10,11 @@ from scipy import optimize, stats
 import standby as sb
 from standby._data.given import one_sample
 from standby._data.positions import adjusted_ranks
+from standby.plans import RankedSet, RecordRankedSet
 from tests.commands import run
 
 METHODS = ("spacings", "least-squares", "rank-regression")
+FURTHER = ("weighted-least-squares", "cramer-von-mises", "anderson-darling", "percentiles")
 X = np.array([0.83, 2.02, 3.88, 5.28, 5.75, 6.09, 7.41, 9.06, 12.1, 15.4])
 Y = np.array([0.67, 1.23, 2.2, 2.8, 3.11, 3.47, 5.05, 7.84])
 WEIBULL = sb.parse_model("Weibull()")
@@ -150,7 +152,7 @@ def test_rank_regression_pools_a_shared_slope():
     assert found.params["sd"] == pytest.approx(z @ np.hstack([X, Y]) / (z @ z))
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", METHODS + FURTHER)
 def test_counts_and_batches_change_nothing(method):
     counts, censored = np.array([2, 1, 3, 1, 1, 4, 1, 2]), np.arange(8) % 3 == 1
     counted = sb.Sample(Y, censored=censored, counts=counts)
@@ -196,6 +198,10 @@ def test_a_study_has_intervals_only_if_asked():
         ("mle", WEIBULL, {"unit": X}, "spacings"),
         ("spacings", sb.StressStrength(sb.Auto(), 1), {"unit": X}, "Name the family"),
         ("spacings", WEIBULL, {"unit": sb.Sample(X, plan=sb.plans.Records(10))}, "records"),
+        ("moments", WEIBULL, {"unit": SUSPENDED}, "is censored"),
+        ("moments", sb.parse_model("Gamma(scale=1)"), {"unit": sb.Sample(X, entry=0.5)}, "entry"),
+        ("percentiles", WEIBULL, {"unit": sb.Sample(X, plan=RecordRankedSet(10))}, "records"),
+        ("spacings", WEIBULL, {"unit": sb.Sample(X, plan=RankedSet(4, 5, [1, 4]))}, "some ranks"),
         ("spacings", WEIBULL, {"unit": sb.Sample(X, X + 1)}, "needs exact values"),
         ("least-squares", WEIBULL, {"unit": sb.Sample(X, entry=0.5)}, "late entry"),
         ("least-squares", WEIBULL, {"unit": sb.Sample([*X, 1], [*X, 4])}, "order is unknown"),
@@ -227,3 +233,57 @@ def test_least_squares_fits_every_heavily_censored_sample(family):
     cdfs = family(*(column[:, None] for column in found.params.values())).cdf(lives)
     # A cdf of 0 throughout, where searches may come to rest, would miss by 0.03 on average.
     assert np.abs(cdfs - np.arange(1, 6) / 101).mean(axis=1).max() < 0.012
+
+
+def depth(method, x, distribution):
+    x, n = np.sort(x), len(x)
+    i, u = np.arange(1, n + 1), distribution.cdf(x)
+    return {
+        "weighted-least-squares": np.sum((u - i / (n + 1)) ** 2 / stats.beta.var(i, n + 1 - i)),
+        "cramer-von-mises": stats.cramervonmises(x, distribution.cdf).statistic,
+        "anderson-darling": -n - np.mean((2 * i - 1) * np.log(u * (1 - u[::-1]))),
+        "percentiles": np.sum((x - distribution.ppf(i / (n + 1))) ** 2),
+    }[method]
+
+
+@pytest.mark.parametrize("method", FURTHER)
+def test_two_samples_with_a_tie_and_one_shape_add_their_criteria(method):
+    shared, x = sb.Gamma(sb.Unknown("shape")), [*X, X[2]]
+    found = sb.StressStrength(shared, shared).fit_by(method, unit=x, stress=Y)
+
+    def total(logs):
+        shape, *scales = np.exp(logs)
+        pairs = zip((x, Y), scales, strict=True)
+        return sum(depth(method, z, stats.gamma(shape, scale=scale)) for z, scale in pairs)
+
+    best = np.log(values(found))
+    assert all(
+        total(best + step) > total(best) for step in 1e-5 * np.vstack([np.eye(3), -np.eye(3)])
+    )
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e9])
+def test_moments_are_the_textbook_ones_in_any_unit(unit):
+    x = X * unit
+    mean, sd, sigma = x.mean(), x.std(), np.sqrt(np.log1p(x.var() / x.mean() ** 2))
+    wanted = {
+        "Gamma()": [(mean / sd) ** 2, sd**2 / mean],
+        "Normal()": [mean, sd],
+        "Lognormal()": [np.log(mean) - sigma**2 / 2, sigma],
+        "ShiftedExponential()": [mean - sd, sd],
+    }
+    for text, want in wanted.items():
+        found = sb.parse_model(text).fit_by("moments", unit=x)
+        assert values(found) == pytest.approx(want, rel=1e-6, abs=0), text
+
+
+@pytest.mark.parametrize("method", ["fit", "lindley", "spacings", "umvue"])
+def test_a_loss_is_refused_by_an_estimator_that_has_none(method):
+    fit = sb.StressStrength(sb.Exponential(), 1).fit(unit=Y)
+    with pytest.raises(sb.InputError, match="takes no loss here"):
+        if method == "fit":
+            fit.quantile(0.1, loss=sb.Linex(1))
+        elif method == "lindley":
+            fit.lindley(loss=sb.Linex(1))
+        else:
+            getattr(fit, method)().reliability(loss=sb.Linex(1))
