@@ -75,11 +75,12 @@ class Design:
         self._optional = quantities is None
         if self._optional:
             quantities = [RELIABILITY.name, REMAINING.name]
-        self.quantities = names("quantities", quantities, list(QUANTITIES))
+        parameters = () if has_auto(self.fitted) else self.fitted.parameters
+        self.quantities = names("quantities", quantities, [*QUANTITIES, *parameters])
         self.truth: dict[str, float] = {}
         #: Why a method does not estimate a quantity, by their names.
         self.undefined: dict[tuple[str, str], str] = {}
-        self._find_truth()
+        self._find_truth(population)
         for method in self.methods:
             try:
                 self._try(method, population)
@@ -121,8 +122,11 @@ class Design:
         known = [stage for stage in named.dependent if not stage._is_paired]
         return {role for stage in known for role in whole_roles(stage, named.roles)[0]}
 
-    def _find_truth(self) -> None:
+    def _find_truth(self, population: Population) -> None:
         for name in self.quantities:
+            if name not in QUANTITIES:
+                self.truth[name] = population.true_value(self.fitted._named, name)
+                continue
             try:
                 value = self.model._value(QUANTITIES[name])
                 if np.isinf(value):
@@ -132,9 +136,14 @@ class Design:
                 self._leave_out(self.methods, name, error)
 
     def _leave_out(self, methods: tuple[Entrant, ...], quantity: str, error: Exception) -> None:
-        if not self._optional or quantity == RELIABILITY.name:
-            raise error
         self.undefined |= {(method.name, quantity): str(error) for method in methods}
+        # Not every method estimates the parameters, but one must.
+        is_spare = quantity not in QUANTITIES and any(
+            quantity in self.wanted(m) for m in self.methods
+        )
+        is_spare |= self._optional and quantity != RELIABILITY.name
+        if not (is_spare and all(map(self.wanted, methods))):
+            raise error
 
     def _try(self, method: Entrant, population: Population) -> None:
         if method.method == PARTS:

@@ -27,7 +27,7 @@ class Findings(Stored):
     #: Why a quantity is missing, by method and then by quantity.
     undefined: Mapping[str, Mapping[str, str]]
     #: The values of a study file's grid for this cell.
-    parameters: Mapping[str, float] = field(default_factory=dict)
+    parameters: Mapping[str, float | str] = field(default_factory=dict)
     #: A digest of all that a study file says about this cell.
     _key: str | None = None
 
@@ -40,6 +40,16 @@ class Findings(Stored):
     def _plain_sizes(self) -> dict[str, int | str]:
         """`sizes`, with each plan as its text."""
         return {role: n if isinstance(n, int) else repr(n) for role, n in self.sizes.items()}
+
+    @property
+    def _short_sizes(self) -> dict[str, int | str]:
+        """The same, with schemes written by their runs."""
+        return {role: n if isinstance(n, int) else n._text(0) for role, n in self.sizes.items()}
+
+    @property
+    def _numbers(self) -> dict[str, float]:
+        """Those of `parameters` that are no plans."""
+        return {name: x for name, x in self.parameters.items() if not isinstance(x, str)}
 
     @property
     def _methods(self) -> list[str]:

@@ -3,6 +3,7 @@
 from collections import ChainMap
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,6 +16,7 @@ from standby._errors import Doubt, InputError, collecting_warnings, warn
 from standby._intervals.table import INTERVALS
 from standby._mle.estimate import Estimate, Request
 from standby._mle.estimator import Estimator
+from standby._reliability.marginal import parameter_of
 from standby._reliability.quantities import QUANTITIES
 
 #: The MLE again, from the parts that made up each value.
@@ -94,7 +96,12 @@ class Entrant:
         _, estimator, heard = found
         for message in heard:
             warn(message)
-        return lambda quantity: row.estimate(estimator, QUANTITIES[quantity], options)
+
+        def estimate(name: str) -> Estimate:
+            quantity = QUANTITIES.get(name) or estimator._quantity(partial(parameter_of, name=name))
+            return row.estimate(estimator, quantity, options)
+
+        return estimate
 
 
 def names(label: str, given: Any, allowed: Sequence[str]) -> list[str]:

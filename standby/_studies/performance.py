@@ -86,10 +86,24 @@ class Performance(Stored):
         """The same method's record on the mean remaining strength."""
         return self._on(REMAINING.name)
 
+    def parameter(self, name: str) -> "Performance":
+        """The same method's record on a parameter that the study's `quantities` name.
+
+        Parameters
+        ----------
+        name : str
+            As in a fit's `params`.
+
+        >>> study = sb.simulate(model, {"unit": 10}, replications=50, quantities="unit.rate")
+        >>> study["mle"].parameter("unit.rate").failed
+        0
+        """
+        return self._on(name)
+
     def _on(self, quantity: str) -> "Performance":
         found = self._siblings.get(quantity, f"List {quantity!r} in the study's `quantities`.")
         if isinstance(found, str):
-            label = QUANTITIES[quantity].label
+            label = label_of(quantity)
             raise EstimationError(f"The study has no {self.method} estimates of {label}. {found}")
         return found
 
@@ -98,6 +112,11 @@ class Performance(Stored):
         shown = "".join(f"{name}={value:.4g}, " for name, value in figures if value is not None)
         counts = f"{self.failed} failed and {self.warned} warned of {self.replications}"
         return f"<Performance of {self.method} on {self.quantity}: {shown}{counts}>"
+
+
+def label_of(quantity: str) -> str:
+    """The words for one of a study's quantities. Any but the usual ones is a parameter."""
+    return QUANTITIES[quantity].label if quantity in QUANTITIES else quantity
 
 
 def assess(

@@ -2,19 +2,22 @@
 
 import zlib
 from collections import defaultdict
-from collections.abc import Collection, Mapping
-from typing import TypeAlias
+from collections.abc import Collection, Iterator, Mapping
+from numbers import Real
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from standby._api.models import UserModel
 from standby._arrays import Floats
 from standby._blocks.base import Block
-from standby._blocks.node import Binder
+from standby._blocks.node import Binder, Node
+from standby._blocks.parameters import Unknown
 from standby._data.labelled import LabelledPlan
 from standby._data.plan import Complete, StatedPlan
 from standby._data.samples import SampleBatch
 from standby._distributions.intermittent import as_recorded
+from standby._errors import InputError
 from standby._likelihood.naming import NamedModel
 from standby._likelihood.terms import find_terms
 from standby._likelihood.terms.base import Term
@@ -39,6 +42,34 @@ class Population:
         self._role_of = {block: role for role, block in reversed(self.named.roles.items())}
         truth = self.named.truth
         self._binder = Binder({name: jets.constant(np.float64(x)) for name, x in truth.items()})
+
+    def true_value(self, fitted: NamedModel, name: str) -> float:
+        """That of a fitted model's parameter: the one number in all its places in the truth."""
+
+        def found(node: Node, true: Node) -> Iterator[Any]:
+            if Unknown(name) not in node._unknowns:
+                return
+            if type(node).__name__ != type(true).__name__ or len(node._children) != len(
+                true._children
+            ):
+                yield None
+                return
+            for label, value in node._values.items():
+                other = true._values.get(label)
+                if value == Unknown(name):
+                    yield self.named.truth[str(other.name)] if isinstance(other, Unknown) else other
+                elif isinstance(value, Node):
+                    yield from found(value, other) if isinstance(other, Node) else [None]
+            for pair in zip(node._children, true._children, strict=True):
+                yield from found(*pair)
+
+        values = list(found(fitted.model, self.named.model))
+        if all(isinstance(value, Real) and value == values[0] for value in values) and values:
+            return float(values[0])
+        raise InputError(
+            f"{name} has no true value, since the true model has another family or different "
+            "values where it stands. Leave it out of quantities."
+        )
 
     def count_parts(self, role: str) -> int:
         """How many parts make up one value."""

@@ -53,8 +53,8 @@ def simulate(
     interval : str or dict, optional
         A dict by method, or one name for the methods that have it. The others use their default.
     quantities : sequence of str, optional
-        Some of "reliability", "failure_probability" and "mean_remaining_strength": by default the
-        first, and the last wherever it is defined.
+        Some of "reliability", "failure_probability", "mean_remaining_strength" and the names of
+        parameters, as "unit.shape". By default the first, and the third wherever it is defined.
     fit : model, optional
         The model with unknowns, to tie parameters, keep one known or assume the wrong family. By
         default every parameter of a family on which a sample bears is estimated.

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, get_args, get_origin
@@ -14,12 +15,14 @@ from standby._studies.findings import Findings
 from standby._studies.performance import COLUMNS, Performance
 from standby._text.models import parse_plan
 
-#: Version 2 lets a size be the text of a plan, and is written only if one is.
-FORMAT, VERSION = "standby-results", 2
+#: Version 2 adds plans as sizes. Version 3 adds parameters as quantities, plans in the grid, and
+#: the plans that `_LATER_PLANS` finds. The oldest that holds the results is written.
+FORMAT, VERSION = "standby-results", 3
+_LATER_PLANS = re.compile(r"RecordRankedSet|ranks=|\*")
 _CELL: dict[str, Any] = {
     "model": str,
     "fit": str,
-    "parameters": dict[str, int | float],
+    "parameters": dict[str, int | float | str],
     "sizes": dict[str, int | str],
     "seed": int,
     "confidence_level": float,
@@ -72,10 +75,16 @@ def dumps(studies: Sequence[Findings], planned: int) -> str:
         | {"sizes": study._plain_sizes, "results": [_encoded(each) for each in study.performances]}
         for study in studies
     ]
-    has_plans = any(study._plain_sizes != study.sizes for study in studies)
-    version = VERSION if has_plans else 1
+    version = max(map(_version, studies), default=1)
     head = {"format": FORMAT, "version": version, "standby": __version__, "planned": planned}
     return json.dumps(head | {"cells": cells}, indent=1, allow_nan=False) + "\n"
+
+
+def _version(study: Findings) -> int:
+    plans = [size for size in study._plain_sizes.values() if isinstance(size, str)]
+    later = [isinstance(value, str) for value in study.parameters.values()]
+    later += [each.quantity not in QUANTITIES for each in study.performances]
+    return 3 if any([*later, *map(_LATER_PLANS.search, plans)]) else 2 if plans else 1
 
 
 def _encoded(performance: Performance) -> dict[str, Any]:
@@ -91,7 +100,7 @@ def load(path: str | os.PathLike[str]) -> tuple[list[dict[str, Any]], int]:
         if whole["format"] != FORMAT:
             raise ValueError
         check_version(whole["version"], VERSION)
-        cells = [_cell(cell) for cell in _fields(whole, {"cells": list})["cells"]]
+        cells = [_cell(cell, whole["version"]) for cell in _fields(whole, {"cells": list})["cells"]]
         if len({(frozenset(cell["parameters"]), frozenset(cell["sizes"])) for cell in cells}) > 1:
             raise ValueError
         return cells, _fields(whole, {"planned": int})["planned"]
@@ -101,9 +110,9 @@ def load(path: str | os.PathLike[str]) -> tuple[list[dict[str, Any]], int]:
         raise InputError(f"{path} does not hold the results of a study, or is damaged.") from None
 
 
-def _cell(cell: Mapping[str, Any]) -> dict[str, Any]:
+def _cell(cell: Mapping[str, Any], version: int) -> dict[str, Any]:
     performances = tuple(Performance(**_fields(each, _RESULT)) for each in cell["results"])
-    if not performances or any(each.quantity not in QUANTITIES for each in performances):
+    if not performances or (version < 3 and {p.quantity for p in performances} - set(QUANTITIES)):
         raise ValueError
     errors = (getattr(each, name) for each in performances for name in COLUMNS if "_se" in name)
     if any(error < 0 for error in errors if error):

@@ -7,7 +7,7 @@ import math
 import os
 import re
 import tomllib
-from collections import Counter
+from collections import ChainMap, Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -40,6 +40,7 @@ _MODELS = ("families", "model", "fit")
 _KEYS = ("version", *_MODELS, "sizes", "grid", "seed", "prior", "options", "data", *_PLAIN)
 _PRIORS = {kind.__name__: kind for kind in (GammaPrior, NormalPrior, BetaPrior)}
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
+_PLAN = re.compile(rf"\s*({_NAME}[.(]|\[)")
 _PLACEHOLDER = re.compile(rf"\{{\s*({_NAME})\s*\}}")
 
 
@@ -47,7 +48,7 @@ _PLACEHOLDER = re.compile(rf"\{{\s*({_NAME})\s*\}}")
 class Cell:
     """One point of the grid."""
 
-    parameters: Mapping[str, float]
+    parameters: Mapping[str, float | str]
     design: Design
     #: Changes with anything that could change the cell's results.
     key: str
@@ -127,14 +128,18 @@ def _cells(file: dict[str, Any]) -> Iterator[Cell]:
     if "families" in file:
         makers_with(file["families"])
         settings["families"] = _families(file)
-    sizes = {role: x if isinstance(x, list) else [x] for role, x in _table(file, "sizes").items()}
-    if not 0 < (count := math.prod(map(len, [*axes, *sizes.values()]))) <= MOST_CELLS:
+    sizes = [_line("sizes", *each) for each in _table(file, "sizes").items()]
+    if len(set(roles := [role for line in sizes for row in line[:1] for role in row])) < len(roles):
+        raise InputError("[sizes] names a role twice. Give each once.")
+    if not 0 < (count := math.prod(map(len, [*axes, *sizes]))) <= MOST_CELLS:
         found = f"{count:,}" if count < LARGEST_INTEGER else "countless"
         raise InputError(f"The grid has {found} cells, but needs from 1 up to {MOST_CELLS:,}.")
     for point in itertools.product(*axes):
-        parameters = {name: value for part in point for name, value in part.items()}
-        for chosen in itertools.product(*sizes.values()):
-            yield _cell(settings | {"sizes": dict(zip(sizes, chosen, strict=True))}, parameters)
+        given = dict(ChainMap(*point[::-1]))
+        # A plan in the grid may hold the grid's numbers.
+        parameters = _filled(given, {n: x for n, x in given.items() if not isinstance(x, str)})
+        for chosen in itertools.product(*sizes):
+            yield _cell(settings | {"sizes": dict(ChainMap(*chosen[::-1]))}, parameters)
 
 
 def _families(file: Mapping[str, Any]) -> list[str]:
@@ -155,11 +160,12 @@ def _placeholders(value: object) -> Iterator[str]:
     """The names that `_filled` replaces. Labels are keys or in lists, and keep their braces."""
     if isinstance(value, str):
         yield from _PLACEHOLDER.findall(value)
+    elif isinstance(value, list):
+        yield from (name for each in value for name in _placeholders(each))
     elif isinstance(value, dict):
         for key, each in value.items():
-            listed = each if isinstance(each, list) and key != "methods" else [each]
-            for item in listed:
-                yield from _placeholders(item)
+            if not (key == "methods" and isinstance(each, list)):
+                yield from _placeholders(each)
 
 
 def _table(file: Mapping[str, Any], key: str) -> dict[str, Any]:
@@ -171,22 +177,30 @@ def _table(file: Mapping[str, Any], key: str) -> dict[str, Any]:
     return table
 
 
-def _axes(grid: Mapping[str, Any], used: set[str]) -> list[list[dict[str, float]]]:
-    """For each line of the grid, the values that its names take together."""
-    axes, defined = [], list[str]()
-    for key, given in grid.items():
-        names = [name.strip() for name in key.split(",")]
-        rows = given if isinstance(given, list) else [given]
-        rows = [row if isinstance(row, list) else [row] for row in rows]
-        if any(len(row) != len(names) for row in rows):
-            raise InputError(
-                f"Each entry of the grid's {key!r} needs one number for each name, as in "
-                'n = [2, 3] or "a, b" = [[1, 2], [3, 4]].'
-            )
-        for value in itertools.chain(*rows):
-            finite_number(f"A value of the grid's {key!r}", value)
-        axes.append([dict(zip(names, row, strict=True)) for row in rows])
-        defined += names
+def _line(table: str, key: str, given: Any) -> list[dict[str, Any]]:
+    """The values that the names of one line take together."""
+    rows = given if isinstance(given, list) else [given]
+    rows = [row if isinstance(row, list) else [row] for row in rows]
+    names = [name.strip() for name in key.split(",")]
+    if table == "sizes" and all(len(row) == 1 for row in rows):
+        names = [key]  # A role may have a comma in its name.
+    if any(len(row) != len(names) for row in rows):
+        raise InputError(
+            f"Each entry of {key!r} in [{table}] needs one number for each name, or one plan, as "
+            'in n = [2, 3] or "a, b" = [[1, 2], [3, 4]].'
+        )
+    return [dict(zip(names, row, strict=True)) for row in rows]
+
+
+def _axes(grid: Mapping[str, Any], used: set[str]) -> list[list[dict[str, Any]]]:
+    """The lines of the grid, each of whose values is a number, a plan or a plan's list."""
+    axes = [_line("grid", *each) for each in grid.items()]
+    defined = [name.strip() for key in grid for name in key.split(",")]
+    for name, value in (each for line in axes for row in line for each in row.items()):
+        if isinstance(value, str) and _PLAN.match(value):
+            used = used | set(_placeholders(value))
+        else:
+            finite_number(f"A value of the grid's {name!r} that is no plan", value)
     for name, uses in Counter(defined).items():
         if uses > 1:
             raise InputError(f"The grid has {name!r} twice. Give it once.")
@@ -200,7 +214,7 @@ def _axes(grid: Mapping[str, Any], used: set[str]) -> list[list[dict[str, float]
     return axes
 
 
-def _cell(settings: Mapping[str, Any], parameters: dict[str, float]) -> Cell:
+def _cell(settings: Mapping[str, Any], parameters: dict[str, float | str]) -> Cell:
     filled = _filled(settings, parameters)
     plain = {key: filled[key] for key in _PLAIN if key in filled}
     if isinstance(methods := filled.get("methods"), dict):
@@ -223,11 +237,11 @@ def _cell(settings: Mapping[str, Any], parameters: dict[str, float]) -> Cell:
     return Cell(parameters, design, hashlib.sha256(described.encode()).hexdigest()[:32])
 
 
-def _filled(value: Any, parameters: Mapping[str, float]) -> Any:
+def _filled(value: Any, parameters: Mapping[str, float | str]) -> Any:
     if isinstance(value, Mapping):
         return {key: _filled(each, parameters) for key, each in value.items()}
     if isinstance(value, str):
-        return _PLACEHOLDER.sub(lambda found: repr(parameters.get(found[1])), value)
+        return _PLACEHOLDER.sub(lambda found: str(parameters.get(found[1], found[0])), value)
     return value
 
 
@@ -244,7 +258,7 @@ def _model(key: str, settings: Mapping[str, Any]) -> UserModel:
 def _size(role: str, size: Any) -> Any:
     if not isinstance(size, str):
         return size
-    if re.match(rf"\s*{_NAME}[.(]", size):
+    if _PLAN.match(size):
         return parse_plan(size)
     if not re.fullmatch(r"\s*\d{1,12}\s*(\*\s*\d{1,12}\s*){0,9}", size):
         raise InputError(

@@ -7,23 +7,24 @@ from typing import Any
 
 from standby._document import Section, Table
 from standby._mle.estimate import figure
-from standby._reliability.quantities import QUANTITIES
 from standby._studies.findings import Findings
-from standby._studies.performance import COLUMNS, MEASURES, Performance
+from standby._studies.performance import COLUMNS, MEASURES, Performance, label_of
 
 _HEADINGS = dict(zip(MEASURES, ("bias", "MSE", "efficiency", "coverage", "length"), strict=True))
 #: The columns that are set to the left.
 _WORDS = ("method", "interval")
-_OF_INTERVALS = ("interval", "coverage", "length")
 _BESIDE_THE_FIGURES = ("model", "confidence_level", "bound", "baseline", "failures", "warnings")
 #: A figure that needs more decimals than this is written with an exponent.
 _MOST_DECIMALS = 7
 
 
-def _settings(study: Findings) -> dict[str, Any]:
+def _settings(study: Findings, short: bool = False) -> dict[str, Any]:
+    """The grid's values and the sizes. `short` ones state each plan once, and by its runs."""
     taken = (*COLUMNS, *_BESIDE_THE_FIGURES, *_HEADINGS.values())
-    grid = {f"grid.{name}" if name in taken else name: x for name, x in study.parameters.items()}
-    return grid | {f"size.{role}": size for role, size in study._plain_sizes.items()}
+    values = study._numbers if short else study.parameters
+    grid = {f"grid.{name}" if name in taken else name: x for name, x in values.items()}
+    sizes = study._short_sizes if short else study._plain_sizes
+    return grid | {f"size.{role}": size for role, size in sizes.items()}
 
 
 def records(studies: Sequence[Findings]) -> list[dict[str, Any]]:
@@ -57,17 +58,12 @@ def _with_error(value: float | None, error: float | None) -> str:
 
 
 def _shown_settings(study: Findings) -> dict[str, str]:
-    settings = _settings(study).items()
+    settings = _settings(study, short=True).items()
     return {name: x if isinstance(x, str) else f"{x:.10g}" for name, x in settings}
 
 
-def cells(studies: Sequence[Findings]) -> Table:
-    """The settings of each cell, under the number that the tables for a page give it."""
-    rows = [[str(n), *_shown_settings(each).values()] for n, each in enumerate(studies, start=1)]
-    return Table([["cell", *_settings(studies[0])], *rows])
-
-
-def _row(settings: dict[str, str], each: Performance) -> dict[str, str]:
+def row_of(settings: dict[str, str], each: Performance) -> dict[str, str]:
+    """One record as text, by the headings of a table."""
     return {
         **settings,
         "truth": figure(each.truth, each.quantity),
@@ -82,51 +78,51 @@ def _row(settings: dict[str, str], each: Performance) -> dict[str, str]:
     }
 
 
-def sections(studies: Sequence[Findings], for_a_page: bool = False) -> Iterator[Section]:
-    """A table for each quantity, between its caption and its notes.
+def by_quantity(studies: Sequence[Findings]) -> dict[str, list[tuple[Findings, Performance]]]:
+    """Each quantity's records, with their cells."""
+    found: dict[str, list[tuple[Findings, Performance]]] = {}
+    for study in studies:
+        for each in study.performances:
+            found.setdefault(each.quantity, []).append((study, each))
+    return found
 
-    Those `for_a_page` are narrow: a cell's number stands for its settings, and intervals are apart.
-    """
-    settings = {
-        id(study): {"cell": str(number)} if for_a_page else _shown_settings(study)
-        for number, study in enumerate(studies, start=1)
-    }
-    everything = [(study, each) for study in studies for each in study.performances]
-    for quantity in dict.fromkeys(each.quantity for _, each in everything):
-        own = [(study, each) for study, each in everything if each.quantity == quantity]
-        rows, first = [_row(settings[id(study)], each) for study, each in own], own[0][0]
-        header = [name for name in rows[0] if any(row[name] for row in rows)]
-        legend = f"{own[0][1].replications:,} replicates. Monte Carlo errors are in brackets."
-        if len(first._methods) == 1 and "efficiency" in header:
-            header.remove("efficiency")
-        if "efficiency" in header:
-            legend += f" Efficiency is the MSE of {first.baseline} over the method's."
-        if "coverage" in header:
-            kind = "Intervals" if first.bound == "two-sided" else f"{first.bound.title()} bounds"
-            legend += f" {kind} are at {100 * first.confidence_level:g}%."
-        caption = f"Estimates of {QUANTITIES[quantity].label}"
+
+def legend(study: Findings, header: Sequence[str]) -> str:
+    """What a reader needs to know of a table with these columns."""
+    text = f"{study.performances[0].replications:,} replicates. Monte Carlo errors are in brackets."
+    if "efficiency" in header:
+        text += f" Efficiency is the MSE of {study.baseline} over the method's."
+    if "coverage" in header:
+        kind = "Intervals" if study.bound == "two-sided" else f"{study.bound.title()} bounds"
+        text += f" {kind} are at {100 * study.confidence_level:g}%."
+    return text
+
+
+def sections(studies: Sequence[Findings]) -> Iterator[Section]:
+    """A table for each quantity, between its caption and its notes."""
+    for quantity, own in by_quantity(studies).items():
+        rows, first = [row_of(_shown_settings(study), each) for study, each in own], own[0][0]
+        caption = f"Estimates of {label_of(quantity)}"
         if len({study.model for study in studies}) == 1:
             caption += f" for {first.model}"
-        notes = [legend, *_reasons([each for _, each in own])]
-        if not for_a_page:
-            yield Section("", [caption, _table(header, rows), *notes])
-            continue
-        title = f"Estimates of {QUANTITIES[quantity].label}"
-        yield Section(title, [_table([n for n in header if n not in _OF_INTERVALS], rows), *notes])
-        if limited := [row for row in rows if row["interval"]]:
-            table = _table(["cell", "method", *_OF_INTERVALS], limited)
-            yield Section(f"Intervals for {QUANTITIES[quantity].label}", [table])
+        table = table_of(list(rows[0]), rows, len(first._methods))
+        notes = reasons([each for _, each in own])
+        yield Section("", [caption, table, legend(first, table.rows[0]), *notes])
 
 
-def _table(header: Sequence[str], rows: Sequence[dict[str, str]]) -> Table:
+def table_of(wanted: Sequence[str], rows: Sequence[dict[str, str]], methods: int) -> Table:
+    """Those of the wanted columns that have anything to say."""
+    header = [name for name in wanted if any(row[name] for row in rows)]
+    header = [name for name in header if name != "efficiency" or methods > 1]
     align = "".join("l" if name in _WORDS else "r" for name in header)
     return Table([header, *([row[name] for name in header] for row in rows)], align, gap=2)
 
 
-def _reasons(performances: Sequence[Performance]) -> list[str]:
+def reasons(performances: Sequence[Performance]) -> list[str]:
+    """Why replicates failed or warned, and how many did."""
     counts: Counter[tuple[str, str, str]] = Counter()
     for each in performances:
-        for verb, reasons in (("failed", each.failures), ("warned", each.warnings)):
-            for reason, count in reasons.items():
+        for verb, given in (("failed", each.failures), ("warned", each.warnings)):
+            for reason, count in given.items():
                 counts[each.method, verb, reason] += count
     return [f"{method} {verb} in {n:,}: {reason}" for (method, verb, reason), n in counts.items()]

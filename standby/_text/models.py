@@ -3,6 +3,7 @@
 import ast
 import inspect
 import math
+import operator
 import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -17,7 +18,7 @@ from standby._blocks.base import Block
 from standby._blocks.laws import Arrhenius, Levels, Linear, Power, Predictor
 from standby._blocks.parameters import MOST_UNITS, common_shape
 from standby._checks import check_elements, numbers, shown, suggestion
-from standby._data.plan import StatedPlan
+from standby._data.plan import MOST_ITEMS, StatedPlan
 from standby._errors import InputError
 from standby._reliability.losses import LOSSES, Loss
 from standby._text.law import Law
@@ -28,7 +29,11 @@ MOST_VALUES = 1_000_000
 _DEEPEST = 60
 _INFINITY = ("inf", "math.inf", "np.inf", "numpy.inf")
 _EXAMPLE = '"Parallel(Weibull(), n=3) > Lognormal()"'
-
+_ARITHMETIC: dict[type, Any] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+}
 _LAWS = {law.__name__: law for law in (Linear, Power, Arrhenius, Levels, Law)}
 
 _Makers = Mapping[str, Callable[..., Any]]
@@ -218,6 +223,8 @@ class _Builder:
                 return self._call(node, depth + 1)
             case ast.Name(id=name) if name.lower() in map(str.lower, self._makers):
                 raise InputError(f"{name} needs its brackets: write {name}(...).")
+            case ast.BinOp(op=ast.Add() | ast.Sub() | ast.Mult()) if self._what == "plan":
+                return self._scheme(node, depth + 1)
             case ast.BinOp(op=ast.Add(), right=ast.Call()):
                 return self._sum(node, depth + 1)
             case ast.BinOp(left=top, op=ast.Div(), right=bottom):
@@ -226,6 +233,23 @@ class _Builder:
                 except ArithmeticError:
                     raise InputError(f"{self._quote(node)} is not a finite number.") from None
         return self._number(node)
+
+    def _scheme(self, node: ast.BinOp, depth: int) -> Any:
+        """Whole numbers and their lists, joined as in [0]*(10 - 1) + [5]."""
+        left, right = self.build(node.left, depth), self.build(node.right, depth)
+        match node.op, left, right:
+            case (ast.Mult(), list() as run, int() as n) | (ast.Mult(), int() as n, list() as run):
+                if n >= 0 and all(type(each) is int for each in run):
+                    self._count(max(len(run), 1) * n)
+                    return run * n
+            case ast.Add(), list(), list():
+                return left + right
+            case _, int(), int() if max(abs(left), abs(right)) <= MOST_ITEMS:
+                return _ARITHMETIC[type(node.op)](left, right)
+        raise InputError(
+            f"The plan cannot hold {self._quote(node)}. It may add, subtract and multiply whole "
+            "numbers, join their lists, and repeat one 0 or more times, as in [0]*(10 - 1) + [5]."
+        )
 
     def _sum(self, node: ast.expr, depth: int) -> Predictor:
         laws = []
@@ -302,16 +326,18 @@ class _Builder:
             raise InputError(
                 f"The arguments of {self._quote(node)} do not suit {name}, which takes: {takes}."
             ) from None
-        return self._listed_out(made) if isinstance(made, range) else made
+        if isinstance(made, range):
+            self._count(len(made))
+            return list(made)
+        return made
 
-    def _listed_out(self, values: range) -> list[int]:
-        self._values += len(values)
+    def _count(self, values: int) -> None:
+        self._values += values
         if self._values > MOST_VALUES:
             raise InputError(
-                f"The ranges of the {self._what} are past the limit of {MOST_VALUES:,} values in "
-                "all. Evaluate a part at a time."
+                f"The ranges and lists of the {self._what} are past the limit of {MOST_VALUES:,} "
+                "values in all. Take a part at a time."
             )
-        return list(values)
 
     def _scipy(self, name: str) -> Any:
         """One of SciPy's continuous distributions, which a model's repr writes in full."""

@@ -53,7 +53,8 @@ def study(
     cells, title = _cells(results), TITLES[choice("measure", measure, TITLES)]
     if quantity is None:
         quantity = next(iter(cells[0].values())).quantity
-    label = LABELS[choice("quantity", quantity, LABELS)]
+    labels = {each.quantity: each.quantity for each in cells[0].performances} | LABELS
+    label = labels[choice("quantity", quantity, labels)]
     figures = _figures(cells, measure, quantity)
     name, points, ticks = positions(cells, x)
     # A method keeps its style from one measure to the next, though some lack an interval.
@@ -120,15 +121,25 @@ def positions(cells: list[Study], x: ArrayLike | None) -> tuple[str, Floats, lis
             raise InputError(f"x has shape {points.shape}. Give {len(cells)} values, one a study.")
         return "x", points, []
     settings = [
-        {**cell.parameters, **{f"{role} size": size for role, size in cell._plain_sizes.items()}}
+        {**cell._numbers, **{f"{role} size": size for role, size in cell._short_sizes.items()}}
         for cell in cells
     ]
+    name, points = varying(cells)
     names = [name for name in settings[0] if len({each.get(name) for each in settings}) > 1]
+    if len(np.unique(points)) == len(cells) > 1:
+        return name, points, []
     rows = [[each.get(name, np.nan) for name in names] for each in settings]
-    if names and not any(isinstance(v, str) for row in rows for v in row):
-        table = np.array(rows)
-        if (table == table[:, :1]).all() and len(np.unique(table)) == len(cells):
-            return " = ".join(names), table[:, 0], []
     texts = (", ".join(v if isinstance(v, str) else f"{v:g}" for v in row) for row in rows)
     ticks = [text or str(i) for i, text in enumerate(texts, start=1)]
     return ", ".join(names) or "Study", np.arange(len(cells), dtype=float), ticks
+
+
+def varying(cells: Sequence[Study]) -> tuple[str, Floats]:
+    """The sample size or the parameter that takes the most values, and its value in each cell."""
+    columns: dict[str, list[float]] = {}
+    for role in cells[0].sizes:
+        sizes = (cell.sizes.get(role, 0) for cell in cells)
+        columns[f"{role} size"] = [n if isinstance(n, int) else n.size for n in sizes]
+    grid = {n: [cell._numbers.get(n, np.nan) for cell in cells] for n in cells[0]._numbers}
+    most = max((columns | grid).values(), key=lambda column: len(set(column)))
+    return " = ".join(n for n, x in (grid | columns).items() if x == most), np.array(most, float)

@@ -87,7 +87,7 @@ def test_version_1_results_stay_readable():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 3', "format version 3.*Upgrade"),
+        ('"version": 1', '"version": 4', "format version 4.*Upgrade"),
         ('"standby-results"', '"other"', "does not hold"),
         ('"failed": 0', '"failed": "none"', "damaged"),
         ('"unit": 30', '"unit": "30"', "damaged"),
