@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from standby._arrays import Bools
 from standby._checks import Seed, choice
-from standby._errors import EstimationError
+from standby._errors import EstimationError, collecting_warnings, warn
 from standby._intervals.no_failure import no_failure_limits
+from standby._intervals.skovgaard import LARGEST_CORRECTION
 from standby._intervals.table import INTERVALS, Answer, Question
 from standby._mle.estimate import Estimate, Request
 from standby._mle.estimator import Estimator
@@ -14,6 +16,8 @@ from standby._mle.solution import Solution
 from standby._progress import job
 from standby._reliability.quantity import Quantity
 
+#: The relative error of a limit that is the estimate itself.
+_ROUNDING = 1e-9
 #: Past this many kernel evaluations a value, tracing a profile takes minutes.
 _MOST_PROFILE_COST = 5000
 #: With so many batches, an interval that rests on large samples is at most a few points short.
@@ -119,35 +123,61 @@ def _defaults(solution: Solution) -> list[str]:
     return ["exact", "modified-profile", "posterior", "profile", "logit"]
 
 
-def _first_that_exists(asked: Question, names: list[str]) -> tuple[str, Answer]:
+def _first_that_exists(
+    asked: Question, names: list[str], broken: str | None = None
+) -> tuple[str, Answer]:
     """The first interval that any row has. The other rows take the next, as they would alone."""
     solution, (name, *others) = asked.solution, names
     try:
-        found = INTERVALS[name].answer(asked)
+        with collecting_warnings() as heard:
+            found = INTERVALS[name].answer(asked)
     except EstimationError:
         if not others:
             raise
-        return _instead(asked, others)
-    missing = np.flatnonzero(np.isnan(found.limits).any(axis=1))
-    if not (others and len(missing) and solution.ok.any()):
-        return name, found
-    if len(missing) == solution.rows:
-        return _instead(asked, others)
-    _, rest = _instead(replace(asked, solution=solution.some(missing)), others)
+        return _instead(asked, others, broken)
+    strays = _leaves_out_estimate(asked, found) & (not INTERVALS[name].is_exact)
+    missing = np.flatnonzero(np.isnan(found.limits).any(axis=1) | strays)
+    if others and len(missing) == solution.rows and solution.ok.any():
+        return _instead(asked, others, name)
+    for doubt in heard:
+        warn(doubt)
     doubtful = np.array(np.broadcast_to(found.doubtful, solution.rows))
-    found.limits[missing], doubtful[missing] = rest.limits, rest.doubtful
+    if others and len(missing) and solution.ok.any():
+        _, rest = _instead(replace(asked, solution=solution.some(missing)), others, name)
+        found.limits[missing], doubtful[missing] = rest.limits, rest.doubtful
+    else:
+        doubtful |= solution.doubt(
+            strays,
+            f"The {name} interval of {asked.quantity.label} leaves out the estimate itself, so it "
+            "has broken down for these data. Use the default interval.",
+        )
     return name, found._replace(doubtful=doubtful)
 
 
-def _instead(asked: Question, names: list[str]) -> tuple[str, Answer]:
-    """The intervals that are left once a better one has failed. The last resort warns."""
-    name, found = _first_that_exists(asked, names)
-    if names != ["logit"]:
+def _leaves_out_estimate(asked: Question, found: Answer) -> Bools:
+    """The rows in which a limit lies past the estimate. That of a threshold errs to one side."""
+    value = asked.quantity.unlink(asked.solution.linked(asked.quantity, 0).value)
+    with np.errstate(invalid="ignore"):
+        is_past = (value - found.limits) * np.sign(asked.request.scores) > _ROUNDING * np.abs(value)
+    is_past &= np.abs(asked.request.scores) > LARGEST_CORRECTION
+    return np.asarray(is_past.any(axis=1) & asked.solution.regularity.smooth)
+
+
+def _instead(asked: Question, names: list[str], broken: str | None) -> tuple[str, Answer]:
+    """The intervals that are left, once a better one does not apply or has `broken` down."""
+    name, found = _first_that_exists(asked, names, broken)
+    if names == ["logit"]:
+        reason = (
+            f"The likelihood could not be followed to a limit of {asked.quantity.label}, as "
+            "happens on a ridge towards a simpler family. The interval is the logit one, which "
+            "covers less surely. Try a one-sided bound, fewer unknown parameters, or a proper prior."
+        )
+    elif broken and name == names[0] == "profile":
+        reason = (
+            f"The {broken} interval of {asked.quantity.label} breaks down for these data. It falls "
+            "back to the plain profile, which in a small sample covers a few points less."
+        )
+    else:
         return name, found
-    is_rough = asked.solution.doubt(
-        np.asarray(~np.isnan(found.limits).any(axis=1)),
-        f"The likelihood could not be followed to a limit of {asked.quantity.label}, as happens on "
-        "a ridge towards a simpler family. The interval is the logit one, which covers less "
-        "surely. Try a one-sided bound, fewer unknown parameters, or a proper prior.",
-    )
+    is_rough = asked.solution.doubt(np.asarray(~np.isnan(found.limits).any(axis=1)), reason)
     return name, found._replace(doubtful=found.doubtful | is_rough)

@@ -35,6 +35,8 @@ _SKETCH_ERROR = 0.02
 _SATURATED = 600.0
 #: A profile that has not fallen far enough at so many standard errors never will.
 _ENDLESS = 1e6
+#: An r that rises by less than this for each standard error has levelled off.
+_LEVELLED = 0.1
 #: Targets that are closer than this are the two sides of a bracket that has closed.
 _BESIDE = 1e-4
 #: At these log odds of its share, one part of a total is all of it.
@@ -158,6 +160,8 @@ def along_curve(
     """
     adjustment, trusted = np.zeros(len(rows)), np.ones(len(rows), bool)
     last_at, lost_at = np.zeros(len(rows)), np.full(len(rows), np.inf)
+    # The last target that was reached, and there the miss and its slope.
+    last = np.array([np.zeros(len(rows)), -goals, np.ones(len(rows))])
 
     def trial(searches: Ints, targets: Floats) -> Trial:
         points, goal = curve.penalised(rows[searches], targets, starts[searches]), goals[searches]
@@ -172,7 +176,14 @@ def along_curve(
             trusted[searches] = near | (np.abs(new) < correction.largest)
         miss = points.root + adjustment[searches] - goal
         far = (np.abs(points.linked) > _range(curve.quantity)) | (np.abs(targets) > _ENDLESS)
-        endless = far & (miss * goal < 0)
+        # A ridge runs on to parameters that float64 cannot hold, with the goal not in sight.
+        at, gap, slope = last[:, searches]
+        is_short = (gap * goal < 0) & ((gap + slope * (targets - at)) * goal < 0)
+        endless = np.where(reached, far & (miss * goal < 0), is_short & (slope < _LEVELLED))
+        last[:, searches[reached]] = np.array([targets, miss, (miss - gap) / (targets - at)])[
+            :, reached
+        ]
+        miss[endless], trusted[searches[endless]] = -goal[endless], True
         result = np.where(endless, np.copysign(np.inf, goal), points.linked)
         beaten = (miss * goal > 0) & ((known[searches] - result) * goal > 0)
         return Trial(np.where(beaten, 0.0, miss), np.where(beaten, known[searches], result))

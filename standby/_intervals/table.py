@@ -96,7 +96,23 @@ def _profile(asked: Question, modified: bool) -> Answer:
         f"The interval of {asked.quantity.label} has no width, since the two ranges do not meet "
         "for any likely threshold. That rests wholly on the family, as no data lie there.",
     )
-    return Answer(se, asked.quantity.unlink(limits), is_certain)
+    # A threshold may truly lie beyond the load, and an estimate that is at an end is its own limit.
+    is_open = np.isinf(limits) & np.isfinite(asked.request.scores)
+    is_open &= np.isfinite(solution.linked(base, 0).value) & (not solution.likelihood.thresholds)
+    if not (is_level := is_open.any(axis=1)).any():
+        return Answer(se, asked.quantity.unlink(limits), is_certain)
+    if modified:
+        some = solution.some(np.flatnonzero(is_level))
+        plain = sign * profile_limits(some, base, scores, False)[:, ::sign]
+        limits[is_level] = np.fmin(limits[is_level] * [1, -1], plain * [1, -1]) * [1, -1]
+    solution.doubt(
+        is_level,
+        f"The likelihood levels off before it has fallen to a limit of {asked.quantity.label}, so "
+        "these data set none on that side, and the interval runs to the end of the range. "
+        + "No correction holds there, so it falls back to take in the plain profile's. " * modified
+        + "Give a parameter a value, or add data: after late entry, some items seen from new.",
+    )
+    return Answer(se, asked.quantity.unlink(limits), is_certain | is_level)
 
 
 def _exact(asked: Question) -> Answer:
@@ -160,6 +176,8 @@ class Interval(NamedTuple):
     answer: Callable[[Question], Answer]
     #: Whether it works through data sets one by one, and gains little from a large batch.
     is_slow: bool = False
+    #: Whether it covers whatever the bias of the MLE, and so may rightly leave that out.
+    is_exact: bool = False
     #: Whether every regular model has it.
     always_applies: bool = False
     #: Whether it covers however few the batches are.
@@ -171,11 +189,11 @@ INTERVALS = {
     "logit": Interval(_logit, always_applies=True),
     "profile": Interval(partial(_profile, modified=False)),
     "modified-profile": Interval(partial(_profile, modified=True), suits_few_batches=True),
-    "exact": Interval(_exact),
-    "anova": Interval(_anova, suits_few_batches=True),
+    "exact": Interval(_exact, is_exact=True),
+    "anova": Interval(_anova, is_exact=True, suits_few_batches=True),
     "posterior": Interval(_posterior, is_slow=True, suits_few_batches=True),
     "bootstrap": Interval(_bootstrap, is_slow=True),
     "percentile": Interval(_percentile, is_slow=True),
     "bca": Interval(partial(_quantiles, interval="bca"), is_slow=True),
-    "generalized": Interval(_generalized, is_slow=True),
+    "generalized": Interval(_generalized, is_slow=True, is_exact=True),
 }

@@ -41,6 +41,8 @@ class Solution(Stored):
 
     #: What its estimates say that they assume.
     premise: str | None = None
+    #: How many data sets the user gave, if it holds only some.
+    _among: int | None = None
 
     def __init__(self, likelihood: Likelihood, maximum: Maximum, batched: bool) -> None:
         self.batched, self.errors = batched, maximum.errors
@@ -103,7 +105,9 @@ class Solution(Stored):
 
     def some(self, rows: Rows, batched: bool = True) -> "Solution":
         """Some of the good rows as a fit of their own."""
-        return Solution(self.likelihood.take(rows), self.maximum(rows), batched)
+        part = Solution(self.likelihood.take(rows), self.maximum(rows), batched)
+        part._among = self._among or len(self.ok)
+        return part
 
     def maximum(self, rows: Rows) -> Maximum:
         """What the search found for some of the good rows."""
@@ -283,8 +287,8 @@ class Solution(Stored):
     def doubt(self, rows: Bools, reason: str, is_fatal: bool = False) -> Bools:
         """Warn if any row is marked, and return the marks. A fatal doubt leaves those rows NaN."""
         if np.any(rows) and self.ok.any():
-            counts = (int(np.count_nonzero(rows)), len(self.ok)) if self.batched else None
-            warn(Doubt(reason, counts, is_fatal))
+            counts = int(np.count_nonzero(rows)), self._among or len(self.ok)
+            warn(Doubt(reason, counts if self.batched else None, is_fatal))
         return rows
 
     def _doubt_labels(self, quantity: Quantity) -> Bools | bool:
