@@ -30,7 +30,7 @@ class Fitted(Methods):
         solution.doubt_edges()
         if solution.likelihood.thresholds:
             solution.doubt(
-                solution.regularity.smooth & (solution.regularity.end_power <= SMOOTH_END),
+                solution.regularity.curved & (solution.regularity.end_power <= SMOOTH_END),
                 ABRUPT_END,
             )
 

@@ -114,6 +114,7 @@ class Lindley(Approximation):
                 self._log_prior = self._prior.log_density(theta, self._everything.indices, 1)
             at_mle = self._theta is solution.theta
             self._sigma = solution.covariance if at_mle else inverse(-expansion.dense(2, *shape))
+            self._sigma = np.where(solution.regularity.on_edge[:, None, None], np.nan, self._sigma)
             # The result is the same in a parameter or in its log, once the prior has the Jacobian.
             self._expansion, rho = (
                 expansion,

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from standby._arrays import Bools, Floats, Ints
-from standby._likelihood.coordinates import Coordinates
+from standby._mle.boundary import Folded
 from standby._mle.information import delta_method
 from standby._mle.solution import Solution
 from standby._numerics import jets
@@ -68,7 +68,7 @@ class Curve:
 
     def __init__(self, solution: Solution, quantity: Quantity) -> None:
         self._likelihood, self.quantity = solution.likelihood, quantity
-        self.coordinates = Coordinates(solution.likelihood, solution.likelihood.everything)
+        self.coordinates = Folded(solution.likelihood, solution.theta, solution.regularity.ends)
         self.mle = self.coordinates.of(solution.theta)
         theta = self.coordinates.parameters(self.mle, 2)
         log_likelihood = self._likelihood.log(self._likelihood.everything, theta, 2)
@@ -81,6 +81,16 @@ class Curve:
         self.tangent = _times(covariance, gradient) / self.se[:, None] ** 2
         #: The ψ from which targets are counted.
         self.origin = self.estimate
+        #: The step off an edge, along which ψ has no slope, over which l falls by about 1.
+        self._inwards = np.abs(solution.regularity.ends)
+        if (on_edge := solution.regularity.on_edge).any():
+            inside, is_finite = self.linked_at(self.mle + self._inwards), np.isfinite(self.estimate)
+            spread = np.hypot(np.nan_to_num(self.se), np.where(is_finite, inside - self.origin, 1))
+            self.origin = np.where(on_edge & ~is_finite, inside, self.origin)
+            self.tangent[on_edge] = np.nan_to_num(self.tangent * (self.se / spread)[:, None] ** 2)[
+                on_edge
+            ]
+            self.se = np.where(on_edge, spread, self.se)
 
     def count_from(self, v: Floats) -> None:
         """Count targets from ψ at other points, in whole units: the estimate may have no se."""
@@ -92,7 +102,7 @@ class Curve:
 
     def wald_points(self, rows: Ints, scores: Floats) -> Floats:
         """Where r would equal these scores if l were quadratic and ψ linear."""
-        step = self.tangent[rows] * (scores * self.se[rows])[:, None]
+        step = self.tangent[rows] * (scores * self.se[rows])[:, None] + self._inwards[rows] / 2
         # A long step may take the end of a support past a value, where no search can start.
         for _ in range(_MOST_HALVINGS if self.coordinates.hides_threshold and len(rows) else 0):
             if not (outside := ~np.isfinite(self._height(rows, self.mle[rows] + step))).any():

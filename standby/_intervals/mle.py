@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import special
 
 from standby._arrays import Bools
 from standby._checks import Seed, choice
@@ -65,10 +66,15 @@ class MLE(Estimator):
         choice("information", information, ("observed", "expected"))
         chosen = None if interval in (None, "default") else choice("interval", interval, INTERVALS)
         # Second derivatives cost little more than the first, and save Lindley a pass.
-        linked = solution.linked(quantity, 2 if solution.regularity.smooth.any() else 0)
+        linked = solution.linked(quantity, 2 if solution.regularity.curved.any() else 0)
         asked = Question(solution, quantity, request, information, replications, rng)
         name, (se, limits, doubtful) = _answer(asked, chosen)
         value = quantity.unlink(linked.value[:, 0])
+        # A posterior has no mass on an edge, but a confidence interval must hold a peak there.
+        for side, outermost in enumerate((np.minimum, np.maximum)):
+            outermost(
+                limits[:, side], value, out=limits[:, side], where=solution.regularity.on_edge
+            )
         doubtful = doubtful | solution.doubt(
             np.isinf(value) & ~solution.doubt_edges(),
             f"The MLE of {quantity.label} is infinite: a fitted tail is too heavy.",
@@ -84,23 +90,47 @@ class MLE(Estimator):
 
 
 def _answer(asked: Question, chosen: str | None) -> tuple[str, Answer]:
-    """The interval that was chosen, or else the default. Rows with no failure have their own."""
-    solution, at_edge = asked.solution, asked.solution.regularity.no_peak
-    if not at_edge.any():
+    """The interval that was chosen, or else the default, which is by the kind of each row."""
+    solution, no_peak = asked.solution, asked.solution.regularity.no_peak
+    apart = no_peak if no_peak.any() or chosen else solution.regularity.on_edge
+    if not apart.any():
         return _first_that_exists(asked, [chosen] if chosen else _defaults(solution))
-    se, limits = np.full(solution.rows, np.nan), np.full((solution.rows, 2), np.nan)
-    name, doubtful = "", at_edge.copy()
-    if chosen in (None, "exact"):
-        edged = solution.some(np.flatnonzero(at_edge), solution.batched)
-        name, found = no_failure_limits(edged, asked.quantity, asked.request)
-        if chosen in (None, name):
-            limits[at_edge] = asked.quantity.unlink(found)
-    if not at_edge.all():
-        peaked = replace(asked, solution=solution.some(np.flatnonzero(~at_edge)))
-        name, (se[~at_edge], limits[~at_edge], doubtful[~at_edge]) = _answer(peaked, chosen)
-    elif chosen not in (None, name):
+    name, whole = "", Answer(np.empty(len(apart)), np.empty((len(apart), 2)), apart.copy())
+    for marks, answer in (apart, _no_failure if no_peak.any() else _on_edge), (~apart, _answer):
+        if len(rows := np.flatnonzero(marks)):
+            some = solution if marks.all() else solution.some(rows)
+            name, found = answer(replace(asked, solution=some), chosen)
+            for column, part in zip(whole, found, strict=True):
+                np.asarray(column)[rows] = part
+    if no_peak.all() and chosen not in (None, name):
         solution.regularity.require_peak(f"The {chosen} interval")
-    return name, Answer(se, limits, doubtful)
+    return name, whole
+
+
+def _no_failure(asked: Question, chosen: str | None) -> tuple[str, Answer]:
+    name, limits = "", np.full((1, 2), np.nan)
+    if chosen in (None, "exact"):
+        name, found = no_failure_limits(asked.solution, asked.quantity, asked.request)
+        limits = asked.quantity.unlink(found) if chosen in (None, name) else limits
+    return name, Answer(np.array(np.nan), limits, True)
+
+
+def _on_edge(asked: Question, chosen: str | None) -> tuple[str, Answer]:
+    """The profile, taken down until the likelihood ratio is the chance of the tail.
+
+    From an edge the log-likelihood may fall in a straight line, as for a count of zero, and that
+    limit is then exact. Where it curves, the limit is on the safe side.
+    """
+    request = asked.request
+    sides = 2 if request.bound == "two-sided" else 1
+    tail = special.ndtr(-np.sqrt(-2 * np.log((1 - request.level) / sides)))
+    asked = replace(asked, request=replace(request, level=1 - sides * tail))
+    if not asked.solution.regularity.curved.any():
+        names = ["posterior"]
+    else:
+        names = ["logit"] if asked.solution.cost > _MOST_PROFILE_COST else ["profile", "logit"]
+    name, found = _first_that_exists(asked, names)
+    return f"widened {name}", found._replace(doubtful=True)
 
 
 def _defaults(solution: Solution) -> list[str]:

@@ -54,7 +54,9 @@ def profile_limits(
 
     `correct` makes the correction, if that is not Skovgaard's.
     """
-    solution.regularity.require_smooth("The profile likelihood interval")
+    solution.regularity.require_curved("The profile likelihood interval")
+    if modified:
+        solution.regularity.require_smooth("The modified profile")
     blended = solution.regularity.blended
     if modified and blended:
         raise EstimationError(
@@ -68,8 +70,11 @@ def profile_limits(
         )
     limits = np.tile(np.where(np.isinf(scores), scores, np.nan), (solution.rows, 1))
     # An estimate that has rounded to an end of its range has no slope to follow.
-    wanted = np.isnan(limits) & (np.abs(solution.linked(quantity, 2).value) < _range(quantity))
-    wanted[~solution.regularity.smooth] = False
+    estimate, on_edge = solution.linked(quantity, 2).value, solution.regularity.on_edge
+    at_end = on_edge[:, None] & np.isinf(estimate)
+    limits = np.where(at_end & (np.sign(estimate) == np.sign(scores)), estimate, limits)
+    wanted = np.isnan(limits) & ((np.abs(estimate) < _range(quantity)) | at_end)
+    wanted[~solution.regularity.curved | (on_edge & modified)] = False
     if not wanted.any():
         return limits
     fewest = min(sample.failures.min() for sample in solution.likelihood.samples.values())
@@ -81,7 +86,7 @@ def profile_limits(
             wanted &= correction.applies[:, None]
         rows, sides = np.nonzero(wanted)
         rivals, goals = curve.coordinates.of(solution.rival)[rows], scores[sides]
-        quick = _has_one_branch(solution, curve, rows, goals)
+        quick = _has_one_branch(solution, curve, rows, goals) & ~on_edge[rows]
         limits[rows[quick], sides[quick]] = _by_newton(curve, correction, rows[quick], goals[quick])
 
         # A second peak has its own branch of the curve, which may reach farther.
@@ -186,6 +191,10 @@ def along_curve(
         miss[endless], trusted[searches[endless]] = -goal[endless], True
         result = np.where(endless, np.copysign(np.inf, goal), points.linked)
         beaten = (miss * goal > 0) & ((known[searches] - result) * goal > 0)
+        # A quantity that no pull can move has come to the end of what the model allows.
+        moved = np.abs(points.linked - curve.origin[rows[searches]]) / curve.se[rows[searches]]
+        is_spent = endless & (np.abs(targets) > _ENDLESS) & (moved < _ENDLESS**0.5)
+        miss[is_spent], result[is_spent] = 0, points.linked[is_spent]
         return Trial(np.where(beaten, 0.0, miss), np.where(beaten, known[searches], result))
 
     origin, first = Trial(-goals, curve.origin[rows]), goals * (1 + 1 / STIFFNESS)

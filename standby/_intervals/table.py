@@ -37,7 +37,7 @@ class Question:
     def standard_errors(self, interval: str) -> tuple[Floats, Floats]:
         """The standard errors of the quantity and of its link, for an interval that needs them."""
         solution = self.solution
-        solution.regularity.require_smooth(f"The {interval} interval")
+        solution.regularity.require_curved(f"The {interval} interval")
         is_observed = self.information == "observed"
         covariance = solution.covariance if is_observed else expected_covariance(solution)
         linked = solution.linked(self.quantity, 2)
@@ -45,6 +45,8 @@ class Question:
         if solution.likelihood.thresholds:
             # A threshold beyond the load gives R no slope, though it may truly lie on either side.
             link_se[np.isinf(linked.value[:, 0])] = np.nan
+        # What depends only on a parameter at its end has no slope, but is not certain.
+        link_se[solution.regularity.on_edge & (link_se == 0)] = np.nan
         return link_se * self.quantity.slope(linked.value[:, 0]), link_se
 
 
@@ -117,6 +119,7 @@ def _profile(asked: Question, modified: bool) -> Answer:
 
 def _exact(asked: Question) -> Answer:
     se, _ = asked.standard_errors("exact")
+    asked.solution.regularity.require_smooth("The exact interval")
     limits = exact_limits(asked.solution, asked.quantity, asked.request)
     return Answer(se, asked.quantity.unlink(limits))
 
@@ -156,7 +159,7 @@ def _quantiles(asked: Question, interval: str) -> Answer:
 def _percentile(asked: Question) -> Answer:
     found, solution = _quantiles(asked, "percentile"), asked.solution
     repeats_bias = solution.doubt(
-        ~solution.regularity.smooth,
+        ~solution.regularity.curved,
         "A threshold is estimated at the nearest value, so every replicate errs to one side, and "
         "the percentile interval covers less than it claims. Use the default interval.",
     )

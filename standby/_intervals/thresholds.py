@@ -30,7 +30,7 @@ def with_passing_thresholds(
         return limits
     filled = limits.copy()
     for side, score in enumerate(scores):
-        if len(rows := np.flatnonzero(np.isnan(limits[:, side]) & solution.regularity.smooth)):
+        if len(rows := np.flatnonzero(np.isnan(limits[:, side]) & solution.regularity.curved)):
             with computing(ROUGH, quiet=True):
                 filled[rows, side] = _extreme(solution.some(rows), quantity, score)
     return filled

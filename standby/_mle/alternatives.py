@@ -65,4 +65,5 @@ def _maximum(
         errors | {int(places[row]): why for row, why in part.errors.items()},
         {why: marks[nearest] for why, marks in part.doubts.items()},
         None if part.edges is None else part.edges[nearest],
+        None if part.ends is None else part.ends[nearest],
     )

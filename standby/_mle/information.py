@@ -4,10 +4,10 @@ import numpy as np
 
 from standby._arrays import Floats
 from standby._likelihood.naming import variables
+from standby._mle.boundary import covariance_of
 from standby._mle.solution import Solution
 from standby._numerics.accuracy import computing
 from standby._numerics.jets import Jet
-from standby._numerics.matrices import inverse
 from standby.generated.kernels.lindley import standard_error
 
 #: Gauss-Hermite nodes in the normal score, enough for a smooth family to reach rounding error.
@@ -16,7 +16,7 @@ _NODES = 160
 
 def expected_covariance(solution: Solution) -> Floats:
     """The inverse of Fisher's information at the estimate."""
-    solution.regularity.require_smooth("The information matrix")
+    solution.regularity.require_curved("The information matrix")
     if any(len(sample.stated_plans) > 1 for sample in solution.likelihood.samples.values()):
         return np.vstack([expected_covariance(solution.one(row)) for row in range(solution.rows)])
     with computing():
@@ -30,7 +30,7 @@ def expected_covariance(solution: Solution) -> Floats:
         # No quantity varies in such a direction, so any variance will do for it.
         lost = symmetry.lost_directions(solution.theta)
         information += lost[:, :, None] * lost[:, None, :]
-    return inverse(information)
+    return covariance_of(information, solution.regularity.ends)
 
 
 def delta_method(function: Jet, covariance: Floats) -> Floats:

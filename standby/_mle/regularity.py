@@ -25,12 +25,14 @@ _LEVEL = 1e-6
 
 
 class Regularity:
-    """`edges` marks the estimates that are only limits, as in `Maximum`."""
+    """`edges` marks the estimates that are only limits, and `ends` the peaks on an edge."""
 
-    def __init__(self, likelihood: Likelihood, theta: Floats, edges: Ints) -> None:
+    def __init__(self, likelihood: Likelihood, theta: Floats, edges: Ints, ends: Ints) -> None:
         self._likelihood, self._theta, self._edges = likelihood, theta, edges
         #: The rows whose likelihood only rises to a limit, as it does when nothing failed.
         self.no_peak: Bools = np.any(edges, axis=1)
+        #: The rows that peak where a parameter is at a finite end of its range.
+        self.ends, self.on_edge = ends, np.any(ends, axis=1)
         #: The parameters that move an end of a support.
         self.thresholds = likelihood.thresholds
         #: The terms whose items come in batches, and the parameters that are spreads between those.
@@ -47,7 +49,12 @@ class Regularity:
 
     @cached_property
     def smooth(self) -> Bools:
-        """The rows that have a smooth peak, at which every threshold is clear of the data."""
+        """The rows that have a smooth peak inside the range of the parameters."""
+        return np.asarray(self.curved & ~self.on_edge)
+
+    @cached_property
+    def curved(self) -> Bools:
+        """Those with a peak, perhaps on an edge, at which every threshold is clear of the data."""
         if not (thresholds := self.thresholds):
             return ~self.no_peak
         if not (vanishes := self.end_power > VANISHING_END).any():
@@ -56,6 +63,7 @@ class Regularity:
             log = self._likelihood.log(self._likelihood.everything, variables(self._theta, 2), 2)
         _, score, information = expand(log, *self._theta.shape)
         is_level = np.square(score[:, thresholds]) < _LEVEL * information[:, thresholds, thresholds]
+        is_level |= self.ends[:, thresholds] != 0
         return np.asarray(vanishes & np.all(is_level, axis=1) & ~self.no_peak)
 
     @cached_property
@@ -93,6 +101,16 @@ class Regularity:
         group, rows = next(groups_at_limits(self._likelihood, self._edges))
         return outcome_in_words(self._likelihood.take(rows[:1]), group)
 
+    @property
+    def why_on_edge(self) -> str:
+        """The start of a message about the rows that peak there."""
+        named, places = self._likelihood.named, np.argwhere(self.ends.T)
+        sides = ((named.names[i], named.domains[i], self.ends[row, i]) for i, row in places)
+        ends = (f"{name} = {of.upper if end > 0 else of.lower:g}" for name, of, end in sides)
+        return (
+            f"The likelihood peaks on the edge of its range, at {' and '.join(dict.fromkeys(ends))}"
+        )
+
     def require_peak(self, method: str) -> None:
         """Refuse a method that needs estimates of the parameters, if one is only a limit."""
         if self.no_peak.any():
@@ -103,7 +121,16 @@ class Regularity:
 
     def require_smooth(self, method: str) -> None:
         """Refuse a method that rests on a quadratic log-likelihood, if no row has one."""
+        self.require_curved(method)
         if not self.smooth.any():
+            raise EstimationError(
+                f"{self.why_on_edge}. {method} needs a peak inside it. Use the default interval, "
+                "`posterior` with a proper prior, or the simpler model that lies on that edge."
+            )
+
+    def require_curved(self, method: str) -> None:
+        """The same, for a method that can do with a peak on an edge."""
+        if not self.curved.any():
             self.require_peak(method)
             name = self._likelihood.named.names[self.thresholds[0]]
             raise EstimationError(

@@ -16,6 +16,7 @@ from standby._distributions.base import INTEGRAL_COST
 from standby._likelihood.coordinates import Coordinates
 from standby._likelihood.likelihood import Group, Likelihood
 from standby._likelihood.naming import variables
+from standby._mle.boundary import settle_ends
 from standby._mle.diagnosis import failures
 from standby._mle.no_failure import find_edges
 from standby._mle.starts import starting_points
@@ -61,6 +62,8 @@ class Maximum:
     doubts: dict[str, Bools] = field(default_factory=dict)
     #: For each parameter, 1 or -1 if its estimate is that end of its range: see `no_failure.py`.
     edges: Ints | None = None
+    #: The same for a peak at a finite end: see `boundary.py`.
+    ends: Ints | None = None
 
 
 #: The maxima of groups, which other models of the same data need not search for again.
@@ -74,13 +77,14 @@ def maximise_likelihood(
     searched = {} if searched is None else searched
     theta = np.empty((likelihood.rows, len(likelihood.named.names)))
     rival, errors, doubts = theta.copy(), dict[int, str](), dict[str, Bools]()
-    edges = np.zeros(theta.shape, int)
+    edges, ends = np.zeros((2, *theta.shape), int)
     with computing(quiet=True):
         for group in likelihood.groups:
             if (key := likelihood.identity(group)) not in searched:
                 searched[key] = _Search(likelihood, group, guess).maximum()
             found, first = searched[key], group.indices[0]
             theta[:, group.indices], rival[:, group.indices] = found.theta, found.rival
+            ends[:, group.indices] = found.ends
             rows, signs, stand_in = find_edges(likelihood, group)
             edges[rows, first], theta[rows, first], rival[rows, first] = signs, stand_in, stand_in
             errors = {r: why for r, why in found.errors.items() if not edges[r, first]} | errors
@@ -88,11 +92,11 @@ def maximise_likelihood(
         for row in np.flatnonzero(np.count_nonzero(edges, axis=1) > 1).tolist():
             names = " and ".join(compress(likelihood.named.names, edges[row]))
             errors[row] = _TWO_EDGES.format(names)
-        edges[list(errors)] = 0
+        edges[list(errors)] = ends[list(errors)] = ends[edges != 0] = 0
         theta[list(errors)] = rival[list(errors)] = PLACEHOLDER
         for symmetry in likelihood.symmetries:
             theta = symmetry.reported(likelihood.named, theta)
-    return Maximum(theta, rival, errors, doubts, edges)
+    return Maximum(theta, rival, errors, doubts, edges, ends)
 
 
 class _Search:
@@ -111,6 +115,7 @@ class _Search:
             doubts[_SPIKE] = peaks.value[_best_of_each(rows, peaks.value)] > top.value + _HIGHER
         for axes in coordinates.axes:
             doubts |= axes.settle(top.point, second)
+        ends = settle_ends(likelihood, group, coordinates, top)
         theta = coordinates.theta(top.point)
         rival = theta if np.array_equal(second, top.point) else coordinates.theta(second)
         if set(likelihood.thresholds) & set(group.indices):
@@ -118,7 +123,8 @@ class _Search:
             # Such a likelihood nearly always has a spike, on the nearest value of the data.
             doubts.pop(_SPIKE, None)
             rival = theta
-        return Maximum(theta, rival, failures(likelihood, group, top, theta, coordinates), doubts)
+        errors = failures(likelihood, group, top, theta, coordinates)
+        return Maximum(theta, rival, errors, doubts, ends=ends)
 
     def _peaks(self) -> tuple[Ints, Peaks]:
         likelihood, group = self.likelihood, self.group

@@ -12,8 +12,10 @@ from standby._arrays import Bools, Floats, Rows
 from standby._blocks.base import Block, blocks_in
 from standby._distributions.base import INTEGRAL_COST
 from standby._errors import Doubt, EstimationError, InputError, warn
+from standby._likelihood.coordinates import Coordinates
 from standby._likelihood.likelihood import Likelihood
 from standby._likelihood.naming import NamedModel, variables
+from standby._mle.boundary import ONWARDS, covariance_of
 from standby._mle.estimate import Estimate, Request
 from standby._mle.no_failure import EVEN_ODDS, Outcome, groups_at_limits
 from standby._mle.regularity import Regularity, blends
@@ -21,7 +23,6 @@ from standby._mle.search import Maximum, maximise_likelihood
 from standby._numerics import jets
 from standby._numerics.accuracy import PRECISE, ROUGH, Accuracy, computing
 from standby._numerics.jets import Jet
-from standby._numerics.matrices import inverse
 from standby._progress import job
 from standby._reliability.models import Model
 from standby._reliability.quantity import Quantity
@@ -34,6 +35,8 @@ _FOUND = ("theta", "rival", "ok", "errors", "doubts", "batched")
 _FEW = 3
 #: A link that moves less than this between two points near an edge has reached its limit.
 _SETTLED = 1e-6
+#: One that moves by this share of itself, so near to a peak on an edge, has none.
+_MOVING = 1e-3
 
 
 class Solution(Stored):
@@ -53,10 +56,11 @@ class Solution(Stored):
         self.likelihood = likelihood if self.ok.all() else likelihood.take(kept)
         self.theta, self.rival = maximum.theta[kept], maximum.rival[kept]
         #: Where these are not zero the estimate is an end of a range, and theta is no estimate.
-        self.edges = (
-            np.zeros(self.theta.shape, int) if maximum.edges is None else maximum.edges[kept]
+        self.edges, ends = (
+            np.zeros(self.theta.shape, int) if each is None else each[kept]
+            for each in (maximum.edges, maximum.ends)
         )
-        self.regularity = Regularity(self.likelihood, self.theta, self.edges)
+        self.regularity = Regularity(self.likelihood, self.theta, self.edges, ends)
         self.doubts = {
             why: marks[kept] for why, marks in maximum.doubts.items() if marks[kept].any()
         }
@@ -78,6 +82,7 @@ class Solution(Stored):
             **({"premise": self.premise} if self.premise else {}),
             **({"mixing": named.mixing, "central": named.central} if named.central else {}),
             **({"edges": self.edges} if self.regularity.no_peak.any() else {}),
+            **({"ends": self.regularity.ends} if self.regularity.on_edge.any() else {}),
         }
 
     def __setstate__(self, fields: Mapping[str, Any]) -> None:
@@ -89,7 +94,9 @@ class Solution(Stored):
             )
         if "central" in fields:
             named = named.standardised(fields["mixing"], fields["central"])
-        maximum = Maximum(fields["theta"], fields["rival"], {}, edges=fields.get("edges"))
+        maximum = Maximum(
+            fields["theta"], fields["rival"], {}, {}, fields.get("edges"), fields.get("ends")
+        )
         Solution.__init__(self, Likelihood(named, fields["samples"]), maximum, fields["batched"])
         vars(self).update({name: fields[name] for name in _FOUND}, premise=fields.get("premise"))
 
@@ -111,7 +118,8 @@ class Solution(Stored):
 
     def maximum(self, rows: Rows) -> Maximum:
         """What the search found for some of the good rows."""
-        return Maximum(self.theta[rows], self.rival[rows], {}, edges=self.edges[rows])
+        marks = self.edges[rows], self.regularity.ends[rows]
+        return Maximum(self.theta[rows], self.rival[rows], {}, {}, *marks)
 
     def _moved(self, place: Callable[[Outcome], Floats]) -> Floats:
         theta = self.theta.copy()
@@ -140,11 +148,18 @@ class Solution(Stored):
     def estimates(self) -> Floats:
         """The parameters as the user knows them, with each that is at an edge in its place."""
         lower, upper = np.array([(each.lower, each.upper) for each in self.named.domains]).T
-        ends = np.where(self.edges > 0, upper, lower)
-        return np.where(self.edges, ends, self.named.natural(self.theta))
+        sides = self.edges + self.regularity.ends
+        return np.where(sides, np.where(sides > 0, upper, lower), self.named.natural(self.theta))
 
     def doubt_edges(self) -> Bools:
-        """Warn of estimates that are only limits."""
+        """Warn of peaks on an edge, and of estimates that are only limits. Return the latter."""
+        if self.regularity.on_edge.any():
+            self.doubt(
+                self.regularity.on_edge,
+                f"{self.regularity.why_on_edge}. The estimates hold, and so does the default "
+                "interval, which is widened there. Standard errors take that value as known, so "
+                "they are too small, and other intervals may cover less than they claim.",
+            )
         if not self.regularity.no_peak.any():
             return self.regularity.no_peak
         return self.doubt(
@@ -225,8 +240,20 @@ class Solution(Stored):
             if self.regularity.no_peak.any():
                 limit = Jet(dict.fromkeys(found.terms, np.nan) | {(): self._limit(quantity)})
                 found = jets.patched(found, np.flatnonzero(self.regularity.no_peak), limit)
+            if self.regularity.on_edge.any():
+                found = self._at_ends(quantity, found)
             self._cache[quantity] = order, found
         return self._cache[quantity][1]
+
+    def _at_ends(self, quantity: Quantity, linked: Jet) -> Jet:
+        """A link is infinite if it still moves as a parameter closes on its end."""
+        with computing(quiet=True):
+            coordinates = Coordinates(self.likelihood, self.likelihood.everything)
+            nearer = coordinates.theta(coordinates.of(self.theta) + ONWARDS * self.regularity.ends)
+            moved = self.linked_at(quantity, nearer, 0).value - linked.value
+            moves = np.abs(moved) > _MOVING * (1 + np.abs(linked.value))
+            limit = Jet(dict.fromkeys(linked.terms, np.nan) | {(): moved * np.inf})
+        return jets.where(moves & self.regularity.on_edge[:, None], limit, linked)
 
     def _linked_here(self, quantity: Quantity, order: int) -> Jet:
         """A quantity at theta, by its shortcut if what that needs is already known."""
@@ -265,15 +292,15 @@ class Solution(Stored):
     @cached_property
     def information(self) -> Floats:
         """The observed information, or NaN in a row that is not regular."""
-        self.regularity.require_smooth("The information matrix")
+        self.regularity.require_curved("The information matrix")
         information = -self.log_likelihood(2).dense(2, self.rows, self.size)
-        information[~self.regularity.smooth] = np.nan
+        information[~self.regularity.curved] = np.nan
         return information
 
     @cached_property
     def covariance(self) -> Floats:
         """The inverse of the observed information."""
-        return inverse(self.information)
+        return covariance_of(self.information, self.regularity.ends)
 
     def public(self, values: ArrayLike, missing: Any = np.nan) -> Any:
         """An array by good rows as the user expects it: one value, or one for every row given."""

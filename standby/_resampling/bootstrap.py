@@ -9,11 +9,11 @@ import numpy as np
 from standby._arrays import Bools, Floats
 from standby._checks import Seed, generator
 from standby._likelihood.naming import variables
+from standby._mle.boundary import covariance_of
 from standby._mle.estimate import Request
 from standby._mle.information import delta_method
 from standby._mle.solution import Solution, solve
 from standby._numerics.accuracy import PRECISE, ROUGH, Accuracy, computing
-from standby._numerics.matrices import inverse
 from standby._progress import job, steps
 from standby._reliability.quantity import Quantity
 from standby._resampling.replicates import (
@@ -66,10 +66,11 @@ def _studentised(solution: Solution, quantity: Quantity, accuracy: Accuracy) -> 
     with computing(accuracy, quiet=True):
         log_likelihood = likelihood.log(likelihood.everything, variables(solution.theta, 2), 2)
         information, score = -log_likelihood.dense(2, *shape), log_likelihood.dense(1, *shape)
-        rough = ~solution.regularity.smooth
+        rough = ~solution.regularity.curved
         for index in likelihood.thresholds:
             # The likelihood is still rising where it ends, so its slope sets a threshold's error.
             own = np.fmax(information[rough, index, index], 0) + score[rough, index] ** 2
             information[rough, index] = information[rough, :, index] = 0
             information[rough, index, index] = own
-        return np.array([linked.value[:, 0], delta_method(linked, inverse(information))])
+        covariance = covariance_of(information, solution.regularity.ends)
+        return np.array([linked.value[:, 0], delta_method(linked, covariance)])

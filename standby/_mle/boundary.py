@@ -1,0 +1,107 @@
+"""Peaks on the edge: a parameter is at a finite end of its range, and the model is still sound.
+
+The search has no bounds, so it only nears such an end. Theta keeps the point at which it stopped,
+where every formula still holds and every quantity has all but reached its limit.
+All of this runs inside `computing`.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from standby._arrays import Bools, Floats, Ints
+from standby._likelihood.coordinates import Coordinates
+from standby._likelihood.likelihood import Group, Likelihood
+from standby._likelihood.naming import variables
+from standby._numerics import jets
+from standby._numerics.jets import Jet
+from standby._numerics.matrices import inverse
+from standby._numerics.newton import Peaks, expand
+
+#: A climb has arrived once it could gain less than this in log-likelihood.
+_ARRIVED = 1e-7
+#: A limit is tested this much farther out in a log, where it may differ by this share.
+ONWARDS, _SETTLED = 3.0, 1e-4
+#: The log odds of the quantiles that must have limits, so that no mass escapes.
+_TAILS = np.array([[-5.0, 0.0, 5.0]])
+
+
+def settle_ends(likelihood: Likelihood, group: Group, coordinates: Coordinates, top: Peaks) -> Ints:
+    """1 or -1 for a parameter that peaks at its upper or lower end. `top` is then made sound."""
+    named, indices = likelihood.named, list(group.indices)
+    ends = np.sign(top.drift * top.drifting(coordinates.is_log)).astype(int)
+    if not ends.any():
+        return ends
+    lower, upper = np.array([(named.domains[i].lower, named.domains[i].upper) for i in indices]).T
+    gain = np.einsum("bi,bij,bj->b", top.drift, top.curvature, top.drift)
+    sound = np.isfinite(np.where(ends, np.where(ends > 0, upper, lower), 0)).all(axis=1)
+    rows = np.flatnonzero(ends.any(axis=1) & sound & (np.abs(gain) < _ARRIVED))
+    sound = np.isin(np.arange(len(ends)), rows)
+    if len(rows):
+        points = top.point[rows], top.point[rows] + ONWARDS * ends[rows]
+        here, there = map(coordinates.take(rows).theta, points)
+        stays = np.abs(there - here) <= _SETTLED * (np.abs(here) + named.is_logged[indices])
+        sound[rows] = (stays | (ends[rows] != 0)).all(axis=1)
+        sound[rows] &= _has_limit(likelihood, group, here, there)
+    ends[~sound] = 0
+    top.drift[ends != 0], top.converged[sound] = 0, True
+    top.curvature[:] = _held(top.curvature, ends)
+    return ends
+
+
+def _has_limit(likelihood: Likelihood, group: Group, here: Floats, there: Floats) -> Bools:
+    """Whether each role's distribution tends to one. After late entry the likelihood may alone."""
+    named, found = likelihood.named, np.ones(len(here), bool)
+    binders = [named.somewhere(variables(theta, 0), group.indices) for theta in (here, there)]
+    for role in group.roles:
+        near, nearer = (each.distribution(named.roles[role]).quantile(_TAILS) for each in binders)
+        found &= (np.abs(nearer - near) < _SETTLED * np.diff(near)[:, [0, 0, 1]]).all(axis=1)
+    return found
+
+
+def _held(information: Floats, ends: Ints) -> Floats:
+    """The information of the other parameters, with that of the identity for those at an end."""
+    is_held = (ends[:, :, None] != 0) | (ends[:, None, :] != 0)
+    return np.where(is_held, np.eye(ends.shape[1]), information)
+
+
+def covariance_of(information: Floats, ends: Ints) -> Floats:
+    """The inverse, in which a parameter that is at an end counts as known."""
+    if not ends.any():
+        return inverse(information)
+    return inverse(_held(information, ends)) * (ends == 0)[:, None]
+
+
+class Folded(Coordinates):
+    """Coordinates in which a peak on the edge is a smooth one, that a curve can leave.
+
+    For a coordinate w, sinh(w)² stands for the distance from the end, scaled so that the
+    log-likelihood starts to fall as w². On the link scale it would be level there.
+    """
+
+    def __init__(self, likelihood: Likelihood, theta: Floats, ends: Ints) -> None:
+        super().__init__(likelihood, likelihood.everything)
+        self._ends, self._peak = ends, super().of(theta)
+        if ends.any():
+            at_peak = super().parameters_of(variables(self._peak, 2), 2)
+            found = likelihood.log(likelihood.everything, at_peak, 2)
+            _, slope, curvature = expand(found, *theta.shape)
+            # It is `_fall` below its limit, and falls e times as far over each `_stride`.
+            self._stride = np.where(ends, -slope / np.einsum("bii->bi", curvature), 1)
+            self._fall = np.where(ends, np.abs(slope * self._stride), 1)
+
+    def parameters_of(self, w: Sequence[Jet], order: int) -> list[Jet]:
+        v = list(w)
+        for i in np.flatnonzero(self._ends.any(axis=0)):
+            root = (jets.exp(w[i], order) - jets.exp(-w[i], order)) * 0.5
+            square = jets.bilinear(np.multiply, root, root, order) * (1 / self._fall[:, [i]])
+            inwards = jets.log(square + 1.0, order) * self._stride[:, [i]]
+            v[i] = jets.where(self._ends[:, [i]] != 0, inwards + self._peak[:, [i]], w[i])
+        return super().parameters_of(v, order)
+
+    def of(self, theta: Floats) -> Floats:
+        v = super().of(theta)
+        if not self._ends.any():
+            return v
+        square = self._fall * np.expm1(np.maximum((v - self._peak) / self._stride, 0))
+        return np.where(self._ends, np.arcsinh(np.sqrt(square)), v)
