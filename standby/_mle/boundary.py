@@ -22,41 +22,56 @@ from standby._numerics.newton import Peaks, expand
 _ARRIVED = 1e-7
 #: A limit is tested this much farther out in a log, where it may differ by this share.
 ONWARDS, _SETTLED = 3.0, 1e-4
+#: A parameter that is made so much smaller, in its log, is at its end.
+_ALL_THE_WAY = 15.0
 #: The log odds of the quantiles that must have limits, so that no mass escapes.
 _TAILS = np.array([[-5.0, 0.0, 5.0]])
 
 
 def settle_ends(likelihood: Likelihood, group: Group, coordinates: Coordinates, top: Peaks) -> Ints:
     """1 or -1 for a parameter that peaks at its upper or lower end. `top` is then made sound."""
-    named, indices = likelihood.named, list(group.indices)
     ends = np.sign(top.drift * top.drifting(coordinates.is_log)).astype(int)
     if not ends.any():
         return ends
-    lower, upper = np.array([(named.domains[i].lower, named.domains[i].upper) for i in indices]).T
     gain = np.einsum("bi,bij,bj->b", top.drift, top.curvature, top.drift)
-    sound = np.isfinite(np.where(ends, np.where(ends > 0, upper, lower), 0)).all(axis=1)
-    rows = np.flatnonzero(ends.any(axis=1) & sound & (np.abs(gain) < _ARRIVED))
-    sound = np.isin(np.arange(len(ends)), rows)
-    if len(rows):
-        points = top.point[rows], top.point[rows] + ONWARDS * ends[rows]
-        here, there = map(coordinates.take(rows).theta, points)
-        stays = np.abs(there - here) <= _SETTLED * (np.abs(here) + named.is_logged[indices])
-        sound[rows] = (stays | (ends[rows] != 0)).all(axis=1)
-        sound[rows] &= _has_limit(likelihood, group, here, there)
+    sound = _has_limit(
+        likelihood, group, coordinates, top.point, ends * (np.abs(gain) < _ARRIVED)[:, None]
+    )
     ends[~sound] = 0
     top.drift[ends != 0], top.converged[sound] = 0, True
     top.curvature[:] = _held(top.curvature, ends)
     return ends
 
 
-def _has_limit(likelihood: Likelihood, group: Group, here: Floats, there: Floats) -> Bools:
-    """Whether each role's distribution tends to one. After late entry the likelihood may alone."""
-    named, found = likelihood.named, np.ones(len(here), bool)
+def is_beside_end(
+    likelihood: Likelihood, group: Group, coordinates: Coordinates, v: Floats, vague: Bools
+) -> Bools:
+    """The rows in which each `vague` log is so only because its parameter is close to an end."""
+    is_bounded = [likelihood.named.domains[index].is_bounded for index in group.indices]
+    ends = np.where(is_bounded & (v > 0), 1, -1) * vague
+    return _has_limit(likelihood, group, coordinates, v + _ALL_THE_WAY * ends, ends)
+
+
+def _has_limit(
+    likelihood: Likelihood, group: Group, coordinates: Coordinates, v: Floats, ends: Ints
+) -> Bools:
+    """Whether these ends are finite, and the other parameters and each distribution have limits.
+
+    The likelihood's own limit does not show that: after late entry it may have one alone.
+    """
+    named, indices = likelihood.named, list(group.indices)
+    lower, upper = np.array([(named.domains[i].lower, named.domains[i].upper) for i in indices]).T
+    found = np.isfinite(np.where(ends, np.where(ends > 0, upper, lower), 0)).all(axis=1)
+    if not len(rows := np.flatnonzero(found := found & ends.any(axis=1))):
+        return np.asarray(found)
+    here, there = (coordinates.take(rows).theta((v + step * ends)[rows]) for step in (0, ONWARDS))
+    stays = np.abs(there - here) <= _SETTLED * (np.abs(here) + named.is_logged[indices])
+    found[rows] = (stays | (ends[rows] != 0)).all(axis=1)
     binders = [named.somewhere(variables(theta, 0), group.indices) for theta in (here, there)]
     for role in group.roles:
         near, nearer = (each.distribution(named.roles[role]).quantile(_TAILS) for each in binders)
-        found &= (np.abs(nearer - near) < _SETTLED * np.diff(near)[:, [0, 0, 1]]).all(axis=1)
-    return found
+        found[rows] &= (np.abs(nearer - near) < _SETTLED * np.diff(near)[:, [0, 0, 1]]).all(axis=1)
+    return np.asarray(found)
 
 
 def _held(information: Floats, ends: Ints) -> Floats:

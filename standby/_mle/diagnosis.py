@@ -11,6 +11,7 @@ from standby._data.observations import Exact, counted_ranges
 from standby._errors import Reason
 from standby._likelihood.coordinates import Coordinates
 from standby._likelihood.likelihood import Group, Likelihood
+from standby._mle.boundary import is_beside_end
 from standby._mle.thresholds import moving_ends
 from standby._numerics.matrices import inverse, spectrum
 from standby._numerics.newton import Peaks
@@ -44,7 +45,10 @@ def failures(
     variances = np.diagonal(inverse(curvature), axis1=1, axis2=2)
     drifting = np.any(top.drifting(coordinates.is_log), axis=1)
     inflation = variances * np.diagonal(curvature, axis1=1, axis2=2)
-    flat = ~np.where(coordinates.is_log, variances < _VAGUE**2, inflation < _INFLATED).all(axis=1)
+    vague = coordinates.is_log & ~(variances < _VAGUE**2)
+    flat = ((vague | ~coordinates.is_log) & ~(inflation < _INFLATED)).any(axis=1)
+    if vague.any():
+        flat |= vague.any(axis=1) & ~is_beside_end(likelihood, group, coordinates, top.point, vague)
     drifting |= (variances < np.square(_NEEDLE * np.where(coordinates.is_log, 1, top.point))).any(
         axis=1
     )

@@ -1,0 +1,132 @@
+"""Intervals where the likelihood levels off, or peaks on the edge of a parameter's range."""
+
+import pickle
+
+import numpy as np
+import pytest
+from scipy import optimize, special, stats
+
+import standby as sb
+from standby import StressStrength
+
+ENTERED = np.array([212, 236, 251, 288, 319, 377, 452, 590.0])
+LIVES = np.array([0.17, 0.34, 0.56, 0.61, 0.71, 0.74, 0.87, 1.04, 1.34, 2.32])
+RISING = ["Rising(a, b, c): sf = exp(-a*x^b*exp(c*x))"]
+#: Every fit and every estimate on an edge says so.
+pytestmark = pytest.mark.filterwarnings("ignore:.*peaks on the edge:standby.StandbyWarning")
+
+
+@pytest.fixture(scope="module")
+def rising():
+    return type(sb.parse_model("Rising() > 1", families=RISING).strength)
+
+
+@pytest.fixture(scope="module")
+def late():
+    return StressStrength(sb.Weibull(), 150).fit(unit=sb.Sample(ENTERED, entry=200))
+
+
+def test_a_likelihood_that_levels_off_gives_the_end_of_the_range(late):
+    with pytest.warns(sb.StandbyWarning, match="levels off.*falls back"):
+        found = late.reliability()
+    assert (found.low, found.doubtful) == (0, True)
+    assert [found.value, found.high] == pytest.approx([0.6258, 0.9765], abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"), [("quantile", [0.1]), ("parameter", ["unit.shape"])]
+)
+def test_so_it_does_for_other_quantities(late, name, arguments):
+    with pytest.warns(sb.StandbyWarning, match="levels off"):
+        found = getattr(late, name)(*arguments, "profile")
+    assert 0 == found.low < found.value < found.high < np.inf
+
+
+def test_a_chosen_interval_that_leaves_out_its_estimate_says_so(late):
+    with pytest.warns(sb.StandbyWarning) as heard:
+        assert late.reliability("posterior").doubtful
+    assert any("leaves out the estimate" in str(each.message) for each in heard)
+
+
+def test_every_row_holds_its_estimate():
+    lives = 245 * ((200 / 245) ** 1.5 + np.random.default_rng(0).exponential(size=(40, 8))) ** (
+        2 / 3
+    )
+    fit = StressStrength(sb.Weibull(), 150).fit_many(unit=[sb.Sample(x, entry=200) for x in lives])
+    with pytest.warns(sb.StandbyWarning, match="of 40 data sets"):
+        found = fit.reliability()
+    assert fit.ok.sum() > 35
+    assert ((found.low < found.value) & (found.value < found.high))[fit.ok].all()
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1, 1e9])
+def test_a_peak_at_zero_is_the_simpler_familys(rising, unit):
+    with pytest.warns(sb.StandbyWarning, match=r"on the edge of its range, at unit\.c = 0"):
+        fit = StressStrength(rising(), 0.2 * unit).fit(unit=LIVES * unit)
+    fit, found = pickle.loads(pickle.dumps(fit)), fit.reliability()
+    assert fit.params["unit.c"] == 0
+    assert (found.interval, found.doubtful) == ("widened profile", True)
+    assert found.value == pytest.approx(0.9257680280842, rel=1e-7)
+    assert [found.low, found.high] == pytest.approx([0.61694, 0.99390], abs=1e-5)
+    c = fit.parameter("unit.c")
+    assert [c.value, c.low, c.high * unit] == pytest.approx([0, 0, 1.5582], abs=1e-3)
+    with pytest.raises(sb.EstimationError, match="needs a peak inside"):
+        fit.lindley()
+
+
+@pytest.mark.parametrize(("interval", "drop"), [("profile", 1.92073), (None, -np.log(0.025))])
+def test_the_profile_leaves_the_edge_where_that_reaches_farther(rising, interval, drop):
+    fit = StressStrength(rising(), 0.2).fit(unit=LIVES)
+    low = fit.reliability(interval).low
+
+    def depth(point):
+        b, c = point
+        hazard = -np.log(low) * (LIVES / 0.2) ** b * np.exp(c * (LIVES - 0.2))
+        return np.sum(hazard - np.log(hazard * (b / LIVES + c)))
+
+    best = optimize.minimize(depth, [1, 0.1], bounds=[(0.01, 5), (0, 5)])
+    assert best.x[1] > 0.01
+    assert fit.log_likelihood + best.fun == pytest.approx(drop, abs=1e-4)
+
+
+def test_a_study_keeps_every_replicate(rising):
+    truth = StressStrength(rising(1, 1.5, 1e-9), 0.2)
+    fit = StressStrength(rising(), 0.2).fit_many(unit=truth.strength.rvs((200, 10), rng=1))
+    c = fit.params["unit.c"]
+    assert fit.ok.all()
+    assert (c == 0).sum() > 60
+    assert 0 < c[c > 0].min() < 0.02
+
+
+def test_a_weight_of_one_has_the_bound_of_a_count_of_zero():
+    """No value can have come from the second part, so the weight is a binomial's."""
+    fit = sb.fit(sb.ExponentialMixture(rate1=1, rate2=1000), LIVES)
+    found = fit.parameter("unit.weight", bound="lower")
+    assert [found.value, found.low] == pytest.approx([1, 0.05 ** (1 / len(LIVES))], rel=1e-4)
+    with pytest.raises(sb.EstimationError, match="could not be computed"):
+        fit.mean("wald")
+
+
+def test_r_goes_no_higher_than_a_perfect_switch_allows():
+    pair = sb.ColdStandby(sb.Exponential(1), sb.Exponential(1), switch=None)
+    fit = StressStrength(pair, 0.5).fit(unit=LIVES + 2)
+    assert fit.params == {"unit.switch": 1}
+    for found in map(fit.reliability, [None, "profile", "posterior"]):
+        assert [found.value, found.high] == pytest.approx([special.gammaincc(2, 0.5)] * 2)
+        assert np.exp(-0.5) < found.low < found.value
+
+
+def test_claytons_zero_is_independence():
+    strengths = stats.weibull_min(3, scale=2).rvs(20, random_state=1)
+    data = {"unit": strengths, "stress": 2.5 - strengths / 2 + np.tile([0, 0.2], 10)}
+    fit = StressStrength(sb.Weibull(), sb.Weibull(), copula=sb.ClaytonCopula()).fit(**data)
+    apart = StressStrength(sb.Weibull(), sb.Weibull()).fit(**data)
+    assert fit.params == pytest.approx(apart.params | {"copula.theta": 0})
+    assert fit.reliability().value == pytest.approx(apart.reliability().value)
+
+
+def test_an_end_at_which_no_distribution_is_left_is_refused():
+    """After late entry a gamma's likelihood has a limit at a shape of 0, but its mass does not."""
+    lives = sb.Sample([201, 202, 204, 210, 230, 280, 400, 900, 2000], entry=200)
+    with pytest.raises(sb.EstimationError, match="no peak"):
+        sb.fit(sb.Gamma(), lives)
