@@ -200,7 +200,8 @@ def _instead(asked: Question, names: list[str], broken: str | None) -> tuple[str
         reason = (
             f"The likelihood could not be followed to a limit of {asked.quantity.label}, as "
             "happens on a ridge towards a simpler family. The interval is the logit one, which "
-            "covers less surely. Try a one-sided bound, fewer unknown parameters, or a proper prior."
+            "covers less surely. Try a one-sided bound, fewer unknown parameters, or a proper "
+            "prior."
         )
     elif broken and name == names[0] == "profile":
         reason = (

@@ -185,6 +185,7 @@ def along_curve(
         at, gap, slope = last[:, searches]
         is_short = (gap * goal < 0) & ((gap + slope * (targets - at)) * goal < 0)
         endless = np.where(reached, far & (miss * goal < 0), is_short & (slope < _LEVELLED))
+        endless &= np.abs(at) > np.abs(goal)
         last[:, searches[reached]] = np.array([targets, miss, (miss - gap) / (targets - at)])[
             :, reached
         ]

@@ -101,7 +101,7 @@ def _profile(asked: Question, modified: bool) -> Answer:
     # A threshold may truly lie beyond the load, and an estimate that is at an end is its own limit.
     is_open = np.isinf(limits) & np.isfinite(asked.request.scores)
     is_open &= np.isfinite(solution.linked(base, 0).value) & (not solution.likelihood.thresholds)
-    if not (is_level := is_open.any(axis=1)).any():
+    if not (is_level := np.any(is_open, axis=1)).any():
         return Answer(se, asked.quantity.unlink(limits), is_certain)
     if modified:
         some = solution.some(np.flatnonzero(is_level))

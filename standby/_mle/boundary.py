@@ -61,9 +61,10 @@ def _has_limit(
     """
     named, indices = likelihood.named, list(group.indices)
     lower, upper = np.array([(named.domains[i].lower, named.domains[i].upper) for i in indices]).T
-    found = np.isfinite(np.where(ends, np.where(ends > 0, upper, lower), 0)).all(axis=1)
-    if not len(rows := np.flatnonzero(found := found & ends.any(axis=1))):
-        return np.asarray(found)
+    is_finite = np.isfinite(np.where(ends, np.where(ends > 0, upper, lower), 0))
+    found: Bools = np.all(is_finite, axis=1) & np.any(ends, axis=1)
+    if not len(rows := np.flatnonzero(found)):
+        return found
     here, there = (coordinates.take(rows).theta((v + step * ends)[rows]) for step in (0, ONWARDS))
     stays = np.abs(there - here) <= _SETTLED * (np.abs(here) + named.is_logged[indices])
     found[rows] = (stays | (ends[rows] != 0)).all(axis=1)
@@ -71,7 +72,7 @@ def _has_limit(
     for role in group.roles:
         near, nearer = (each.distribution(named.roles[role]).quantile(_TAILS) for each in binders)
         found[rows] &= (np.abs(nearer - near) < _SETTLED * np.diff(near)[:, [0, 0, 1]]).all(axis=1)
-    return np.asarray(found)
+    return found
 
 
 def _held(information: Floats, ends: Ints) -> Floats:
@@ -84,7 +85,7 @@ def covariance_of(information: Floats, ends: Ints) -> Floats:
     """The inverse, in which a parameter that is at an end counts as known."""
     if not ends.any():
         return inverse(information)
-    return inverse(_held(information, ends)) * (ends == 0)[:, None]
+    return np.where(ends[:, None], 0.0, inverse(_held(information, ends)))
 
 
 class Folded(Coordinates):
@@ -107,7 +108,7 @@ class Folded(Coordinates):
 
     def parameters_of(self, w: Sequence[Jet], order: int) -> list[Jet]:
         v = list(w)
-        for i in np.flatnonzero(self._ends.any(axis=0)):
+        for i in np.flatnonzero(self._ends.any(axis=0)).tolist():
             root = (jets.exp(w[i], order) - jets.exp(-w[i], order)) * 0.5
             square = jets.bilinear(np.multiply, root, root, order) * (1 / self._fall[:, [i]])
             inwards = jets.log(square + 1.0, order) * self._stride[:, [i]]

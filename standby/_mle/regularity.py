@@ -5,6 +5,7 @@ writing one model have the same record.
 """
 
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -110,6 +111,12 @@ class Regularity:
         return (
             f"The likelihood peaks on the edge of its range, at {' and '.join(dict.fromkeys(ends))}"
         )
+
+    @property
+    def advice_on_edge(self) -> str:
+        """What the terms have to say of the parameters that are there."""
+        names = list(compress(self._likelihood.named.names, self.ends.any(axis=0)))
+        return "".join(term.advice(names) for term in self._likelihood.terms)
 
     def require_peak(self, method: str) -> None:
         """Refuse a method that needs estimates of the parameters, if one is only a limit."""

@@ -158,7 +158,8 @@ class Solution(Stored):
                 self.regularity.on_edge,
                 f"{self.regularity.why_on_edge}. The estimates hold, and so does the default "
                 "interval, which is widened there. Standard errors take that value as known, so "
-                "they are too small, and other intervals may cover less than they claim.",
+                "they are too small, and other intervals may cover less than they claim."
+                + self.regularity.advice_on_edge,
             )
         if not self.regularity.no_peak.any():
             return self.regularity.no_peak

@@ -173,7 +173,6 @@ def test_each_stage_of_a_chain_has_its_own_pairs(fit):
         ("ShiftedExponential(), Normal(), FrankCopula()", {"unit": X, "stress": Y}, "threshold"),
         ("Exponential(), Normal(), FrankCopula()", {"unit": X - X.min(), "stress": Y}, "very end"),
         ("Normal(), Repeated(Normal(), 3), FrankCopula()", {"unit": X, "worst": Y}, "no load"),
-        ("Normal(), Normal(), ClaytonCopula()", {"unit": X, "stress": -Y}, "only positive"),
     ],
 )
 def test_what_cannot_be_fitted_is_refused_with_its_reason(model, data, words):

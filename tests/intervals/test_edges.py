@@ -119,7 +119,8 @@ def test_r_goes_no_higher_than_a_perfect_switch_allows():
 def test_claytons_zero_is_independence():
     strengths = stats.weibull_min(3, scale=2).rvs(20, random_state=1)
     data = {"unit": strengths, "stress": 2.5 - strengths / 2 + np.tile([0, 0.2], 10)}
-    fit = StressStrength(sb.Weibull(), sb.Weibull(), copula=sb.ClaytonCopula()).fit(**data)
+    with pytest.warns(sb.StandbyWarning, match="only positive dependence"):
+        fit = StressStrength(sb.Weibull(), sb.Weibull(), copula=sb.ClaytonCopula()).fit(**data)
     apart = StressStrength(sb.Weibull(), sb.Weibull()).fit(**data)
     assert fit.params == pytest.approx(apart.params | {"copula.theta": 0})
     assert fit.reliability().value == pytest.approx(apart.reliability().value)
