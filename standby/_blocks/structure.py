@@ -74,7 +74,7 @@ class Structure(Block):
         if not self._allows_atoms and any(member._has_atoms for member in members):
             raise InputError(
                 f"{type(self).__name__} needs members that have a density, which a fixed number, "
-                "or a block with a cap or a floor, has not. Use a distribution."
+                "a Reliability, or a block with a cap or a floor, has not. Use a distribution."
             )
         admits = self._admits_absence and not any(member._has_atoms for member in members)
         if not admits and any(member._may_be_absent for member in members):

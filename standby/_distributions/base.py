@@ -173,7 +173,8 @@ class Distribution(RowWise, ABC):
         for atom in map(np.atleast_2d, self.atoms):
             below, above = self.tails(side_by_side(np.nextafter(atom, -np.inf), atom), 0)
             before, after = np.hsplit(below.value - above.value, 2)
-            on_atom = np.where((before <= log_odds) & (log_odds <= after), atom, on_atom)
+            reached = (before <= log_odds) | (atom == -np.inf)
+            on_atom = np.where(reached & (log_odds <= after), atom, on_atom)
         sought = np.where(np.isnan(on_atom), log_odds, np.inf) if self.atoms else log_odds
         found = search_quantile(self, sought, PRECISE_QUANTILE, start)
         return np.where(np.isnan(on_atom), found, on_atom)

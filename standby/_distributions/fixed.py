@@ -1,4 +1,4 @@
-"""A value that is certain."""
+"""A value that is certain, and one that is beyond every number on one side or the other."""
 
 from functools import cached_property
 
@@ -39,3 +39,24 @@ class FixedValue(Distribution):
     @cached_property
     def landmarks(self) -> Floats:
         return self.quantile(np.zeros((1, 1)))
+
+
+class AllOrNothing(FixedValue):
+    """Above every number with some chance, and otherwise below them all."""
+
+    is_fixed = False
+
+    def __init__(self, chance: Floats) -> None:
+        self.lower, self.upper = self.atoms = -np.inf, np.inf
+        self.log_below, self.log_above = np.log1p(-chance), np.log(chance)
+
+    def masses(self, x: Floats, order: int) -> Tails:
+        below = np.where(x == np.inf, 0.0, self.log_below)
+        return jets.constant(below), jets.constant(np.where(x == np.inf, -np.inf, self.log_above))
+
+    tails = masses
+
+    def quantile(self, log_odds: Floats) -> Floats:
+        return np.where(log_odds > self.log_below - self.log_above, np.inf, -np.inf)
+
+    near_quantile = quantile

@@ -10,6 +10,7 @@ from standby._distributions.fixed import FixedValue
 from standby._errors import InputError
 from standby._numerics import jets
 from standby._numerics.domains import UNIT
+from standby._numerics.float64 import TINY
 from standby._numerics.jets import Jet
 from standby._numerics.rows import take
 from standby._reliability import integral, race
@@ -71,6 +72,8 @@ def log_mean_remaining(
 
 def _with_atoms(strength: Distribution, stress: Distribution, order: int) -> Jet:
     """Against a fixed value, R is one tail of the other side. A tie is a failure."""
+    if any(np.isinf(atom).any() for atom in stress.atoms):
+        raise InputError("A Reliability is a member of the strength, and cannot be in the stress.")
     if stress.is_fixed:
         fails, survives = strength.tails(np.atleast_2d(stress.lower), order)
     elif strength.is_fixed:
@@ -98,7 +101,11 @@ def _log_margin(strength: Distribution, stress: Distribution, order: int) -> Jet
     if recurrence := as_recurrence(strength, stress):
         return jets.log(recurrence.margin(order), order)
     exact = race.log_margin(strength, stress, order)
-    return _or_integral(exact, integral.log_margin, strength, stress, order)
+    found = _or_integral(exact, integral.log_margin, strength, stress, order)
+    if strength.atoms:  # One may be at infinity.
+        beyond = strength.log_sf(np.array([[1 / TINY]]), 0).value > np.log(TINY)
+        return jets.where(beyond, jets.constant(np.inf), found)
+    return found
 
 
 def _closed_form(strength: Distribution, stress: Distribution, order: int) -> Jet | None:

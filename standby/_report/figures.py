@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from standby import plots
 from standby._api.analysis import Analysis
+from standby._api.design import has_formula
 from standby._api.fit import Fit
 from standby._api.models import StandbyChain
 from standby._blocks.laws import numeric_conditions
 from standby._document import Item, Picture, Section, as_html
 from standby._errors import EstimationError, InputError
 from standby._reliability.quantities import RELIABILITY
-from standby.plots._canvas import RED, finish
+from standby.plots._canvas import RED, finish, literal
 from standby.plots._conditions import MOST_LINES
 from standby.plots._paper import sheets
 from standby.plots._settings import default_settings, load_matplotlib
@@ -89,8 +90,18 @@ def _drawing() -> Iterator[None]:
 
 def figures(fit: Fit, analysis: Analysis) -> str:
     """The plots of one fit, for its page."""
-    items = Album().pictures(of_fit(fit, analysis))
+    # The inputs of a formula have units of their own.
+    unit = "" if has_formula(fit.model) else analysis.settings.unit
+    wanted = ((caption, partial(_in_unit, draw, unit)) for caption, draw in of_fit(fit, analysis))
+    items = Album().pictures(wanted, (5, 4))
     return f'<div class="plots">\n{as_html([Section("", items)])}\n</div>'
+
+
+def _in_unit(draw: Callable[..., Any], unit: str, ax: "Axes") -> None:
+    draw(ax=ax)
+    for label in (ax.xaxis.label, ax.yaxis.label):
+        if unit and label.get_text().startswith(("Strength", "Stress", "Value of")):
+            label.set_text(f"{label.get_text()}, in {literal(unit)}")
 
 
 def _with_bases(fit: Fit, analysis: Analysis, ax: "Axes") -> None:

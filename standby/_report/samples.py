@@ -30,7 +30,7 @@ def statistics(samples: Mapping[str, SampleBatch]) -> list[Item]:
         if (n := int(counts.sum())) > 1:
             mean, sd = np.average(x, weights=counts), np.sqrt(np.cov(x, fweights=counts))
             spread = f"{sd / mean:.1%}" if x.min() > 0 else "-"
-            numbers = [figure(mean), figure(sd), spread, figure(x.min()), figure(x.max())]
+            numbers = [figure(mean), figure(sd), spread, f"{x.min():.15g}", f"{x.max():.15g}"]
         rows.append([role, f"{int(sample.size()[0]):,}", f"{n:,}", *numbers])
     is_partial = any(size != measured for _, size, measured, *_ in rows[1:])
     return [Table(rows), *["These are of the measured values alone."] * is_partial]

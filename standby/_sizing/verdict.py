@@ -73,8 +73,9 @@ def _factor(analysis: Analysis, fit: Fit, required: float) -> tuple[float | None
             )
     except (EstimationError, InputError) as error:
         return None, f"No factor on the strength can be given. {error}"
-    if found.value is None or found.largest is not None:
-        return found.value, str(found)
+    if found.value is None:
+        best = figure(found.lower_bound, RELIABILITY.name)
+        return None, f"No factor on the strength would: at best the bound is {best}."
     factor = Context(4, ROUND_CEILING).create_decimal(found.value)
     whose = ", by the MLE's bound" * (analysis.bounding.method != "mle")
     doubt = "".join(f" {each}" for each in heard[:1] if str(each) not in analysis.warnings)

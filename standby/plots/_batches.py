@@ -49,4 +49,4 @@ def batches(fit: Fit, role: str | None = None, *, ax: "Axes | None" = None) -> "
     if len(names) <= _MOST_NAMED:
         is_long = sum(map(len, names)) > 2 * _MOST_NAMED
         ax.set_xticks(places, [literal(name[:16]) for name in names], rotation=90 * is_long)
-    return finish(ax, "Batch", role)
+    return finish(ax, "Batch", f"Value of {role}")

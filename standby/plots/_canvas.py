@@ -19,6 +19,8 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 BLUE, RED, GREY = COLOURS[0], COLOURS[1], "#666666"
 LABELS = {name: each.heading.replace(" - ", " − ") for name, each in QUANTITIES.items()}
 SCALES = ("auto", "linear", "log")
+#: In characters.
+_LEGEND_WIDTH = 68
 
 
 def axes(ax: "Axes | None") -> "Axes":
@@ -45,7 +47,7 @@ def panels(count: int) -> "list[Axes]":
 
     figure, rows = pyplot.gcf(), (count + 1) // 2
     first.remove()
-    figure.set_size_inches(10, 3.6 * rows)
+    figure.set_size_inches(10, 4 * rows)
     return [figure.add_subplot(rows, 2, place + 1) for place in range(count)]
 
 
@@ -97,6 +99,14 @@ def finish(ax: "Axes", xlabel: str, ylabel: str, title: str = "") -> "Axes":
     ax.set_ylabel(literal(ylabel))
     if title:
         ax.set_title(literal(title), fontsize="medium")
-    if ax.get_legend_handles_labels()[0]:
+    if type(ax.xaxis.get_major_locator()).__name__ == "AutoLocator":
+        ax.locator_params(axis="x", nbins=6)  # Its own choice leaves no room for six digits.
+    labels = ax.get_legend_handles_labels()[1]
+    # Below the axes it covers nothing, but only a layout engine makes room for it there.
+    if labels and ax.figure.figure.get_layout_engine():
+        below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
+        columns = max(_LEGEND_WIDTH // (max(map(len, labels)) + 6), 1)
+        ax.legend(**below, borderaxespad=4.5, ncols=columns, fontsize="small", frameon=False)
+    elif labels:
         ax.legend(loc="best", fontsize="small", framealpha=0.85, edgecolor="none")
     return ax

@@ -85,9 +85,7 @@ def levels(fit: Fit, role: str | None = None, *, ax: "Axes | None" = None) -> "A
     Ruling(at_conditions(block, places[0], {}), -_PAPER, _PAPER, seen.min()).rule(
         ax, seen.min(), seen.max()
     )
-    finish(ax, f"Value of {role}", "Percent below")
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="x-small", edgecolor="none")
-    return ax
+    return finish(ax, f"Value of {role}", "Percent below")
 
 
 def _named(at: dict[str, object]) -> str:
@@ -150,12 +148,10 @@ def condition(
         )
     if use.keys() >= set(held):
         found = fit.quantile(0.1, role=role, confidence_level=confidence_level, bound="lower")
-        label = f"{100 * confidence_level:g}% bound on\nthe 0.1 quantile"
+        label = f"{100 * confidence_level:g}% bound on the 0.1 quantile"
         ax.axvline(use[name], color=RED, linewidth=0.8, label="In use")
         ax.plot(use[name], found.low, "D", color=RED, ms=5, label=label)
     if curves.min() > 0 and curves.max() > _WIDE * curves.min():
         ax.set_yscale("log")
     others = {k: value for k, value in held.items() if k != name}
-    finish(ax, name, f"Value of {role}", f"At {_named(others)}" if others else "")
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="x-small", edgecolor="none")
-    return ax
+    return finish(ax, name, f"Value of {role}", f"At {_named(others)}" if others else "")

@@ -14,6 +14,7 @@ from standby._checks import choice
 from standby._errors import InputError
 from standby._mle.estimate import figure
 from standby._numerics.accuracy import computing
+from standby._numerics.float64 import TINY
 from standby.plots._canvas import BLUE, GREY, RED, SCALES, axes, finish, single_model
 
 if TYPE_CHECKING:
@@ -53,9 +54,11 @@ def densities(
     if isinstance(known, StandbyChain):
         raise InputError("model is a chain, which has densities for each stage. Give one stage.")
     blocks = known._children[:2]
-    # A load that may not come has that much less area under its density.
-    areas = [block.sf(block.ppf(0)) if block._may_be_absent else 1.0 for block in blocks]
-    marks = np.array([b.isf(area * (1 - _LEVELS)) for b, area in zip(blocks, areas, strict=True)])
+    # A load that may not come, or a member that bears all or none, has that much less area.
+    tops = [block.sf(1 / TINY) * block._has_atoms for block in blocks]
+    areas = [b.sf(b.ppf(0)) if b._may_be_absent or b.ppf(0) < -1 / TINY else 1.0 for b in blocks]
+    ends = zip(blocks, tops, areas, strict=True)
+    marks = np.array([b.isf(top + (area - top) * (1 - _LEVELS)) for b, top, area in ends])
     positive = all(block.ppf(0) >= 0 for block in blocks) and (marks > 0).all()
     if choice("scale", scale, SCALES) == "log" and not positive:
         raise InputError('scale is "log", but the model allows negative values. Use "linear".')
@@ -70,7 +73,8 @@ def densities(
         blocks, curves, areas, marks, _SIDES[: len(blocks)], strict=True
     ):
         if np.ptp(own):
-            unloaded = f" (no load: {1 - area:.1%})" if 1 - area > _LEVELS[_FIRST] else ""
+            none = "no load" if block._may_be_absent else "none"
+            unloaded = f" ({none}: {1 - area:.1%})" if 1 - area > _LEVELS[_FIRST] else ""
             ax.plot(x, curve, color=colour, linestyle=dashes, label=label + unloaded)
             heights.append(_height(grid, curve, own))
         for value, mass in _atoms(block):
@@ -98,6 +102,7 @@ def _atoms(block: Block) -> list[tuple[float, float]]:
         return []
     with computing(quiet=True):
         values = np.unique(np.array(Binder().distribution(block).atoms, float))
+    values = values[np.isfinite(values)]
     masses = block.sf(np.nextafter(values, -np.inf)) - block.sf(values)
     return [(value, mass) for value, mass in zip(values, masses, strict=True) if mass > 0]
 

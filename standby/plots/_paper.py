@@ -137,14 +137,6 @@ class Sheet:
                 ax.plot(marks[0], 100 * self.worst_failure, "D", color=RED, ms=5, label=label)
         xlabel = xlabel or _measured(solution, self.role)
         finish(ax, xlabel + found.moved, "Percent below", self.title)
-        # A rising line leaves two corners free. Censored values run along the bottom.
-        padding = 1.6 if censored else 0.5
-        ax.legend(
-            loc="upper left" if name.startswith("Strength") else "lower right",
-            fontsize="x-small",
-            edgecolor="none",
-            borderaxespad=padding,
-        )
         ax.title.set_color(GREY if self.is_ruled_out else "black")
         return ax
 

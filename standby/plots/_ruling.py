@@ -25,7 +25,9 @@ _RULES = 241
 #: Percentages to label, the most wanted first, and their least spacing as a share of the axis.
 _TAILS = 10.0 ** -np.arange(1, 14)
 _PERCENTS = (50, 10, 90, 1, 99, *_TAILS, *(100 - _TAILS), 30, 70, 5, 95, 20, 80, 2, 98, 0.5, 0.2)
-_TICK_GAP = 0.06
+_TICK_GAP = 0.065
+#: The width of a digit, as a share of the horizontal axis.
+_DIGIT = 0.022
 #: A log axis that spans less than the first ratio has even steps, and past the second only decades.
 _NARROW, _WIDE = 8, 300
 
@@ -83,9 +85,12 @@ class Ruling:
         ax.set_ylim(*self.percent([0, 1]))
         if self.is_log and right < _WIDE * left:
             even = ticker.MaxNLocator(7, steps=[1, 2, 5, 10])
-            is_narrow = right < _NARROW * left
-            ax.xaxis.set_major_locator(even if is_narrow else ticker.LogLocator(subs=(1, 2, 5)))
-            ax.xaxis.set_major_formatter(ticker.ScalarFormatter() if is_narrow else "{x:g}")
+            locator = even if right < _NARROW * left else ticker.LogLocator(subs=(1, 2, 5))
+            kept: list[float] = []
+            for x in (x for x in locator.tick_values(left, right) if left <= x <= right):
+                room = _DIGIT * (len(f"{x:.10g}") + 1) * np.log(right / left)
+                kept += [x] if not kept or np.log(x / kept[-1]) > room else []
+            ax.set_xticks(kept, [f"{x:.10g}" for x in kept])
         ax.xaxis.set_minor_locator(ticker.NullLocator())
         ticks: dict[float, float] = {}
         for percent, height in zip(_PERCENTS, self.height(_PERCENTS), strict=True):

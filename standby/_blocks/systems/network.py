@@ -63,7 +63,7 @@ class Network(Structure):
     0.019441
     """
 
-    _admits_absence = True
+    _allows_atoms = _admits_absence = True
     _paths: Paths
 
     def __init__(
@@ -233,6 +233,10 @@ class _Coherent(Distribution):
         self.lower = _strongest_path(diagram, [member.lower for member in members])
         self.upper = _strongest_path(diagram, [member.upper for member in members])
         self.cost = sum(member.cost for member in members) + len(diagram.nodes) / 2
+        self.atoms = tuple(atom for member in members for atom in member.atoms)
+
+    def with_members(self, change: Callable[[Distribution], Distribution]) -> Distribution | None:
+        return _Coherent(list(map(change, self.members)), self.diagram) if self.atoms else None
 
     def selection(self) -> Selection:
         def works(working: Sequence[Any]) -> Bools:

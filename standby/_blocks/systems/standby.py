@@ -42,7 +42,7 @@ class Standby(Structure):
             if part._has_atoms and not part._is_fixed:
                 raise InputError(
                     f"{type(self).__name__} cannot add {part!r}, which is neither one number nor "
-                    "has a density. Put the cap or the floor outside the standby."
+                    "has a density. Put the cap, the floor or the Reliability outside the standby."
                 )
 
     @property
