@@ -14,6 +14,7 @@ from standby._blocks.frozen import BlockLike, as_block
 from standby._blocks.laws import at_conditions
 from standby._blocks.node import Binder, evaluate
 from standby._blocks.parameters import MOST_UNITS
+from standby._blocks.reliability import warn_of_caps
 from standby._data.given import SampleLike
 from standby._distributions.base import Distribution
 from standby._distributions.margin import margin
@@ -22,7 +23,7 @@ from standby._fitting.estimator import FittedBy
 from standby._likelihood.naming import NamedModel
 from standby._mle.cancelled import cancelled
 from standby._reliability.design_point import design_point
-from standby._reliability.models import Chain, Model, Stage
+from standby._reliability.models import Chain, Model, Stage, Unloaded
 from standby._reliability.quantities import FAILURE, INDEX, RELIABILITY, REMAINING
 from standby._reliability.quantity import Quantity
 
@@ -34,6 +35,9 @@ def _checked(found: _Found) -> _Found:
     fits = [each.fit for each in getattr(found, "candidates", ()) if np.any(each.kept)] or [found]
     for words in dict.fromkeys(each for fit in fits for each in cancelled(fit._solution)):
         warn(words)
+    named, theta = found._solution.named, found._solution.theta
+    if len(theta) == 1 and np.isfinite(theta).all() and not isinstance(named.model, Unloaded):
+        warn_of_caps(named.model._stages, lambda block: named.known(block, theta[0]))
     return found
 
 
@@ -49,6 +53,7 @@ class UserModel(Model):
 
     def _value(self, quantity: Quantity) -> Any:
         value = quantity.unlink(self._linked(quantity))
+        warn_of_caps(self._stages)
         return value if np.ndim(value) else float(value)
 
     def reliability(self) -> Any:

@@ -1,11 +1,12 @@
 """A member of which only the reliability is known, and the mistake of a bare number for one."""
 
-from typing import TYPE_CHECKING, ClassVar
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from standby._blocks.base import Block, Deriver, blocks_in
+from standby._blocks.base import Block, Deriver
 from standby._blocks.node import Binder
 from standby._blocks.parameters import parameter
 from standby._checks import numbers
@@ -52,12 +53,13 @@ class Reliability(Block):
         return Formulas(*deriver.values(self), sp.S.Zero, -sp.oo, sp.oo)
 
 
-def warn_of_cap(strength: Block, stress: Block) -> None:
-    """Warn if a number among the members keeps a known strength below its stress."""
-    for cap in (x._values["value"] for x in blocks_in(strength) if x._is_fixed and x != strength):
-        few = _FEW_BELOW[bool(np.all((cap >= 0.5) & (cap < 1)))]
-        if np.ndim(cap) == 0 and np.all(strength.ppf(1) == cap) and np.all(stress.cdf(cap) < few):
-            warn(
-                f"The member {cap:g} is a strength, and caps the system below its stress. If it is "
-                f"that member's reliability, write Reliability({cap if 0 < cap < 1 else 0.999})."
-            )
+def warn_of_caps(stages: Iterable[Any], known: Callable[[Any], Any] = lambda block: block) -> None:
+    """Warn of a number among the members that keeps a strength below its stress."""
+    for stage in dict.fromkeys(x for x in stages if x.strength._children and not x._conditions):
+        for cap in (x.value for x in stage.strength._walk() if x._is_fixed and not x._shape):
+            is_cap = np.all(known(stage.strength).ppf(1) == cap)
+            if is_cap and np.all(known(stage.stress).cdf(cap) < _FEW_BELOW[0.5 <= cap < 1]):
+                warn(
+                    f"The member {cap:g} is a strength, and caps the system below its stress. For "
+                    f"a member's reliability, write Reliability({cap if 0 < cap < 1 else 0.999})."
+                )

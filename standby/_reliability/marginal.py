@@ -6,6 +6,7 @@ from functools import partial
 from typing import Protocol
 
 import numpy as np
+from scipy import special
 
 from standby._arrays import Real
 from standby._blocks.base import Block, blocks_in
@@ -13,10 +14,11 @@ from standby._blocks.node import Binder, Node, evaluate
 from standby._blocks.parameters import Unknown
 from standby._checks import choice, finite_number
 from standby._distributions.base import Distribution
-from standby._errors import InputError
+from standby._errors import EstimationError, InputError
 from standby._numerics import jets
 from standby._numerics.accuracy import computing
 from standby._numerics.domains import POSITIVE, REAL, Domain, Interval
+from standby._numerics.float64 import EPSILON
 from standby._numerics.jets import Jet
 from standby._reliability import location
 from standby._reliability.models import Model
@@ -95,10 +97,13 @@ def _of_block(
         role, block = _whole_strength(named)
     else:
         block = named.roles[choice("role", role, named.roles)]
-    domain = _range(block)
+    domain, odds = _range(block), special.logit([[q or EPSILON, q or 1 - EPSILON]])
 
     def linked(model: Model, binder: Binder, order: int) -> Jet:
-        found = domain.link_jet(value(binder.distribution(block), order), order)
+        distribution = binder.distribution(block)
+        if block._has_atoms and np.isinf(distribution.quantile(odds)).any():
+            raise EstimationError(f"The {name} is no number: a Reliability bears all or none.")
+        found = domain.link_jet(value(distribution, order), order)
         # What is infinite has no slope, and a slope of zero would claim that it is certain.
         slopeless = Jet(dict.fromkeys(found.terms, np.nan) | {(): found.value})
         return jets.where(np.isfinite(found.value), found, slopeless)

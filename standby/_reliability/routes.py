@@ -10,7 +10,7 @@ from standby._distributions.fixed import FixedValue
 from standby._errors import InputError
 from standby._numerics import jets
 from standby._numerics.domains import UNIT
-from standby._numerics.float64 import TINY
+from standby._numerics.float64 import HUGE, TINY
 from standby._numerics.jets import Jet
 from standby._numerics.rows import take
 from standby._reliability import integral, race
@@ -103,7 +103,7 @@ def _log_margin(strength: Distribution, stress: Distribution, order: int) -> Jet
     exact = race.log_margin(strength, stress, order)
     found = _or_integral(exact, integral.log_margin, strength, stress, order)
     if strength.atoms:  # One may be at infinity.
-        beyond = strength.log_sf(np.array([[1 / TINY]]), 0).value > np.log(TINY)
+        beyond = strength.log_sf(np.array([[HUGE]]), 0).value > np.log(TINY)
         return jets.where(beyond, jets.constant(np.inf), found)
     return found
 

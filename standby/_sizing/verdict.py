@@ -1,9 +1,9 @@
 """Whether a bound shows a required R, and what would show it if it does not."""
 
-import math
 from collections.abc import Mapping
 from decimal import ROUND_CEILING, Context
 
+import numpy as np
 from scipy import special
 
 from standby._api.analysis import Analysis
@@ -13,7 +13,7 @@ from standby._api.summary import load_in_words, measure
 from standby._document import Section, Table, Topic
 from standby._errors import EstimationError, InputError, collecting_warnings
 from standby._mle.estimate import figure
-from standby._reliability.quantities import FAILURE, RELIABILITY
+from standby._reliability.quantities import RELIABILITY
 from standby._sizing.answer import beside_target, claim, reaches
 from standby._sizing.search import size
 
@@ -84,27 +84,26 @@ def _factor(analysis: Analysis, fit: Fit, required: float) -> tuple[float | None
 
 def _sizes(analysis: Analysis, fit: Fit, required: float) -> tuple[dict[str, int] | None, str]:
     """On the scale of normal scores, a bound lies below its estimate by a constant over √n."""
-    found, goal = analysis.bounds["lower_bound"].found, special.ndtri(required)
+    found, compared = analysis.bounds["lower_bound"].found, analysis.comparison
     assert found is not None
     if found.value <= required:
         return None, "No number of specimens would, since the estimate itself falls short."
-    pairs = {"": (fit._value(FAILURE), found.low)}
-    if (compared := analysis.comparison) and not found.assuming:
-        kept = (each for each in compared.candidates if each.kept)
-        pairs = {
-            x.name: (1 - x.reliability, compared.bounds[x].get("lower_bound", 0)) for x in kept
-        }
-    scores = {name: (-special.ndtri(f), special.ndtri(low)) for name, (f, low) in pairs.items()}
+    rivals = {"": (found.value, found.low)}
+    if compared and not found.assuming:
+        own = {x: bounds.get("lower_bound", 0) for x, bounds in compared.bounds.items() if x.kept}
+        rivals = {x.name: (x.reliability, low) for x, low in own.items()}
+    (z, low), goal = special.ndtri([*rivals.values()]).T, special.ndtri(required)
     reach = 1 + special.ndtri(_POWER) / special.ndtri(analysis.settings.level)
-    ratios = [(reach * (z - low) / (z - goal)) ** 2 for z, low in scores.values() if z > goal]
-    how = f"with a chance of about {_POWER}, if the estimate is true"
-    if fit._solution.regularity.no_peak[0] and found.low > 0:
-        ratios, how = [math.log(found.low) / math.log(required)], "if again none fails"
-    if not ratios or not all(map(math.isfinite, ratios)):
+    how = "which is likely to succeed if the estimate is true"
+    with np.errstate(all="ignore"):
+        ratio = np.max((reach * (1 + (goal - low) / (z - goal)))[z > goal], initial=0) ** 2
+        if fit._solution.regularity.no_peak[0]:
+            ratio, how = np.log(found.low) / np.log(required), "if again none fails"
+    if not 1 < ratio < np.inf:
         return None, "For the number of specimens, see `standby sample-size`."
-    if short := [name for name, (z, _) in scores.items() if z <= goal]:
+    if short := [name for name, (value, _) in rivals.items() if value <= required]:
         how += f". It must also rule out {listed(short)}, under which the estimate falls short"
-    sizes = {role: math.ceil(n * max(ratios)) for role, n in fit.sizes.items()}
+    sizes = {role: int(np.ceil(n * ratio)) for role, n in fit.sizes.items()}
     counts = " and ".join(f"{n:,} values of {role}" for role, n in sizes.items())
     alike = ", in batches of the same size" * bool(fit._solution.regularity.batches)
-    return sizes, f"A like test of about {counts}{alike}, {how}."
+    return sizes, f"A like test of roughly {counts}{alike}, {how}."

@@ -14,7 +14,7 @@ from standby._checks import choice
 from standby._errors import InputError
 from standby._mle.estimate import figure
 from standby._numerics.accuracy import computing
-from standby._numerics.float64 import TINY
+from standby._numerics.float64 import HUGE
 from standby.plots._canvas import BLUE, GREY, RED, SCALES, axes, finish, single_model
 
 if TYPE_CHECKING:
@@ -55,8 +55,8 @@ def densities(
         raise InputError("model is a chain, which has densities for each stage. Give one stage.")
     blocks = known._children[:2]
     # A load that may not come, or a member that bears all or none, has that much less area.
-    tops = [block.sf(1 / TINY) * block._has_atoms for block in blocks]
-    areas = [b.sf(b.ppf(0)) if b._may_be_absent or b.ppf(0) < -1 / TINY else 1.0 for b in blocks]
+    tops = [block.sf(HUGE) * block._has_atoms for block in blocks]
+    areas = [b.sf(b.ppf(0)) if b._may_be_absent or b.ppf(0) < -HUGE else 1.0 for b in blocks]
     ends = zip(blocks, tops, areas, strict=True)
     marks = np.array([b.isf(top + (area - top) * (1 - _LEVELS)) for b, top, area in ends])
     positive = all(block.ppf(0) >= 0 for block in blocks) and (marks > 0).all()

@@ -131,3 +131,17 @@ def test_bad_arguments_are_refused(ax):
     for wrong in ({"role": "stress"}, {"confidence_level": 95}, {"ax": "left"}):
         with pytest.raises(sb.InputError, match=next(iter(wrong))):
             plots.paper(fit, **{"ax": ax} | wrong)
+
+
+@pytest.mark.parametrize("family", [sb.Normal, sb.Weibull])
+@pytest.mark.parametrize("shape", [1.3, 4])
+def test_nothing_is_written_over_anything_else(family, shape):
+    lives = sb.Weibull(shape, 150_000).rvs(40, rng=1)
+    sample = sb.Sample(np.minimum(lives, 190_000), censored=lives > 190_000)
+    figure = Figure(figsize=(5, 4), layout="constrained")
+    ax = sb.plots.paper(sb.StressStrength(family(), 30_000).fit(unit=sample), ax=figure.subplots())
+    figure.draw_without_rendering()
+    texts = [*ax.get_xticklabels(), *ax.get_yticklabels(), ax.xaxis.label, ax.get_legend()]
+    boxes = [ax.bbox, *(each.get_window_extent() for each in texts)]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)
+    assert figure.bbox.contains(*boxes[-1].min) and figure.bbox.contains(*boxes[-1].max)

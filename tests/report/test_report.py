@@ -1,3 +1,5 @@
+import hashlib
+import io
 import re
 import shlex
 import sys
@@ -56,7 +58,33 @@ def test_the_page_is_complete_self_contained_and_reproduced_by_its_own_command()
     Path("out.html").unlink()
     command = next(text for text in page.texts if text.startswith("standby fit"))
     assert run(command.removeprefix("standby ")).status == 0
-    assert Path("out.html").read_bytes() == first
+    date = re.compile(rb"\d{4}-\d\d-\d\d, by standby")
+    assert date.split(Path("out.html").read_bytes()) == date.split(first) != [first]
+
+
+@pytest.mark.parametrize("source", ["x.csv", "-"])
+def test_the_page_records_its_data(source, no_matplotlib, monkeypatch):
+    content = b"unit,censored,count\n9.25,0,1\n3,0,2\n12,1,4\n5,0,1\n"
+    Path("x.csv").write_bytes(content)
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content)))
+    flags = "--counts count --title '<b>A&B' --unit '<i>N' --report out.html"
+    assert run(f"fit {source} --model 'Weibull() > 1' --method mle {flags}").status == 0
+    page = Page("out.html")
+    assert {"b", "i"}.isdisjoint(page.tags) and page.texts.count("<b>A&B") == 2
+    for expected in (
+        hashlib.sha256(content).hexdigest(),
+        "a load of 1 <i>N",
+        "unit 8 4 5.0625 2.9466 58.2% 3 9.25",
+        "9.25, 3 (×2), 5, >12 (×4)",
+        "Approved by",
+    ):
+        assert expected in page.text
+
+
+@pytest.mark.parametrize("subject", ["invented_strengths.csv --model 'Normal()'", "'Normal(9, 1)'"])
+def test_size_writes_a_page(subject, no_matplotlib):
+    found = run(f"size {subject} --load 250 --target 0.999 --report out.html --json").json
+    assert found["message"] in Page("out.html").text
 
 
 def test_without_matplotlib_it_says_so_and_keeps_the_rest(no_matplotlib):
