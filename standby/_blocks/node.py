@@ -211,7 +211,7 @@ class Binder:
         shape = np.broadcast_shapes(*{np.shape(each) for each in (*given.values(), *values)})
 
         def flat(term: Any) -> Any:
-            if np.size(term) == 1:
+            if getattr(term, "size", 1) == 1:
                 return term
             return (term if term.shape == shape else np.broadcast_to(term, shape)).reshape(-1, 1)
 

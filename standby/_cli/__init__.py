@@ -3,12 +3,14 @@
 import argparse
 import contextlib
 import errno
+import gc
 import importlib
 import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
+from types import ModuleType
 from typing import NoReturn
 
 from standby import __version__
@@ -57,6 +59,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
+        if argv is None and name != "standby":
+            # Modules last as long as the process, and searching them for garbage is a tenth of a
+            # short command.
+            gc.disable()
+            _command(words[0])
+            gc.freeze()
+            gc.enable()
         with warnings.catch_warnings():
             warnings.simplefilter("default", StandbyWarning)
             warnings.showwarning = lambda message, *_: show_warning(name, str(message))
@@ -83,6 +92,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
+def _command(name: str) -> ModuleType:
+    """Only the chosen command is imported, which keeps start-up short."""
+    return importlib.import_module(f"standby._cli.{name.replace('-', '_')}")
+
+
 def _run(words: list[str]) -> int:
     parser = _Parser(
         prog="standby",
@@ -97,9 +111,8 @@ def _run(words: list[str]) -> int:
         command = commands.add_parser(
             name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter
         )
-        # Only the chosen command is imported, which keeps start-up short.
         if words[:1] == [name]:
-            module = importlib.import_module(f"standby._cli.{name.replace('-', '_')}")
+            module = _command(name)
             module.configure(command)
             command.set_defaults(run=module.run, words=words)
             chosen = command

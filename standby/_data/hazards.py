@@ -56,7 +56,7 @@ def hazard_between(start: Real, stop: Real, level: Floats) -> Floats:
 @cache
 def quadrature_levels(count: int) -> tuple[Floats, Floats]:
     """A row of log odds and of weights, for a mean by Gauss-Hermite in the normal score."""
-    scores, weights = special.roots_hermitenorm(count)
+    scores, weights = np.polynomial.hermite_e.hermegauss(count)
     kept = np.abs(scores) < _FARTHEST_SCORE
     scores, weights = scores[None, kept], weights[None, kept]
     return special.log_ndtr(scores) - special.log_ndtr(-scores), weights / weights.sum()

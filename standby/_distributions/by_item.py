@@ -21,7 +21,8 @@ class ByItem(Distribution):
         self.lower, self.upper = self._table(flat.lower), self._table(flat.upper)
 
     def _table(self, term: Real) -> Floats:
-        return np.reshape(term, self.shape) if np.size(term) > 1 else np.asarray(term)
+        table = np.asarray(term)
+        return table.reshape(self.shape) if table.size > 1 else table
 
     def take(self, rows: Rows) -> Self:
         return self if self.shape[0] == 1 else self._rows(np.arange(self.shape[0])[rows])

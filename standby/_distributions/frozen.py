@@ -52,7 +52,7 @@ _LEVELS = np.array([[_TAIL, 0.25, 0.5, 0.75, 1 - _TAIL]])
 _CHECKS = np.array([[0, *np.geomspace(0.5, 600, 15)]])
 _CUTS = np.array([[0, 1, 4, 12, 36, 100, 1000, np.inf]])
 #: A Gauss-Legendre rule on (0, 1), which is exact to rounding over a quarter of such a length.
-_NODES, _WEIGHTS = special.roots_sh_legendre(6)
+_NODES, _WEIGHTS = np.add(np.polynomial.legendre.leggauss(6), [[1], [0]]) / 2
 #: A tail agrees with the density if it is within this share of it.
 _AGREES = 1e-11
 #: Cancellation and SciPy's quadrature lose less mass. A larger gap is a kink or a second peak.

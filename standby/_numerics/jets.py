@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import combinations_with_replacement, permutations, product
 from math import comb, prod
-from typing import TypeAlias, cast
+from typing import TypeAlias
 
 import numpy as np
 
@@ -36,7 +36,7 @@ class Jet:
 
     def __init__(self, terms: Mapping[Key, Real]) -> None:
         # A lone number stands for an array with no axes. Converting each would slow every kernel.
-        self.terms = cast("dict[Key, Floats]", terms)
+        self.terms: dict[Key, Floats] = terms  # type: ignore[assignment]
 
     @property
     def value(self) -> Floats:
@@ -79,16 +79,21 @@ class Jet:
         out: Floats = np.zeros((rows, *(variables,) * rank))
         for key, term in self.terms.items():
             if len(key) == rank:
-                # The point's own number is negative, and would index the last parameter.
-                assert min(key, default=0) >= 0
-                column = np.ravel(term)
-                for place in set(permutations(key)):
-                    out.T[place] = column  # Transposed, to put the rows last.
+                for place in _places(key):
+                    out[place] = term.ravel() if isinstance(term, np.ndarray) else term
         return out
 
 
+@lru_cache(maxsize=4096)
+def _places(key: Key) -> list[tuple[slice | int, ...]]:
+    """The cells of a dense array that one derivative fills."""
+    # The point's own number is negative, and would index the last parameter.
+    assert min(key, default=0) >= 0
+    return [(slice(None), *place) for place in set(permutations(key))]
+
+
 def _to_shape(term: Floats, shape: tuple[int, ...]) -> Floats:
-    return term if np.shape(term) == shape else np.broadcast_to(term, shape)
+    return term if getattr(term, "shape", ()) == shape else np.broadcast_to(term, shape)
 
 
 def constant(value: Real) -> Jet:
@@ -147,14 +152,14 @@ def _partitions(key: Key) -> Iterator[tuple[Key, ...]]:
 
 
 _Factors: TypeAlias = tuple[tuple[int, Key], ...]
-_Plan: TypeAlias = dict[Key, dict[Key, Counter[_Factors]]]
+_Plan: TypeAlias = list[tuple[Key, Key, list[tuple[_Factors, int]]]]
 
 
 @lru_cache(maxsize=4096)
 def _plan(outer: tuple[Key, ...], inner: tuple[tuple[Key, ...], ...], order: int) -> _Plan:
     """Faà di Bruno's formula: for each result and outer partial, the inner terms to multiply."""
     numbers = sorted({number for keys in inner for key in keys for number in key})
-    plan: _Plan = {}
+    plan: dict[tuple[Key, Key], Counter[_Factors]] = {}
     present = set(outer)
     for rank in range(1, order + 1):
         for key in combinations_with_replacement(numbers, rank):
@@ -163,12 +168,8 @@ def _plan(outer: tuple[Key, ...], inner: tuple[tuple[Key, ...], ...], order: int
                 for inputs in product(*holders):
                     if (partial := tuple(sorted(inputs))) in present:
                         factors = tuple(sorted(zip(inputs, blocks, strict=True)))
-                        plan.setdefault(key, {}).setdefault(partial, Counter())[factors] += 1
-    return plan
-
-
-def _times(first: Real, second: Real) -> Real:
-    return second if first is _ONE else first if second is _ONE else first * second
+                        plan.setdefault((key, partial), Counter())[factors] += 1
+    return [(key, partial, list(products.items())) for (key, partial), products in plan.items()]
 
 
 def chain(partials: Mapping[Key, Real], inputs: Sequence[Jet], order: int) -> Jet:
@@ -177,24 +178,23 @@ def chain(partials: Mapping[Key, Real], inputs: Sequence[Jet], order: int) -> Je
     if not order:
         return Jet(terms)
     tables = [each.terms for each in inputs]
-    for key, outer in _plan(tuple(partials), tuple(map(tuple, tables)), order).items():
-        for partial, products in outer.items():
-            inner = None
-            for factors, count in products.items():
-                term: Real = _ONE if count == 1 else count
-                for position, block in factors:
-                    if (factor := tables[position][block]) is not _ONE:
-                        term = factor if term is _ONE else term * factor
-                inner = term if inner is None else inner + term
-            assert inner is not None
-            term = partials[partial] if inner is _ONE else _times(partials[partial], inner)
-            terms[key] = terms[key] + term if key in terms else term
+    for key, partial, products in _plan(tuple(partials), tuple(map(tuple, tables)), order):
+        inner = None
+        for factors, count in products:
+            term: Real = _ONE if count == 1 else count
+            for position, block in factors:
+                if (factor := tables[position][block]) is not _ONE:
+                    term = factor if term is _ONE else term * factor
+            inner = term if inner is None else inner + term
+        assert inner is not None
+        term = partials[partial] if inner is _ONE else partials[partial] * inner
+        terms[key] = terms[key] + term if key in terms else term
     return Jet(terms)
 
 
 def apply(kernel: Kernel, inputs: Sequence[Jet], order: int, *constants: Real) -> Jet:
     """Evaluate a generated kernel on jets."""
-    if order and all(len(jet.terms) == 1 for jet in inputs):
+    if order and sum([len(jet.terms) for jet in inputs]) == len(inputs):
         order = 0
     partials = kernel(*constants, *[jet.terms[()] for jet in inputs], order=order)
     return chain(partials, inputs, order)
@@ -215,8 +215,9 @@ def bilinear(times: Callable[[Floats, Floats], Floats], first: Jet, second: Jet,
 def settled(jet: Jet) -> Jet:
     """Zero the derivatives that are 0 * inf where a probability has rounded to 0 or to 1."""
     for key, term in jet.terms.items():
-        if key and not np.isfinite(term).all():
-            jet.terms[key] = np.where(np.isfinite(term), term, 0.0)
+        # Counting is several times quicker than `all` on a small array.
+        if key and np.count_nonzero(finite := np.isfinite(term)) < finite.size:
+            jet.terms[key] = np.where(finite, term, 0.0)
     return jet
 
 

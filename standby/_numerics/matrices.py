@@ -24,11 +24,11 @@ def inverse(matrices: Floats, least_pivot: float = _LEAST_PIVOT) -> Floats:
     """
     swept = matrices.transpose(1, 2, 0).copy()
     with np.errstate(all="ignore"):
-        for k in range(len(swept)):
-            floor = least_pivot * np.abs(matrices[:, k, k])
-            pivot = np.where(swept[k, k] > floor, swept[k, k], np.nan)
-            column = swept[k] / pivot
-            swept -= column[:, None] * swept[k]
+        for k, floor in enumerate(least_pivot * np.abs(swept.diagonal().T)):
+            row = swept[k]
+            pivot = np.where(row[k] > floor, row[k], np.nan)
+            column = row / pivot
+            swept -= column[:, None] * row
             swept[k] = swept[:, k] = column
             swept[k, k] = -1 / pivot
     return -swept.transpose(2, 0, 1)

@@ -60,8 +60,7 @@ class Peaks(NamedTuple):
 
 def expand(jet: Jet, rows: int, size: int) -> tuple[Floats, Floats, Floats]:
     """A column's values, gradients and minus its Hessians."""
-    value = np.array(np.broadcast_to(np.ravel(jet.value), rows))
-    return value, jet.dense(1, rows, size), -jet.dense(2, rows, size)
+    return jet.dense(0, rows, size), jet.dense(1, rows, size), -jet.dense(2, rows, size)
 
 
 def _step(gradient: Floats, curvature: Floats, is_log: Bools) -> tuple[Floats, Floats]:

@@ -14,6 +14,9 @@ from standby._progress import pulse
 
 #: Small enough that a kernel's temporaries stay in the processor's cache.
 _VALUES_AT_ONCE = 12_000
+# glibc keeps freed memory only up to the size of the largest block yet freed. Without this one, it
+# would return those temporaries to the system after each piece, and fault them in again.
+np.empty(2**21)
 
 _Element = TypeVar("_Element", bound=np.generic)
 _Field = TypeVar("_Field")
@@ -37,13 +40,11 @@ def take(field: object, rows: Rows) -> object:
     """Select rows from anything batched. What has a single row stands for every row."""
     if isinstance(field, np.ndarray):
         return field[rows] if field.ndim == 2 and len(field) > 1 else field
-    if isinstance(field, RowWise):
-        return field.take(rows)
     if isinstance(field, Jet):
-        return field.map(lambda term: take(term, rows))
+        return Jet({key: take(term, rows) for key, term in field.terms.items()})
     if isinstance(field, tuple):
-        return tuple(take(part, rows) for part in field)
-    return field
+        return tuple([take(part, rows) for part in field])
+    return field.take(rows) if isinstance(field, RowWise) else field
 
 
 def side_by_side(*parts: Real) -> Floats:

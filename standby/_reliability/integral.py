@@ -12,7 +12,6 @@ Quadrature covers the range that `overlap.py` describes.
 from contextlib import nullcontext
 
 import numpy as np
-from scipy import special
 
 from standby._arrays import Bools, Floats, Ints
 from standby._distributions.base import INTEGRAL_COST, Distribution
@@ -22,6 +21,7 @@ from standby._numerics.jets import Jet
 from standby._numerics.quadrature import edges_within, integrate
 from standby._numerics.rows import side_by_side, take
 from standby._numerics.span import FINEST, Span
+from standby._reliability import scores
 from standby._reliability.overlap import BOUNDARY, Outcomes, edges_at, reach, slivers
 from standby._reliability.remainder import remainder
 
@@ -31,40 +31,11 @@ _SLIVER = 1e-12
 _LOG_NEGLIGIBLE = 40
 #: Landmarks leave out 1e-300 of the mass on purpose, so a sliver this small is not an error.
 _LEAST_SLIVER = 1e-290
-#: Normal scores, in three interleaved rules. They leave out 1e-44 of the mass, which is nothing
-#: beside a probability of `_LEAST_BY_SCORES`.
-_SCORES, _LEAST_BY_SCORES = np.linspace(-14, 14, 3 * 121), 1e-28
-_SCORE_ODDS = (special.log_ndtr(_SCORES) - special.log_ndtr(-_SCORES))[None]
-_SCORE_WEIGHTS = special.softmax(-np.square(_SCORES) / 2).reshape(-1, 3)
-
-
-def _by_scores(strength: Distribution, stress: Distribution) -> Jet | None:
-    """The log odds of two known families in one pass, or None if that misses the tolerance.
-
-    R is the mean of P(Y > x) over the stress's normal score, which the trapezoid rule finds with
-    an error that falls geometrically. The function is monotone, so nothing hides between nodes,
-    and a step that is too steep shows as a gap between the rules on every third node.
-    """
-    if not (strength.kernels and stress.kernels):
-        return None
-    if any(x.ndim for x in strength.values + stress.values) or not stress.has_quantile:
-        return None
-    x = stress.quantile(_SCORE_ODDS)
-    # Nodes that have rounded together no longer stand for their share of the stress.
-    if not (x[0, 1:] > x[0, :-1]).all():
-        return None
-    tails = np.exp([tail.value for tail in strength.tails(x, 0)]).reshape(2, -1, 3)
-    failure, survival = (tails * _SCORE_WEIGHTS).sum(axis=1).tolist()
-    for rules in (failure, survival):
-        spread = max(rules) - min(rules)
-        if not (sum(rules) > _LEAST_BY_SCORES and spread < ledger().accuracy.tolerance * rules[0]):
-            return None
-    return jets.constant(np.log([[sum(survival) / sum(failure)]]))
 
 
 def log_odds(strength: Distribution, stress: Distribution, order: int) -> Jet:
     """log(R / (1 - R)), from the integral of whichever of the two is smaller."""
-    if not order and (quick := _by_scores(strength, stress)) is not None:
+    if quick := scores.log_odds(strength, stress, order):
         return quick
     if not strength.atoms and (stress.atoms or stress.cost > strength.cost):
         # Swap them, since the costlier one's density is both rougher and dearer than its tail.
@@ -119,6 +90,8 @@ def log_odds(strength: Distribution, stress: Distribution, order: int) -> Jet:
 
 def log_margin(strength: Distribution, stress: Distribution, order: int) -> Jet:
     """log E[max(strength - stress, 0)], which is infinite if a tail is too heavy."""
+    if quick := scores.log_margin(strength, stress, order):
+        return quick
     marks = side_by_side(strength.landmarks, stress.landmarks)
     span = Span.around(stress.lower, strength.upper, marks)
     edges = edges_at(span, marks, reach(stress.landmarks)[0], reach(strength.landmarks)[1], FINEST)

@@ -12,6 +12,8 @@ from standby._arrays import Bools, Floats, Real
 
 #: Above this log probability it is the complement that is small, and so precise.
 LOG_HALF = -np.log(2)
+#: A probability above this loses less than a digit if it is found from its complement.
+_LOG_CANCELS = np.log(0.1)
 #: SciPy's log beta loses a digit for each tenfold rise in two counts. Past this, use integers.
 _LARGE_COUNT = 500
 
@@ -92,9 +94,20 @@ def log_beta(a: Real, b: Real) -> Real:
 
 def log_beta_cdf(y: Real, a: Real, b: Real) -> Floats:
     """The log of the Beta(a, b) distribution function at exp(y)."""
+
+    def from_complement(y: Floats, a: Floats, b: Floats) -> Floats:
+        rest = -np.expm1(np.minimum(y, 0))
+        found: Floats = np.log1p(-special.betainc(b, a, rest))
+        # SciPy's own complement is seven times slower, so it serves only where that cancels.
+        small = found < _LOG_CANCELS
+        found[small] = np.log(special.betaincc(b[small], a[small], rest[small]))
+        return found
+
     return either(
         y < LOG_HALF,
         lambda y, a, b: np.log(special.betainc(a, b, np.exp(y))),
-        lambda y, a, b: np.log(special.betaincc(b, a, -np.expm1(np.minimum(y, 0)))),
-        *(y, a, b),
+        from_complement,
+        y,
+        a,
+        b,
     )
