@@ -97,7 +97,7 @@ def _row(labels: Labels, place: int) -> int:
 def _moments(x: Floats, counts: Floats) -> tuple[int, Any, Any]:
     """The number of some values, and their mean and standard deviation, or None with too few."""
     n = int(counts.sum())
-    mean = float(x @ counts / n) if n else None
+    mean: Any = float(x @ counts / n) if n else None
     return n, mean, float(np.sqrt((x - mean) ** 2 @ counts / (n - 1))) if n > 1 else None
 
 

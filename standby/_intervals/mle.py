@@ -49,10 +49,10 @@ class MLE(Estimator):
         Parameters
         ----------
         interval : str, optional
-            "wald", "logit", "profile", "modified-profile", "exact", "posterior", "bootstrap",
-            "percentile", "bca", "generalized" or "anova". Left out, it is the best at covering this
-            kind of model, and the estimate names it. "logit" works on the log scale for a quantity
-            that is no probability.
+            "wald", "logit", "profile", "modified-profile", "exact", "anova", "posterior",
+            "bootstrap", "percentile", "bca" or "generalized". Left out, it is the one that covers
+            best for this kind of model, and the estimate names it. "logit" works on the log scale
+            for a quantity that is no probability.
         replications : int, optional
             For the last four, which simulate: by default 2,000 data sets for "bootstrap", and for
             the others enough to steady the limits.
