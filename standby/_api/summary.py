@@ -92,7 +92,8 @@ def details(analysis: Analysis) -> list[Section]:
         Section("Candidates", analysis.comparison.items() if analysis.comparison else []),
         Section(
             f"Parameters{of_best}",
-            [_parameters(analysis.fit, analysis.standard_errors), *_parameter_notes(analysis)],
+            [_parameters(analysis.fit, analysis.standard_errors), *_parameter_notes(analysis)]
+            * bool(analysis.fit.params),
         ),
         Section("Estimates", [_estimates(analysis), *_estimate_notes(analysis)]),
         *(topic.section for topic in analysis.topics),

@@ -72,10 +72,11 @@ def _evidence(analysis: Analysis) -> list[str]:
     fit = cast(Fit, analysis.fit)
     samples = {role: one_sample(role, each) for role, each in analysis.given.items()}
     data, *others = details(analysis)
+    # A proof test has no fitted model to draw.
     return [
-        f"<section>\n<h2>System</h2>\n{diagram(fit)}\n</section>",
+        f"<section>\n<h2>System</h2>\n{diagram(fit)}\n</section>" if fit.params else "",
         as_html([Section(data.title, [*data.items, *statistics(samples)]), *others], "h2"),
-        f"<section>\n<h2>Plots</h2>\n{figures(fit, analysis)}\n</section>",
+        f"<section>\n<h2>Plots</h2>\n{figures(fit, analysis)}\n</section>" if fit.params else "",
         _box("values", [listing(*each) for each in samples.items()]),
     ]
 

@@ -186,3 +186,12 @@ def test_a_proof_test_counts_only_what_bore_the_load_and_shows_only_r():
     for ask in (fit.mean_remaining_strength, fit.mean, fit.posterior):
         with pytest.raises(sb.EstimationError, match="only R"):
             ask()
+
+
+def test_a_proof_test_gets_a_verdict_and_a_report(tmp_path):
+    (path := tmp_path / "proof.csv").write_text("MPa,runout,count\n300,1,59\n")
+    flags = f"--censored runout --counts count --require 0.95 --report {tmp_path / 'a.html'}"
+    assert run(f"fit {path} --load 300 {flags}").status == 0
+    page = (tmp_path / "a.html").read_text()
+    assert "0.9504" in page
+    assert "Exponential" not in page
