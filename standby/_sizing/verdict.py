@@ -17,7 +17,7 @@ from standby._reliability.quantities import RELIABILITY
 from standby._sizing.answer import beside_target, claim, reaches
 from standby._sizing.search import size
 
-#: The chance that the test which is proposed succeeds, as `sample_size` has it by default.
+#: The least chance of success for a test that is proposed. A small sample makes it err high.
 _POWER = 0.8
 
 

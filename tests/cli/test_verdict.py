@@ -42,7 +42,7 @@ def test_the_remedies_would_show_it():
     assert found["factor"] == pytest.approx(72 / tolerance_limit(0.01), rel=1e-5)
     n, z = found["sizes"]["unit"], (VALUES.mean() - 72) / VALUES.std()
     needed = stats.nct.ppf(0.95, n - 1, stats.norm.ppf(0.99) * np.sqrt(n))
-    assert stats.nct.sf(needed, n - 1, z * np.sqrt(n)) == pytest.approx(0.8, abs=0.06)
+    assert 0.8 < stats.nct.sf(needed, n - 1, z * np.sqrt(n)) < 0.95
     assert "No number of specimens would" in run(f"{NORMAL} --load 80 --require 0.99").words
 
 
