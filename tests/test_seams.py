@@ -64,6 +64,7 @@ def test_a_new_structure_works_everywhere():
     assert ours.low == pytest.approx(0.907, abs=5e-4)
     assert derive(new).reliability == derive(old).reliability
     assert "a vote" in diagram(fit)
+    assert repr(Vote(W)) == "Vote(Weibull())"
     studies = [
         sb.simulate(f.fitted_model, {"system": 8, "stress": 8}, "mle-parts", "wald", None, 20)
         for f in (fit, wanted)

@@ -136,6 +136,10 @@ class Assembly(Structure):
         """The members as listed, or the one block of which there are n copies."""
         return self._children
 
+    def _arguments(self) -> list[str]:
+        """Its members. One that takes a count or a parameter too must add that."""
+        return list(map(repr, self.members))
+
     @property
     def _has_like_members(self) -> bool:
         return len(self._children) == 1
