@@ -110,6 +110,8 @@ def _checked(place: int, given: BlockLike) -> Block:
         fault = "has arrays for parameters or counts. List one candidate for each value"
     elif block._has_atoms:
         fault = "has a cap or a floor, and so no density. Put the cap round the Auto"
+    elif block._conditions:
+        fault = "has a law. Put that round the Auto, as in Scaled(Auto(...), laws.Power('kV'))"
     elif block.name is not None:
         fault = "has a name. Give that to the Auto, whose data every candidate shares"
     elif has_auto(block) and not isinstance(block, Auto):

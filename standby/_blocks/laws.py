@@ -95,6 +95,9 @@ class Predictor(Node, Variable):
         law._make(effects, values, self._at | other._at)
         return law
 
+    def __radd__(self, other: int) -> "Predictor":
+        return self if isinstance(other, int) and not other else NotImplemented  # For sum(laws).
+
     @cached_property
     def _conditions(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(name for each in self._effects for name in each.conditions))
@@ -374,9 +377,9 @@ def with_laws(node: _Node, change: Callable[[Predictor], Any]) -> _Node:
 
 def at_conditions(node: _Node, given: Conditions | None, by_name: Conditions) -> _Node:
     """The same model for use at the conditions that a user gave."""
-    if not isinstance(given, Mapping | None):
+    if not (given is None or hasattr(given, "keys")):  # A row of a table has keys too.
         raise InputError(f"The conditions are {shown(given)}. Name each, as in at(kV=20).")
-    at, needed = {**(given or {}), **by_name}, node._conditions
+    at, needed = {**({} if given is None else given), **by_name}, node._conditions
     for name in at.keys() - set(needed):
         have = f"Its conditions are {', '.join(needed)}." if needed else "It has no law."
         raise InputError(

@@ -82,6 +82,8 @@ class Sample(Stored):
             raise InputError(
                 f"plan is {shown(plan)}, but must come from sb.plans, as in sb.plans.TypeII(20, 5)."
             )
+        columns = [*conditions.values()] if isinstance(conditions, Mapping) else [conditions]
+        _require_aligned(values, [high, censored, counts, entry, modes, batches, *columns])
         self.__setstate__(
             {
                 "values": x,
@@ -259,6 +261,17 @@ def _numbers(label: str, given: ArrayLike) -> Floats:
     cure = {"high": "inf for an item that had not failed", "entry": "-inf for an item with none"}
     _refuse(label, found, np.isnan(found), f"which is missing. Give {cure.get(label, 'a number')}.")
     return found
+
+
+def _require_aligned(values: Any, columns: list[Any]) -> None:
+    """Refuse pandas columns that hold the same rows as the values, but in another order."""
+    own, *others = (getattr(each, "index", None) for each in (values, *columns))
+    for other in others if hasattr(own, "equals") else ():
+        if hasattr(other, "equals") and not other.equals(own) and set(other) == set(own):
+            raise InputError(
+                "The columns have the same index in different orders, but are matched by position. "
+                "Take them from one table, or pass arrays, as from column.to_numpy()."
+            )
 
 
 def _by_row(label: str, column: NDArray[Any], values: Floats) -> NDArray[Any]:

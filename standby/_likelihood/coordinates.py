@@ -8,6 +8,7 @@ import numpy as np
 from standby._arrays import Floats
 from standby._blocks.laws import laws_in
 from standby._blocks.parameters import Unknown
+from standby._likelihood.amplitudes import find_amplitudes
 from standby._likelihood.axes import Axes, DomainAxis, LoggedAxis, ThresholdAxis
 from standby._likelihood.centring import find_centrings
 from standby._likelihood.likelihood import Group, Likelihood
@@ -34,6 +35,7 @@ class Coordinates(RowWise):
         own = [a for each in likelihood.symmetries for a in each.axes(group.indices)]
         for term in likelihood.terms_of(group.roles):
             own += term.axes(likelihood.samples, group.indices)
+        own += find_amplitudes(likelihood, group)
         own = list({axes.places: axes for axes in own}.values())
         own = [a for each in own if (a := each.for_density(plain))] if density else own
         taken = {place for axes in (*bounded, *own) for place in axes.places}

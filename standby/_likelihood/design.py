@@ -14,6 +14,7 @@ from standby._arrays import Floats, Ints, Real
 from standby._blocks.auto import has_auto
 from standby._blocks.effects import Conditions
 from standby._blocks.laws import INTERCEPT, Predictor, laws_in, with_laws
+from standby._blocks.node import Node
 from standby._blocks.parameters import Unknown
 from standby._checks import label_text, suggestion
 from standby._data.observations import Observations
@@ -59,9 +60,17 @@ def _with_failures(named: NamedModel, role: str, sample: SampleBatch) -> SampleB
             assert sample.labels is not None
             column = sample.labels.conditions[name]
             rows = _rows(kind for kind in sample.observations if kind.has_failed)
-            if len(rows) and not (kept := np.isin(column, column[rows])).all():
+            is_lost = len(rows) and not (kept := np.isin(column, column[rows])).all()
+            if is_lost and _governs(name, named.roles[role]):
                 sample = sample.only(kept[None])
     return sample
+
+
+def _governs(name: str, node: Node) -> bool:
+    """Whether a condition bears on every unknown part. If not, survivors speak for the others."""
+    laws = (each for each in node._values.values() if isinstance(each, Predictor))
+    parts = [_governs(name, child) for child in node._children if child._unknowns]
+    return any(name in law._conditions for law in laws) or (bool(parts) and all(parts))
 
 
 def _rows(kinds: Iterable[Observations]) -> Ints:

@@ -13,7 +13,7 @@ from standby._likelihood.naming import NamedModel, variables
 #: A text law is tried at so many points, each moved by so many of Newton's steps.
 _TRIED, _STEPS = 150, 8
 #: A coefficient of a text law may be a pure number, or have the unit of a condition or its inverse.
-_PURE, _IN_UNIT = (-3.0, -1.0, -0.1, 0.1, 1.0, 3.0), (-1.0, 0.1, 0.5, 2.0)
+_PURE, _IN_UNIT = (-3.0, -1.0, -0.1, 0.1, 1.0, 3.0), (-1.0, 0.1, 0.5, 1.0, 2.0)
 
 
 def law_starts(named: NamedModel, law: Predictor, values: list[Real], rows: int) -> Floats:

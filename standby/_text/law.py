@@ -116,9 +116,10 @@ class Law(Predictor):
             )
         tokens, names = Tokens(text, "law"), dict[str, None]()
         while (token := tokens.take()).kind != "end":
-            if token.kind == "name" and tokens.next.text != "(":
+            is_euler = token.text == "e" and tokens.next.text == "^"
+            if token.kind == "name" and tokens.next.text != "(" and not is_euler:
                 names[token.text] = None
-        labels = tuple(name for name in names if name not in (*given, "pi", "π", "e"))
+        labels = tuple(name for name in names if name not in (*given, "pi", "π"))
         if len(labels) > _MOST_COEFFICIENTS or not set(labels).isdisjoint(_RESERVED):
             raise InputError(
                 f"The law {shown(text)} may have up to {_MOST_COEFFICIENTS} coefficients, with "
