@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self, TypeAlias
+from operator import mul
+from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -18,6 +19,17 @@ from standby.generated.kernels import laws as kernels
 Conditions: TypeAlias = Mapping[str, Any]
 #: For each unit of temperature: absolute zero, and the kelvins in a degree.
 TEMPERATURES = {"K": (0.0, 1.0), "C": (-273.15, 1.0), "F": (-459.67, 5 / 9), "R": (0.0, 5 / 9)}
+
+
+class Input(NamedTuple):
+    """A condition as a number: itself, or whether it is at one level."""
+
+    condition: str
+    level: str | float | None = None
+
+    def at(self, given: Conditions) -> Floats:
+        values = given[self.condition]
+        return np.asarray(values if self.level is None else _is_level(values, self.level), float)
 
 
 @dataclass(frozen=True)
@@ -38,6 +50,15 @@ class Effect(Stored):
     def jet(self, given: Conditions, coefficients: Sequence[Jet], order: int) -> Jet:
         """Its value."""
         raise NotImplementedError
+
+    def form(self, symbols: Sequence[Any]) -> Any:
+        """The same in SymPy, in symbols for its `inputs` and then its coefficients."""
+        raise NotImplementedError
+
+    @property
+    def inputs(self) -> list[Input]:
+        """What its formula takes of the conditions."""
+        return [Input(name) for name in self.conditions]
 
     def written(self, coefficients: Sequence[Any]) -> tuple[str, list[str], dict[str, Any]]:
         """The name of the law that makes it, with its plain arguments and those by name."""
@@ -81,6 +102,17 @@ class Slope(Effect):
         column = self._column(given[self.conditions[0]])
         return [column if self.origin is None else column - self._column(self.origin)]
 
+    def form(self, symbols: Sequence[Any]) -> Any:
+        from sympy import nsimplify
+
+        from standby.symbolic._formulas import laws
+
+        (x, slope), (zero, degree) = symbols, map(nsimplify, TEMPERATURES[self.unit or "K"])
+        form = getattr(laws, self.formula)((x - zero) * degree, slope)
+        return form - (
+            0 if self.origin is None else form.subs(x, nsimplify(self.origin, rational=True))
+        )
+
     def written(self, coefficients: Sequence[Any]) -> tuple[str, list[str], dict[str, Any]]:
         options = {"unit": self.unit, "slope": coefficients[0], "origin": self.origin}
         return self.formula.title(), [repr(self.conditions[0])], options
@@ -103,14 +135,17 @@ class Factor(Effect):
     #: Empty until the data name them.
     levels: tuple[str | float, ...] = ()
 
-    def _is(self, values: Any, level: str | float) -> Bools:
-        # A file may give as text the labels that Python gave as numbers.
-        if np.asarray(values).dtype.kind == "f":
-            return np.asarray(values == (float(level) if _reads_as_number(level) else np.nan))
-        return np.asarray(values == label_text(level))
+    @property
+    def inputs(self) -> list[Input]:
+        if not self.levels:
+            raise InputError(f"Levels({self.conditions[0]!r}) has no levels yet. List them.")
+        return [Input(self.conditions[0], level) for level in self.levels[1:]]
 
     def columns(self, given: Conditions) -> list[Floats]:
-        return [self._is(given[self.conditions[0]], x).astype(float) for x in self.levels[1:]]
+        return [each.at(given) for each in self.inputs] if self.levels else []
+
+    def form(self, symbols: Sequence[Any]) -> Any:
+        return sum(map(mul, symbols, symbols[len(self.labels) :]))
 
     def written(self, coefficients: Sequence[Any]) -> tuple[str, list[str], dict[str, Any]]:
         given = [repr(self.conditions[0])]
@@ -120,7 +155,7 @@ class Factor(Effect):
 
     def check(self, label: str, values: Any) -> None:
         if self.levels:
-            unseen = ~np.any([self._is(values, level) for level in self.levels], axis=0)
+            unseen = ~np.any([_is_level(values, level) for level in self.levels], axis=0)
             words = list(map(label_text, self.levels))
             hint = suggestion(str(np.asarray(values)[unseen][0]), words) if unseen.any() else ""
             fault = "but that level was never seen, or had no failure. Use one of"
@@ -133,6 +168,13 @@ class Factor(Effect):
         """The effect of these levels."""
         labels = tuple(f"{self.conditions[0]}[{label_text(level)}]" for level in levels[1:])
         return replace(self, levels=tuple(levels), labels=labels)
+
+
+def _is_level(values: Any, level: str | float) -> Bools:
+    # A file may give as text the labels that Python gave as numbers.
+    if np.asarray(values).dtype.kind == "f":
+        return np.asarray(values == (float(level) if _reads_as_number(level) else np.nan))
+    return np.asarray(values == label_text(level))
 
 
 def _reads_as_number(value: Any) -> bool:

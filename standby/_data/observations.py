@@ -1,6 +1,6 @@
 """The kinds of observation. Each gives its own term of the log-likelihood."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -33,6 +33,8 @@ class Addend(NamedTuple):
     #: For each symbol that stands for data in it, the value of every item.
     columns: "dict[Expr, Floats]"
     counts: Floats
+    #: Those of the items, if they have any.
+    conditions: Mapping[str, Floats] | None = None
 
 
 class Observations(RowWise, Stored):
@@ -132,13 +134,17 @@ class Observations(RowWise, Stored):
         """`log_terms` in SymPy, for the first row. Its numbers may be symbols themselves."""
         formulas, counts = self.formulas(block, deriver), self.weights[0]
         columns = {deriver.point(formulas, each[0]): each[0] for each in self.points}
-        yield Addend(self.formula(formulas, list(columns)), columns, counts)
+        given = self.labels.at(self.source[0]) if self.labels and self.source is not None else {}
+        yield Addend(self.formula(formulas, list(columns)), columns, counts, given)
         # Every life passes zero, where its formula may not hold.
         entry = self.entries[0]
         if (late := np.isfinite(entry) & ((entry > 0) | (formulas.lower != 0))).any():
             passed = (LeftCensored, RightCensored)[self.entry_tail](entry[None, late])
             point = deriver.point(formulas, entry[late])
-            yield Addend(passed.formula(formulas, [point]), {point: entry[late]}, -counts[late])
+            given = {name: column[late] for name, column in given.items()}
+            yield Addend(
+                passed.formula(formulas, [point]), {point: entry[late]}, -counts[late], given
+            )
 
     @property
     def values(self) -> Floats:

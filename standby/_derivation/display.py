@@ -1,5 +1,6 @@
 """A derivation as text or LaTeX, with long expressions cut into lines and named parts."""
 
+import math
 import re
 import textwrap
 from collections.abc import Callable, Iterator
@@ -10,7 +11,7 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.printing.latex import LatexPrinter, greek_letters_set
 
-from standby._derivation.sections import Equation, Section, numbered
+from standby._derivation.sections import SYMBOL, Equation, Section, numbered
 from standby._document import safe_latex
 from standby._progress import pulse
 from standby.symbolic._algebra.helpers import Helper, Named
@@ -21,9 +22,11 @@ _LONGEST_TITLE = 400
 #: TeX holds a whole alignment in memory, so a long one is split at this many rows.
 _ROWS_AT_ONCE = 200
 #: The room on a line, in about the units of one printed letter.
-_ROOM = 74
+_ROOM = 92
 #: A subscript or an exponent is set at about this share of that.
-_SMALL = 0.75
+_SMALL = 0.65
+#: The room that an equals sign and the gap to the next equation take.
+_GAP = 9
 #: A sum of more terms than this keeps one sign of summation.
 _MOST_SUMS = 6
 #: A part of an overlong line is set apart under a name if it is at least this wide.
@@ -32,7 +35,7 @@ _COLUMNS = 100
 #: The Greek letters that TeX has commands for.
 _GREEK = greek_letters_set - {"omicron"} | {"Gamma", "Delta", "Theta", "Lambda", "Sigma", "Phi"}
 _OPERATOR = re.compile(r" [-+] |(?<=,) (?=\()|(?<!\*)[*/](?=[^*])")
-_PREAMBLE = r"""\documentclass{article}
+_PREAMBLE = r"""\documentclass[fleqn]{article}
 \usepackage[margin=2cm]{geometry}
 \usepackage{amsmath}
 \allowdisplaybreaks
@@ -74,15 +77,19 @@ class Cutter:
         if isinstance(part, ExprWithLimits):
             self._bound.update(part.variables)
             return width(part.function) + 4 * len(part.limits)
-        top, bottom = sp.fraction(part) if part.is_Mul else (part, 1)
-        if bottom != 1 and not part.has(sp.exp):
-            return max(width(top), width(bottom)) + 1
+        below = [
+            f for f in part.args if part.is_Mul and f.is_Pow and f.exp.is_Rational and f.exp < 0
+        ]
+        if below:
+            top = sum(width(each) + 0.4 for each in part.args if each not in below)
+            return 1 + max(top, sum(map(width, below)))
         if part.is_Pow or isinstance(part, sp.exp):
             base, power = part.as_base_exp()
             return width(base) + 2 * bool(base.args) + _SMALL * width(power)
         widths = sum(map(width, part.args))
         if part.is_Function:
-            return widths + len(part.args) + 1 + _SMALL * len(type(part).__name__) + 1
+            name = type(part).__name__
+            return widths + 3 + (0 if "gamma" in name else _SMALL * len(name))
         return widths + (2.2 * len(part.args) if part.is_Add else 0.4 * len(part.args))
 
     def rows(self, equations: list[Equation]) -> Iterator[tuple[Expr, list[Expr]]]:
@@ -139,7 +146,7 @@ class Cutter:
             if isinstance(form, ExprWithLimits) and not form.function.is_Add:
                 return form.func(self._shortened(form.function), *form.limits)
             factor, rest = form.as_independent(ExprWithLimits, as_Add=False)
-            if factor != 1 and isinstance(rest, ExprWithLimits) and factor.is_number:
+            if factor != 1 and isinstance(rest, ExprWithLimits) and self._width(factor) < 6:
                 return factor * self._shortened(rest)
             top, bottom = sp.fraction(form)
             if bottom.is_Mul and not bottom.has(sp.exp) and self._width(bottom) > _ROOM - 2:
@@ -191,7 +198,7 @@ def text(title: str, sections: list[Section]) -> str:
     """Plain text, with formulas as SymPy would read them."""
     cutter, out = Cutter(), textwrap.wrap(title, _COLUMNS)
     for heading, note, equations in sections:
-        out += ["", heading, "-" * len(heading), *textwrap.wrap(note, _COLUMNS)]
+        out += ["", heading, "-" * len(heading), *textwrap.wrap(SYMBOL.sub(r"\1", note), _COLUMNS)]
         for name, (first, *rest) in cutter.rows(equations):
             whole = " ".join([f"  {name} = {first}", *(_continued(str(line)) for line in rest)])
             out += _wrapped(whole)
@@ -219,23 +226,49 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
         name = r"\log" + (f"^{{{exp}}}" if exp else "")
         return rf"{name}({inside})" if is_letter else rf"{name}\left({inside}\right)"
 
+    def _print_Mul(self, expr: Expr) -> str:
+        """A factor stands before a sum, and not under it."""
+        factor, rest = expr.as_independent(sp.Sum, as_Add=False)
+        if not isinstance(rest, sp.Sum) or sp.denom(factor) == 1:
+            return str(super()._print_Mul(expr))
+        return f"{self._print(factor)} {self._print(rest)}"
+
+    def _print_polygamma(self, expr: Expr, exp: str | None = None) -> str:
+        name = r"\psi" + "'" * expr.args[0]
+        return rf"{name}\left({self._print(expr.args[1])}\right)" + (f"^{{{exp}}}" if exp else "")
+
     def _print_Indexed(self, expr: Expr) -> str:
         first, *rest = map(_word, str(expr.base).split("_"))
         return f"{first}_{{{','.join([*rest, *map(self._print, expr.indices)])}}}"
 
 
+_write = _Latex({"mul_symbol": r"\,"}).doprint
+
+
 def _word(word: str) -> str:
     if word in _GREEK:
         return rf"\{word}"
-    return word if len(word) == 1 or word.isdigit() else rf"\mathrm{{{word}}}"
+    return word if len(word) == 1 or word == "ij" or word.isdigit() else rf"\mathrm{{{word}}}"
 
 
-def latex_rows(cutter: Cutter, equations: list[Equation]) -> Iterator[tuple[str, str]]:
-    """Each line as its left side, which is empty if it continues the last line, and the rest."""
-    write = _Latex({"mul_symbol": r"\,"}).doprint
+def latex_rows(
+    cutter: Cutter, equations: list[Equation], room: float = 0
+) -> Iterator[tuple[str, str]]:
+    """Each line as its left side, which is empty if it continues the last line, and the rest.
+
+    Short equations share a line as far as they fit in `room`.
+    """
+    rows, left = list[tuple[str, str]](), 0.0
     for name, (first, *rest) in cutter.rows(equations):
-        yield write(name), f"= {write(first)}"
-        yield from (("", rf"\quad {_continued(write(line))}") for line in rest)
+        width = math.inf if rest else cutter._width(name) + cutter._width(first) + _GAP
+        if width <= left:
+            rows[0] = rows[0][0], rf"{rows[0][1]}, \qquad {_write(name)} = {_write(first)}"
+        else:
+            yield from rows
+            rows, left = [(_write(name), f"= {_write(first)}")], room
+            rows += [("", rf"\quad {_continued(_write(line))}") for line in rest]
+        left -= width
+    yield from rows
 
 
 def latex(title: str, sections: list[Section], standalone: bool) -> str:
@@ -243,8 +276,14 @@ def latex(title: str, sections: list[Section], standalone: bool) -> str:
     cutter = Cutter()
     out = [rf"\section*{{{safe_latex(textwrap.shorten(title, _LONGEST_TITLE))}}}"]
     for heading, note, equations in sections:
-        out += ["", rf"\subsection*{{{heading}}}", *textwrap.wrap(safe_latex(note), _COLUMNS)]
-        rows = [f"{left} &{rest}".lstrip() for left, rest in latex_rows(cutter, equations)]
+        parts = enumerate(SYMBOL.split(note))
+        words = "".join(f"${_write(sp.Symbol(x))}$" if n % 2 else safe_latex(x) for n, x in parts)
+        out += [
+            "",
+            rf"\subsection*{{{heading}}}",
+            *textwrap.wrap(words, _COLUMNS, break_long_words=False, break_on_hyphens=False),
+        ]
+        rows = [f"{left} &{rest}".lstrip() for left, rest in latex_rows(cutter, equations, _ROOM)]
         # TeX holds a whole alignment in memory, so a long one is set in pieces.
         for start in range(0, len(rows), _ROWS_AT_ONCE):
             some = rows[start : start + _ROWS_AT_ONCE]

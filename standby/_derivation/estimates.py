@@ -59,7 +59,9 @@ def _separated(form: Expr, parameter: Expr) -> Iterator[tuple[Expr, Expr]]:
             outside, total = rest.as_independent(sp.Sum, as_Add=False)
             for inner, part in _separated(total, parameter) if outside != 1 else [(1, rest)]:
                 yield factor * inner, outside * part
-        elif sp.count_ops(rest) < _LONGEST_TERM and (opened := _opened(rest)) != rest:
+        elif sp.count_ops(rest) < _LONGEST_TERM and (
+            (opened := _opened(rest)) != rest or rest.is_Add
+        ):
             yield from ((factor * inner, part) for inner, part in _separated(opened, parameter))
         else:
             yield factor, rest

@@ -12,8 +12,10 @@ from sympy.utilities.lambdify import implemented_function
 
 from standby._arrays import Floats
 from standby._blocks.base import Block
+from standby._blocks.effects import Input
+from standby._blocks.laws import INTERCEPT, Predictor
 from standby._blocks.node import Binder, Node
-from standby._blocks.parameters import Unknown
+from standby._blocks.parameters import Variable
 from standby._errors import InputError
 from standby._numerics.accuracy import computing
 from standby._user_families.probe import Probe
@@ -21,6 +23,7 @@ from standby._user_families.statement import Statement
 from standby.symbolic._algebra.primitives import Expr, plain
 from standby.symbolic._algebra.survival import PREFIX, Family, density, from_survival, label
 from standby.symbolic._formulas import copulas
+from standby.symbolic._formulas.coordinates import UNLINKS
 from standby.symbolic._formulas.families import families
 from standby.symbolic._formulas.systems import Formulas, fixed, v
 
@@ -102,17 +105,34 @@ def copula_formulas(copula: Any) -> copulas.Copula:
 class BlockFormulas:
     """Derives the blocks of one model. `counts` puts symbols in place of some whole numbers."""
 
-    def __init__(self, parameters: Mapping[str, Expr], counts: Mapping[int, Expr]) -> None:
-        self._parameters, self._counts = parameters, counts
+    def __init__(
+        self,
+        parameters: Mapping[str, Expr],
+        counts: Mapping[int, Expr],
+        inputs: Mapping[Input, Expr],
+    ) -> None:
+        self._parameters, self._counts, self._inputs = parameters, counts, inputs
         self._found: dict[Block, Formulas] = {}
         self._variables = sp.numbered_symbols("v", start=1, real=True)
 
     def values(self, block: Node) -> list[Expr]:
         """A block's own parameters: symbols, or numbers where they are known."""
+        # A law reads best as exp(a) * x**b, whose factors also cancel from the derivatives.
         return [
-            self._parameters[str(value.name)] if isinstance(value, Unknown) else exact(value)
-            for value in block._values.values()
+            sp.expand_power_exp(self._value(each)).rewrite(sp.exp, sp.Pow)
+            for each in block._values.values()
         ]
+
+    def _value(self, value: Any) -> Expr:
+        if not isinstance(value, Predictor):
+            return self._parameters[value.name] if isinstance(value, Variable) else exact(value)
+        own = {label: self._value(each) for label, each in value._values.items()}
+        link = sp.Add(own.get(INTERCEPT, 0))
+        for effect in value._effects:
+            values = [*map(self._inputs.get, effect.inputs), *map(own.get, effect.labels)]
+            slots = [sp.Dummy(real=True) for _ in values]
+            link += sp.Lambda(tuple(slots), effect.form(slots))(*values)
+        return UNLINKS[value._link.name](link)
 
     def count(self, number: int) -> Expr:
         """A count, or the symbol that stands in its place."""

@@ -6,9 +6,11 @@ import numpy as np
 import sympy as sp
 
 from standby._bayes.priors import JointPrior, PriorLike
+from standby._blocks.effects import Input
 from standby._data.observations import Addend, Observations
 from standby._data.samples import SampleBatch
 from standby._derivation.formulas import BlockFormulas, exact
+from standby._errors import InputError
 from standby._likelihood.likelihood import Likelihood
 from standby._likelihood.naming import NamedModel
 from standby._likelihood.terms.pairs import whole_roles
@@ -53,6 +55,20 @@ def in_symbols(*rows: tuple[type[Observations], Expr, Expr]) -> SampleBatch:
         kind(np.array([[point]], object), counts=np.array([[count]], object))
         for kind, point, count in rows
     )
+
+
+def with_conditions(addend: Addend, inputs: Mapping[Input, Expr]) -> Addend:
+    """The same with a column for each condition that it holds: the given ones, or else symbols."""
+    columns, (first, *_) = dict(addend.columns), next(iter(addend.columns.values()))
+    for each, symbol in ((x, symbol) for x, symbol in inputs.items() if addend.chance.has(symbol)):
+        if isinstance(first, sp.Indexed):
+            column = sp.IndexedBase(f"{symbol}_{first.base}", **symbol.assumptions0)
+            columns[symbol] = np.array([column[first.indices]], object)
+        elif each.condition in (addend.conditions or {}):
+            columns[symbol] = each.at(addend.conditions or {})
+        else:
+            raise InputError(f"The data do not give the condition {each.condition!r} of each item.")
+    return addend._replace(columns=columns)
 
 
 def added_up(addend: Addend, term: Expr, sizes: Mapping[Expr, Expr]) -> Expr:

@@ -13,6 +13,7 @@ import sympy as sp
 from standby._api.models import StandbyChain, UserModel
 from standby._bayes.priors import PriorLike
 from standby._blocks.base import blocks_in
+from standby._blocks.laws import laws_in
 from standby._blocks.parameters import parameter
 from standby._checks import finite_number
 from standby._data.given import SampleLike, one_sample
@@ -66,7 +67,9 @@ class ModelFormulas:
         self.parameters = tuple(self.symbols.values())
         #: The variable of `densities` and of the integrals.
         self.variable = v
-        self._distributions = BlockFormulas(self.symbols, self._counts)
+        self._distributions = BlockFormulas(self.symbols, self._counts, self._letters.inputs)
+        #: The conditions of use, as far as they have been given.
+        self._at = {name: x for law in laws_in(model) for name, x in law._at.items()}
         self._notation = {role: self._letters.sample(role) for role in self._named.roles}
         self._sums = sums and PrintedSums(*(f and f.xreplace(self._letters.renamed) for f in sums))
         self._layers = Layers(self.parameters)
@@ -78,7 +81,11 @@ class ModelFormulas:
     def _stages(self) -> list[Stage]:
         model = self._named.model
         models: Any = model._stages
-        distinct = {each: stage_formulas(each, self._distributions) for each in models}
+        at = {x: exact(x.at(self._at)[()]) for x in self._letters.inputs if x.condition in self._at}
+        in_use = BlockFormulas(self.symbols, self._counts, self._letters.inputs | at)
+        distinct = {
+            each: stage_formulas(each, in_use if at else self._distributions) for each in models
+        }
         return [distinct[each] for each in models]
 
     @property
@@ -196,7 +203,8 @@ class ModelFormulas:
     def _addends(self) -> list[Addend]:
         samples = self._samples or {role: self._in_symbols(role) for role in self.roles}
         terms = self._stand_in.terms
-        return [each for term in terms for each in term.addends(samples, self._distributions)]
+        found = (each for term in terms for each in term.addends(samples, self._distributions))
+        return [likelihood.with_conditions(each, self._letters.inputs) for each in found]
 
     def _likelihood(self, key: Key, *, layered: bool = False) -> Expr:
         """A derivative of the log-likelihood. If `layered`, its long parts keep their names."""
@@ -274,17 +282,16 @@ class ModelFormulas:
     @cached_property
     def information(self) -> Expr | None:
         """The expected information of complete samples, or None if it has no closed form."""
-        is_complete = all(sample.is_plain.all() for sample in self._samples.values())
+        is_complete = all(sample.unlabelled().is_plain.all() for sample in self._samples.values())
         if self._named.thresholds or not is_complete or len(self._addends) != len(self.roles):
             return None
-        found = sp.zeros(len(self.parameters))
+        found, sizes = sp.zeros(len(self.parameters)), dict(self._notation.values())
         for addend in self._addends:
-            log, (x, *others) = calculus.log_of(addend.chance, signed=True), addend.columns
-            means = None if others else mean_curvatures(log, x, self.parameters)
-            if means is None:
+            log, (x, *_) = calculus.log_of(addend.chance, signed=True), addend.columns
+            if (means := mean_curvatures(log, x, self.parameters)) is None:
                 return None
-            count = likelihood.added_up(addend, sp.S.One, dict(self._notation.values()))
-            found += count * self._array(means.__getitem__, 2)
+            sums = {key: likelihood.added_up(addend, mean, sizes) for key, mean in means.items()}
+            found += self._array(sums.__getitem__, 2)
         return sp.ImmutableMatrix(found)
 
     @cached_property
@@ -380,7 +387,12 @@ class ModelFormulas:
                     f"{', '.join(self.symbols)}."
                 )
             values = dict(zip(self.parameters, values, strict=True))
-        others = (*self.parameters, *self.hyperparameters, *self._counts.values())
+        others = (
+            *self.parameters,
+            *self.hyperparameters,
+            *self._counts.values(),
+            *self._letters.inputs.values(),
+        )
         known = {str(symbol): symbol for symbol in others} | self.symbols
         if strays := [str(key) for key in values if str(key) not in known]:
             raise InputError(f"values names {strays[0]!r}, which is none of {', '.join(known)}.")

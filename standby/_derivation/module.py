@@ -12,6 +12,7 @@ import sympy as sp
 
 from standby import __version__, codegen
 from standby._blocks.base import blocks_in
+from standby._blocks.laws import laws_in
 from standby._data.observations import Exact, RightCensored
 from standby._derivation.dependence import stage_formulas
 from standby._derivation.formulas import family_text
@@ -64,12 +65,12 @@ class _Module:
     """Derives the functions of one module."""
 
     def __init__(self, d: ModelFormulas) -> None:
-        self._d, self._blocks = d, StableFormulas(d.symbols, d._named.roles)
+        self._d, self._blocks = d, StableFormulas(d._distributions, d._named.roles)
         #: By the name of each integral: its integrand and what places its nodes, and its corners.
         self._integrals: dict[str, tuple[list[str], list[float]]] = {}
         self._roots: list[Helper] = []
         taken, self._names = codegen._routine_names(), {v: sp.Symbol("x")}
-        for symbol in d.parameters:
+        for symbol in self._blocks.theta:
             name = symbol.name[:_LONGEST_NAME]
             while name in taken or keyword.iskeyword(name) or _TAKEN.fullmatch(name):
                 name += "_"
@@ -94,6 +95,15 @@ class _Module:
             "domains": named.domains,
             "roles": d.roles,
             "sums": sums,
+            "inputs": list(d._letters.inputs),
+            "conditions": {role: named.roles[role]._conditions for role in d.roles},
+            "levels": [
+                (effect.conditions[0], effect.levels)
+                for law in laws_in(named.model)
+                for effect in law._effects
+                if hasattr(effect, "levels")
+            ],
+            "at": list(d._at.items()),
             "ends": {d.parameters.index(symbol): end for symbol, end in d._ends.items()},
             "has_thresholds": bool(named.thresholds),
             "labellings": list(self._labellings()),
@@ -117,7 +127,7 @@ class _Module:
             samples = {r: in_symbols((kind, x, 1)) for x, (r, k) in places.items() if k == number}
             # Only the values of one role may be censored.
             for term in (t for t in d._stand_in.terms if kind is Exact or len(t.roles) == 1):
-                for chance, columns, _ in term.addends(samples, self._blocks):
+                for chance, columns, *_ in term.addends(samples, self._blocks):
                     log = log_of_chance(chance.xreplace(dict(zip(columns, (v, _y), strict=False))))
                     if not (isinstance(log, Named) and log.points == (v,)):
                         summary = "What the items add together to their own log densities."
@@ -150,7 +160,9 @@ class _Module:
         stages = self._d._named.model._stages
         # This comes first, since it refuses what has no formula.
         failures = [stage_formulas(stage, self._blocks)._chance(False) for stage in stages]
-        closed = self._d.reliability
+        closed = 1 - sp.Mul(
+            *(1 - stage_formulas(each, self._blocks._plain).reliability for each in stages)
+        )
         is_plain = not closed.has(sp.Integral, sp.Sum, sp.Piecewise) and not ties_of(closed)
         if is_plain and sp.count_ops(closed) <= _LONGEST_CLOSED_FORM:
             form = sp.exp(stable_log(in_primitives(closed)))
@@ -219,20 +231,20 @@ class _Module:
         summary = self._blocks.helpers[helper]
         function = codegen._print(Kernel(helper.name, summary, points, partials, ("theta",)))
         held = sp.Tuple(*partials.values()).free_symbols
-        own = [(self._names[each], place) for place, each in enumerate(self._d.parameters)]
+        own = [(self._names[each], place) for place, each in enumerate(self._blocks.theta)]
         (_, first), *rest = function.stages
         unpacked = [f"{name} = theta[{place}]" for name, place in own if name in held]
         signature = "".join(self._decorators(helper)) + function.signature
         return replace(function, signature=signature, stages=[(0, unpacked + first), *rest])
 
     def _decorators(self, helper: Helper) -> Iterator[str]:
-        places = {each: place for place, each in enumerate(self._d.parameters)}
+        places = {each: place for place, each in enumerate(self._blocks.theta)}
         if support := self._blocks.supports.get(helper):
             entries = {each: sp.Symbol(f"theta[{n}]", real=True) for each, n in places.items()}
             lower, upper, *outside = (source(sp.sympify(x).xreplace(entries)) for x in support)
             yield f"@_within(lambda theta: ({lower}, {upper}), {', '.join(outside)})\n"
         if rate := self._blocks.ties.get(helper):
-            own = [places[each] for each in places if helper.partial(()).has(each)]
+            own = [places[each] for each in self._d.parameters if helper.partial(()).has(each)]
             yield f"@_across_ties({rate.name}, {own})\n"
 
     def _labellings(self) -> Iterator[tuple[list[int], list[float]]]:

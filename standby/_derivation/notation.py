@@ -6,7 +6,9 @@ from collections.abc import Iterable, Mapping
 
 import sympy as sp
 
-from standby._checks import suggestion
+from standby._blocks.effects import Input
+from standby._blocks.laws import laws_in
+from standby._checks import label_text, suggestion
 from standby._errors import InputError
 from standby._likelihood.naming import NamedModel
 from standby.symbolic._algebra.primitives import Expr
@@ -45,7 +47,9 @@ class Notation:
     ) -> None:
         self.chosen, self._own = dict[str, str](), set(counts)
         for key, given in chosen.items():
-            self.chosen[key] = self._checked(key, given, [*named.names, *named.roles])
+            self.chosen[key] = self._checked(
+                key, given, [*named.names, *named.roles, *named.model._conditions]
+            )
         self._taken = self._own | set(_SAMPLES.values())
         # The papers' alpha, beta and theta for their models, and otherwise as in shape_unit.
         greek = len({_RATES.get(name) for name in named.names} - {None}) == len(named.names)
@@ -56,6 +60,17 @@ class Notation:
             sign = {"real" if domain.lower < 0 else "positive": True}
             self.parameters[name] = sp.Symbol(self.chosen.get(name) or self._fresh(word), **sign)
             self.renamed[sp.Symbol(word, **sign)] = self.parameters[name]
+        #: The symbol of what each law takes of the conditions.
+        self.inputs: dict[Input, Expr] = {}
+        effects = [effect for law in laws_in(named.model) for effect in law._effects]
+        logged = [e.conditions[0] for e in effects if getattr(e, "formula", "") == "power"]
+        for each in dict.fromkeys(each for effect in effects for each in effect.inputs):
+            word = self.chosen.get(each.condition, each.condition)
+            word += "" if each.level is None else f"_{label_text(each.level)}"
+            sign = {"positive" if each.condition in logged else "real": True}
+            self.inputs[each] = sp.Symbol(
+                word if word in self.chosen.values() else self._fresh(word), **sign
+            )
 
     def _checked(self, key: str, given: object, keys: list[str]) -> str:
         if key not in keys:

@@ -1,5 +1,6 @@
 """What a derivation shows, and in which order."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from operator import truediv
@@ -22,6 +23,8 @@ _LONGEST_FRACTION = 150
 #: The same for the variance, against the general formula.
 _LONGEST_VARIANCE = 80
 R = sp.Symbol("R")
+#: A symbol in a note stands between backquotes, so that LaTeX can set it as one.
+SYMBOL = re.compile(r"(?<![^ ])`([A-Za-z]\w*)`(?=[ ,.])", re.ASCII)
 #: A value, and its derivatives in any one parameter and in any two.
 _GENERAL = (), (0,), (0, 1)
 
@@ -68,8 +71,6 @@ def _table(
 
 def _by_terms(d: ModelFormulas, letter: str, term: str, form: Expr, *ranks: int) -> list[Equation]:
     """As `_table`. The term of a sum gets a name, since each derivative is a multiple of it."""
-    if equations := _under_integrals(d, letter, "h" if letter == "u" else "q", form):
-        return equations
     sums = [part for part in sp.Add.make_args(form) if isinstance(part, sp.Sum)]
     if sp.Add(*sums) != form:
         return _table(d, letter, d._partials(form), *ranks)
@@ -98,7 +99,9 @@ def _general(letter: str, key: Key, *points: Expr) -> Expr:
     return sp.Function(name)(*points) if points else sp.Symbol(name)
 
 
-def _under_integrals(d: ModelFormulas, letter: str, term: str, form: Expr) -> list[Equation]:
+def _under_integrals(
+    d: ModelFormulas, letter: str, term: str, form: Expr, order: int
+) -> list[Equation]:
     """The same for a sum of integrals, if it is one, by the derivatives of each integrand's log."""
     integrals = list(sp.ordered(form.atoms(sp.Integral)))
     slots = [sp.Dummy() for _ in integrals]
@@ -120,7 +123,7 @@ def _under_integrals(d: ModelFormulas, letter: str, term: str, form: Expr) -> li
             return sp.Integral(weight * slope, *each.limits)
 
         inputs.append(entry)
-        for symbol, slope in _table(d, name, d._partials(log), 0, 1, 2):
+        for symbol, slope in _table(d, name, d._partials(log), *range(order + 1)):
             tables.append((sp.Function(symbol.name)(*each.variables), slope))
     whole = sp.Lambda(tuple(slots), outside)
     general = [
@@ -142,7 +145,7 @@ def _without(product: Expr, divisor: Expr) -> Expr:
 def of_model(d: ModelFormulas) -> Iterator[Section]:
     """The symbols of the parameters, and the density of each sample."""
     listed = "; ".join(
-        f"{number}: {symbol} is {name}"
+        f"{number}: `{symbol}` is {name}"
         for number, (name, symbol) in enumerate(d.symbols.items(), start=1)
     )
     note = f"{listed}. A subscript is a derivative in the parameter of that number, and those that "
@@ -164,8 +167,13 @@ def of_model(d: ModelFormulas) -> Iterator[Section]:
             )
             for name, form in densities
         ]
-    samples = "; ".join(f"{d._notation[role][0]} is {role}" for role in d.roles)
-    yield Section("Densities", f"The samples: {samples}." if samples else "", densities)
+    samples = "; ".join(f"`{d._notation[role][0]}` is {role}" for role in d.roles)
+    note = f"The samples: {samples}." if samples else ""
+    for (name, level), symbol in d._letters.inputs.items():
+        meaning = f"the condition {name!r}" if level is None else f"1 where {name!r} is {level!r}"
+        note += f" `{symbol}` is {meaning}."
+    note += " A sample's letter marks the conditions of its items." * bool(d._letters.inputs)
+    yield Section("Densities", note, densities)
 
 
 def _with_powers_joined(form: Expr) -> Expr:
@@ -198,11 +206,15 @@ def of_reliability(d: ModelFormulas) -> Iterator[Section]:
         forms = [reliability, *([d.reliability] if is_short else [])]
         note = "The sum alternates, so in floating point it can cancel. No estimator evaluates it."
     yield Section("Reliability", note, [(R, form.replace(sp.Integral, tidy)) for form in forms])
-    yield Section("Derivatives of u = R", "", _by_terms(d, "u", "T", reliability, 1, 2))
+    yield Section(
+        "Derivatives of u = R",
+        "",
+        _under_integrals(d, "u", "h", reliability, 2) or _by_terms(d, "u", "T", reliability, 1, 2),
+    )
 
 
-def of_remaining(d: ModelFormulas) -> Iterator[Section]:
-    """The mean remaining strength and its derivatives, if the model has one."""
+def of_remaining(d: ModelFormulas, order: int = 0) -> Iterator[Section]:
+    """The mean remaining strength, if there is one. An integrand is differentiated to `order`."""
     if not d._is_chain:
         is_printed = d._sums and d._sums.reliability.has(sp.Sum) and d._sums.margin is not None
         is_printed = is_printed and d._sums and d._sums.reliability is not d.reliability
@@ -220,9 +232,15 @@ def of_remaining(d: ModelFormulas) -> Iterator[Section]:
             quotients = [(_general("Phi", key), remaining(key, _general)) for key in wanted]
         yield Section(
             "Mean remaining strength",
-            "Phi is the mean of strength - stress given survival, and D is E[max(strength - "
+            "`Phi` is the mean of strength - stress given survival, and `D` is E[max(strength - "
             "stress, 0)].",
-            [*quotients, *_by_terms(d, "D", "U", margin, 0, 1, 2)],
+            [
+                *quotients,
+                *(
+                    _under_integrals(d, "D", "q", margin, order)
+                    or _by_terms(d, "D", "U", margin, 0, 1, 2)
+                ),
+            ],
         )
 
 
@@ -235,21 +253,21 @@ def of_likelihood(d: ModelFormulas) -> Iterator[Section]:
 
 def of_estimates(d: ModelFormulas) -> Iterator[Section]:
     """The estimates that have a closed form, the information, and the variance of that of R."""
-    left = [str(symbol) for symbol in d.parameters if symbol not in d._roots]
+    left = [f"`{symbol}`" for symbol in d.parameters if symbol not in d._roots]
     note = "A parameter on the right stands at its own estimate."
     note += f" For {', '.join(left)}, the score is solved numerically." * bool(left)
     roots = [(sp.Symbol(f"{symbol}_hat"), form) for symbol, form in d._roots.items()]
     yield Section("Maximum likelihood estimates", note, roots)
     source = "minus the Hessian"
     if (information := d.information) is not None:
-        source += ", or of I"
-        note = "I is minus the mean of the Hessian."
+        source += ", or of `I`"
+        note = "`I` is minus the mean of the Hessian."
         yield Section("Expected information", note, _table(d, "I", information.__getitem__, 2))
     forms = [_in_letters(d, lindley.VARIANCE)]
     is_closed = information is not None and not d.reliability.has(sp.Integral, sp.Sum, sp.Piecewise)
     if is_closed and sp.count_ops(d.variance) <= _LONGEST_VARIANCE:
         forms.append(calculus.factored(d.variance))
-    note = f"At the MLE, with sigma the inverse of {source}."
+    note = f"At the MLE, with `sigma` the inverse of {source}."
     note += " It does not hold for a parameter that moves the support." * bool(d._named.thresholds)
     variance = sp.Function("Var")(sp.Symbol("R_hat"))
     yield Section("Variance by the delta method", note, [(variance, form) for form in forms])
@@ -259,7 +277,7 @@ def of_prior(d: ModelFormulas) -> Iterator[Section]:
     """The log prior and its gradient."""
     yield Section(
         "Prior",
-        "rho is the log of the prior density, less a constant.",
+        "`rho` is the log of the prior density, less a constant.",
         _table(d, "rho", d._partials(d.log_prior), 0, 1),
     )
 
@@ -285,9 +303,9 @@ def of_lindley(d: ModelFormulas) -> Iterator[Section]:
     """How the terms make Lindley's approximation."""
     yield Section(
         "Lindley's approximation",
-        "Everything is evaluated at the MLE, and sigma is the inverse of minus the Hessian. The "
-        "posterior mean of the parameters is delta from the MLE. For any other quantity, put it "
-        "and its derivatives in place of R and u.",
+        "Everything is evaluated at the MLE, and `sigma` is the inverse of minus the Hessian. The "
+        "posterior mean of the parameters is `delta` from the MLE. For any other quantity, put it "
+        "and its derivatives in place of `R` and `u`.",
         [(_in_letters(d, each.target), _in_letters(d, each.form)) for each in lindley.LINDLEY],
     )
 

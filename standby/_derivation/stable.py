@@ -65,9 +65,11 @@ def ties_of(form: Expr) -> set[Expr]:
 class StableFormulas(BlockFormulas):
     """Derives the blocks of one model as helpers."""
 
-    def __init__(self, parameters: Mapping[str, Expr], roles: Mapping[str, Block]) -> None:
-        super().__init__(parameters, {})
-        self._plain = BlockFormulas(parameters, {})
+    def __init__(self, plain: BlockFormulas, roles: Mapping[str, Block]) -> None:
+        super().__init__(plain._parameters, {}, plain._inputs)
+        self._plain = plain
+        #: What the entries of theta stand for: the parameters, and then the conditions.
+        self.theta = [*plain._parameters.values(), *plain._inputs.values()]
         self._roles = {roles[role]: role for role in reversed(list(roles))}
         #: Each helper with its summary, members first.
         self.helpers: dict[Helper, str] = {}
@@ -76,12 +78,16 @@ class StableFormulas(BlockFormulas):
         #: For helpers that are 0/0 at equal rates, the helper of the slowest rate.
         self.ties: dict[Helper, Helper] = {}
 
+    def values(self, block: Node) -> list[Expr]:
+        """A block's own parameters, with each law in one exponential."""
+        return list(map(self._value, block._values.values()))
+
     def helper(self, name: str, summary: str, form: Expr, points: Sequence[Expr] = ()) -> Helper:
         """A new helper, whose name is no other's."""
         taken = {each.name for each in self.helpers}
         names = (f"{name}_{number}".removesuffix("_1") for number in count(1))
         free = next(each for each in names if each not in taken)
-        made = Helper(free, form, points, list(self._parameters.values()))
+        made = Helper(free, form, points, self.theta)
         self.helpers[made] = summary
         return made
 

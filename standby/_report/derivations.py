@@ -65,8 +65,9 @@ def derived(subject: Subject, shown: dict[object, int]) -> Iterator[Section]:
         "Lindley's approximation": parts.of_lindley,
         "Losses": lambda _: parts.of_losses(subject.losses),
         "Reliability": parts.of_reliability,
-        **({"Mean remaining strength": parts.of_remaining} if subject.has_remaining else {}),
     }
+    if subject.has_remaining:
+        steps["Mean remaining strength"] = lambda d: parts.of_remaining(d, 2)
     repeated: dict[int, list[str]] = {}
     for title, step in steps.items():
         try:
@@ -90,7 +91,10 @@ def _typeset(cutter: Cutter, note: str, equations: list[parts.Equation]) -> list
         cutter.forget()
         return [f"Left out, since it is past the limit of {MOST_LINES} lines."]
     lines = (" ".join(row).strip() for row in rows)
-    return [*filter(None, [note]), *(Formula(line, mathml(line)) for line in lines)]
+    return [
+        *filter(None, [parts.SYMBOL.sub(r"\1", note)]),
+        *(Formula(line, mathml(line)) for line in lines),
+    ]
 
 
 def _send(subjects: Sequence[Subject], pipe: Connection, seconds: float) -> None:

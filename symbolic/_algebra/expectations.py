@@ -39,7 +39,8 @@ def mean_curvatures(log_pdf: Expr, x: Expr, parameters: Sequence[Expr]) -> dict[
     scores = [partial(log_pdf, (each,)) for each in parameters]
     for found in chain([_by_scores(forms, x, scores)], _by_gamma_functions(forms, log_pdf, x)):
         if found is not None and not sp.Tuple(*found).has(sp.zoo, sp.nan, sp.oo):
-            return dict(zip(pairs, map(factored, found), strict=True))
+            tidy = (min(sp.factor_terms(x), factored(x), key=sp.count_ops) for x in found)
+            return dict(zip(pairs, tidy, strict=True))
     return None
 
 
@@ -70,20 +71,17 @@ def _by_gamma_functions(
 
         def in_w(form: Expr, point: Expr = point, rest: Expr = rest) -> Expr:
             form = sp.expand_log(form.xreplace({x: point}), force=True)
-            logs = {sp.log(_w): _log_w, sp.log(rest): _log_rest}
-            return sp.expand(form.xreplace(logs | {rest: _rest, -rest: -_rest}))
+            names = {sp.log(rest): _log_rest, rest: _rest, -rest: -_rest} if rest.is_Add else {}
+            return sp.expand(form.xreplace(names | {sp.log(_w): _log_w}))
 
-        stretch = sp.log(sp.Mul(*(f for f in sp.Mul.make_args(point.diff(_w)) if f != -1)))
-        log_density = sp.expand(in_w(log_pdf) + in_w(stretch))
-        a, b = log_density.coeff(_log_w) + 1, log_density.coeff(_log_rest)
-        b = -log_density.coeff(_w) if rest.has(sp.exp) else b
-        constant = log_density.xreplace({_log_w: 0, _log_rest: 0, _w: 0, _rest: _w})
-        area = _AREAS[rest].subs({_a: a, _b: b})
+        log_density = in_w(log_pdf + sp.log(sp.Abs(point.diff(_w))))
+        log_rest = _log_rest if rest.is_Add else -_w
+        a, b = log_density.coeff(_log_w) + 1, log_density.coeff(_log_rest) - log_density.coeff(_w)
+        constant = sp.expand(log_density - (a - 1) * _log_w - b * log_rest)
         # The whole is 1 only if the density has this form, and w runs over all of its range.
         trial = {s: 1.3 + n / 7 for n, s in enumerate(sp.ordered(log_pdf.free_symbols - {x}))}
-        whole = (sp.exp(constant) * area).xreplace(trial).evalf()
-        is_linear = not sp.expand(log_density - constant).as_independent(_w)[1].atoms(sp.Function)
-        if is_linear and whole.is_Float and abs(whole - 1) < _ROUNDING:
+        whole = (sp.exp(constant) * _AREAS[rest].subs({_a: a, _b: b})).xreplace(trial).evalf()
+        if whole.is_Float and abs(whole - 1) < _ROUNDING:
             found = [_mean_in_w(in_w(form), _AREAS[rest], a, b) for form in forms]
             yield None if sp.Tuple(*found).has(_w, _rest, _log_w, _log_rest) else found
 
@@ -100,11 +98,10 @@ def _disguises(log_pdf: Expr, x: Expr) -> Iterator[tuple[Expr, Expr]]:
 
 
 def _mean_in_w(form: Expr, area: Expr, a: Expr, b: Expr) -> Expr:
-    found = sp.S.Zero
-    for term in sp.Add.make_args(form):
-        powers = term.as_powers_dict()
-        more_w, more_rest, *logs = (powers.get(each, 0) for each in (_w, _rest, _log_w, _log_rest))
-        factor = term / (_w**more_w * _rest**more_rest * _log_w ** logs[0] * _log_rest ** logs[1])
+    found, parts = sp.S.Zero, (_w, _rest, _log_w, _log_rest)
+    for term, factor in form.as_coefficients_dict(*parts).items():
+        more_w, more_rest, *logs = (term.as_powers_dict().get(each, 0) for each in parts)
+        factor *= term / sp.Mul(*map(sp.Pow, parts, (more_w, more_rest, *logs)))
         shifted = {_a: a + more_w, _b: b + more_rest}
         ratio = sp.expand_func(area.subs(shifted) / area.subs({_a: a, _b: b}))
 
@@ -115,5 +112,7 @@ def _mean_in_w(form: Expr, area: Expr, a: Expr, b: Expr) -> Expr:
                 else 0
             )
 
-        found += factor * ratio * composed(sp.exp, [slope], (0,) * logs[0] + (1,) * logs[1])
+        found += factored(factor * ratio) * composed(
+            sp.exp, [slope], (0,) * logs[0] + (1,) * logs[1]
+        )
     return found

@@ -7,6 +7,8 @@ from standby.symbolic._algebra.logarithm import stable_log
 from standby.symbolic._algebra.primitives import Expr
 
 _u, _log_mean, _odds = sp.symbols("u log_mean odds", real=True)
+#: By the name of a range, the value that a point of its link stands for.
+UNLINKS = {"real": sp.Id, "positive": sp.exp, "unit": sp.Lambda(_u, 1 / (1 + sp.exp(-_u)))}
 
 
 def _rate(odds: Expr) -> Expr:
@@ -16,7 +18,7 @@ def _rate(odds: Expr) -> Expr:
 
 def coordinate_kernels() -> list[Kernel]:
     """The maps, and the logs of their Jacobians."""
-    expit = 1 / (1 + sp.exp(-_u))
+    expit = UNLINKS["unit"](_u)
     maps = {"exp": sp.exp(_u), "expit": expit, "sinh": sp.sinh(_u)}
     slopes = [
         kernel(

@@ -45,7 +45,11 @@ class Formulas(NamedTuple):
         outside = [
             (sf, condition)
             for sf, condition, is_idle in (
-                (1, v < self.lower, self.lower in (-sp.oo, lower)),
+                (
+                    1,
+                    v < self.lower,
+                    self.lower in (-sp.oo, lower) or (lower - self.lower).is_positive,
+                ),
                 (0, v > self.upper, self.upper in (sp.oo, upper)),
             )
             if not is_idle
