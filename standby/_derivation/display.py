@@ -77,6 +77,8 @@ class Cutter:
         if isinstance(part, ExprWithLimits):
             self._bound.update(part.variables)
             return width(part.function) + 4 * len(part.limits)
+        if part.is_Mul and (sums := part.as_independent(sp.Sum, as_Add=False))[1].func is sp.Sum:
+            return sum(map(width, sums))
         below = [
             f for f in part.args if part.is_Mul and f.is_Pow and f.exp.is_Rational and f.exp < 0
         ]
@@ -141,15 +143,15 @@ class Cutter:
         signs = [-1 if part.could_extract_minus_sign() else 1 for part in parts]
         return [s * sp.Sum(s * part, *term.limits) for s, part in zip(signs, parts, strict=True)]
 
-    def _shortened(self, form: Expr) -> Expr:
-        while form.args and self._width(form) > _ROOM:
+    def _shortened(self, form: Expr, room: float = _ROOM) -> Expr:
+        while form.args and self._width(form) > room:
             if isinstance(form, ExprWithLimits) and not form.function.is_Add:
-                return form.func(self._shortened(form.function), *form.limits)
+                return form.func(self._shortened(form.function, room - 4), *form.limits)
             factor, rest = form.as_independent(ExprWithLimits, as_Add=False)
-            if factor != 1 and isinstance(rest, ExprWithLimits) and self._width(factor) < 6:
-                return factor * self._shortened(rest)
+            if factor != 1 and isinstance(rest, ExprWithLimits) and self._width(factor) < room / 2:
+                return factor * self._shortened(rest, room - self._width(factor))
             top, bottom = sp.fraction(form)
-            if bottom.is_Mul and not bottom.has(sp.exp) and self._width(bottom) > _ROOM - 2:
+            if bottom.is_Mul and not bottom.has(sp.exp) and self._width(bottom) > room - 2:
                 form = top / self._name(bottom)
                 continue
             parts = [pair.expr for pair in form.args] if form.is_Piecewise else list(form.args)
