@@ -24,6 +24,10 @@ class UnidentifiedError(InputError, EstimationError):
     """The data cannot fix a parameter, which is bad input and a fit with no answer at once."""
 
 
+class NoFormulaError(InputError):
+    """A part of a model has no formula. A printed derivation says so, and shows the rest."""
+
+
 class StandbyWarning(UserWarning):
     """An answer was returned, but there is a reason to doubt it."""
 

@@ -15,7 +15,7 @@ from standby._data.hazards import log_odds_at, log_tails
 from standby._data.inferred_plan import InferredPlan
 from standby._data.labels import Labels
 from standby._data.observations import Observations, from_ranges
-from standby._data.plan import Plan, StatedPlan, item_count
+from standby._data.plan import Letters, Plan, Record, StatedPlan, item_count
 from standby._data.samples import SampleBatch
 from standby._distributions.base import Distribution
 from standby._distributions.intermittent import as_recorded
@@ -119,6 +119,9 @@ class AtLevels(LabelledPlan, StatedPlan):
 
     def __hash__(self) -> int:
         return hash(repr(self))
+
+    def _in_symbols(self, x: Letters) -> Record:
+        return ([], f"{x.size} values") if self.stop is None else super()._in_symbols(x)
 
     @cached_property
     def _labels(self) -> Labels:  # type: ignore[override]

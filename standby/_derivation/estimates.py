@@ -32,11 +32,8 @@ def root_of(score: Expr, parameter: Expr) -> Expr | None:
         low, high = factors
         low, high = (high, low) if (high - low).could_extract_minus_sign() else (low, high)
         top, bottom = (sp.factor_terms(each, clear=True) for each in (-factors[low], factors[high]))
-        return (
-            (top / bottom) ** (1 / (high - low))
-            if parameter.is_positive or high - low == 1
-            else None
-        )
+        if parameter.is_positive or high - low == 1:
+            return (top / bottom) ** (1 / (high - low))
     if set(factors) == {-1, 0, 1} and parameter.is_positive:
         a, b, c = (-factors[power] for power in (1, 0, -1))
         # Just one root is positive if a c < 0. A sum of lives is positive, unknown to SymPy.
@@ -59,16 +56,15 @@ def _separated(form: Expr, parameter: Expr) -> Iterator[tuple[Expr, Expr]]:
             outside, total = rest.as_independent(sp.Sum, as_Add=False)
             for inner, part in _separated(total, parameter) if outside != 1 else [(1, rest)]:
                 yield factor * inner, outside * part
-        elif sp.count_ops(rest) < _LONGEST_TERM and (
-            (opened := _opened(rest)) != rest or rest.is_Add
-        ):
+        elif (opened := _opened(rest)) != rest or rest.is_Add:
             yield from ((factor * inner, part) for inner, part in _separated(opened, parameter))
         else:
             yield factor, rest
 
 
 def _opened(form: Expr) -> Expr:
-    return sp.expand_mul(sp.expand_power_base(form, force=True), deep=False)
+    is_short = sp.count_ops(form) < _LONGEST_TERM
+    return sp.expand_mul(sp.expand_power_base(form, force=True), deep=False) if is_short else form
 
 
 def in_the_data(estimates: Mapping[Expr, Expr], parameters: tuple[Expr, ...]) -> dict[Expr, Expr]:

@@ -10,7 +10,7 @@ from standby._blocks.effects import Input
 from standby._data.observations import Addend, Observations
 from standby._data.samples import SampleBatch
 from standby._derivation.formulas import BlockFormulas, exact
-from standby._errors import InputError
+from standby._errors import InputError, NoFormulaError
 from standby._likelihood.likelihood import Likelihood
 from standby._likelihood.naming import NamedModel
 from standby._likelihood.terms.pairs import whole_roles
@@ -35,7 +35,10 @@ def default_roles(named: NamedModel, distributions: BlockFormulas) -> list[str]:
         block = named.roles[role]
         kind = role.rstrip("0123456789")
         rank = 0 if block._name == role else {"unit": 1, "stress": 1, "system": 3}.get(kind, 2)
-        return distributions.of(block).pdf.has(sp.Integral), rank
+        try:
+            return distributions.of(block).pdf.has(sp.Integral), rank
+        except NoFormulaError:
+            return True, rank
 
     chosen, covered = dict[str, int](), set[int]()
     for stage in named.dependent:

@@ -171,7 +171,10 @@ class ModelFormulas:
     @cached_property
     def densities(self) -> dict[str, Expr]:
         """The density of one value of each role, in `variable`."""
-        return {role: self._distributions.of(b).pdf for role, b in self._named.roles.items()}
+        return {role: self._density(role) for role in self._named.roles}
+
+    def _density(self, role: str) -> Expr:
+        return self._distributions.of(self._named.roles[role]).pdf
 
     @cached_property
     def total_density(self) -> Expr | None:

@@ -4,6 +4,7 @@ import keyword
 import re
 import shlex
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -20,6 +21,7 @@ from standby._derivation.likelihood import in_symbols
 from standby._derivation.model_formulas import ModelFormulas
 from standby._derivation.stable import StableFormulas, log_of_chance, ties_of, without_cancelling
 from standby._errors import InputError
+from standby._likelihood.likelihood import check_roles
 from standby._progress import pulse
 from standby._reliability.models import Stage
 from standby.symbolic._algebra.helpers import Helper, Named
@@ -41,7 +43,7 @@ _LONGEST_NAME = 24
 #: What the generated functions call their own variables.
 _TAKEN = re.compile(r"t\d+|[xylIO]|theta|order|out|np|special|stable|odds_[uv]|slow|fast")
 _THETA = sp.Symbol("theta")
-_y = sp.Symbol("y", real=True)
+_y = sp.Dummy("y", real=True)
 
 
 def module_source(d: ModelFormulas) -> str:
@@ -50,9 +52,9 @@ def module_source(d: ModelFormulas) -> str:
         counts = " and ".join(map(str, d._counts.values()))
         raise InputError(f"A module needs numbers for its counts. Give {counts}.")
     if not d.parameters:
-        raise InputError(
-            "The model has nothing to estimate. Leave out a parameter, as in Weibull()."
-        )
+        check_roles(d._named, ())
+    # These refuse a likelihood that has no formula, and roles that leave a parameter out.
+    _ = d._addends
     d._stand_in.require_data_for_every_parameter()
     try:
         return codegen._render_module(**_Module(d).context())
@@ -79,41 +81,22 @@ class _Module:
 
     def context(self) -> dict[str, Any]:
         """All that the template needs."""
-        d, blocks, named = self._d, self._blocks, self._d._named
+        d, blocks = self._d, self._blocks
         sums = list(self._sums())
         self._root(blocks.helper("_reliability", "R.", self._reliability()), TARGET_ORDER)
         forms, *constants = zip(*d._priors, strict=True)
         constants = [each for pair in zip(*constants, strict=True) for each in pair]
         summary = "The log prior, less its constant."
         self._root(blocks.helper("_log_prior", summary, sp.Add(*forms), constants), 1)
-        symmetries = (each for term in d._stand_in.terms for each in term.symmetries)
-        hidden = {index for each in symmetries for own in each.indices for index in own}
+        helpers = (each for each in self._used() if each.name not in self._integrals)
         return {
             "version": __version__,
             "command": _command(d),
-            "names": named.names,
-            "domains": named.domains,
-            "roles": d.roles,
+            "d": d,
+            "laws": laws_in(d._named.model),
             "sums": sums,
-            "inputs": list(d._letters.inputs),
-            "conditions": {role: named.roles[role]._conditions for role in d.roles},
-            "levels": [
-                (effect.conditions[0], effect.levels)
-                for law in laws_in(named.model)
-                for effect in law._effects
-                if hasattr(effect, "levels")
-            ],
-            "at": list(d._at.items()),
-            "ends": {d.parameters.index(symbol): end for symbol, end in d._ends.items()},
-            "has_thresholds": bool(named.thresholds),
             "labellings": list(self._labellings()),
-            "may_drift": [
-                bool(domain.allows(np.array(domain.lower))) or index in hidden
-                for index, domain in enumerate(named.domains)
-            ],
-            "functions": [
-                self._function(each) for each in self._used() if each.name not in self._integrals
-            ],
+            "functions": list(map(self._function, helpers)),
             "integrals": self._integrals,
             "has_ties": bool(blocks.ties),
             "lindley": lindley.LINDLEY,
@@ -130,10 +113,8 @@ class _Module:
                 for chance, columns, *_ in term.addends(samples, self._blocks):
                     log = log_of_chance(chance.xreplace(dict(zip(columns, (v, _y), strict=False))))
                     if not (isinstance(log, Named) and log.points == (v,)):
-                        summary = "What the items add together to their own log densities."
-                        log = self._blocks.helper(
-                            "_log_joint", summary, log, [v, _y][: len(columns)]
-                        )()
+                        summary = "What a pair adds to the log densities of its two values."
+                        log = self._blocks.helper("_log_joint", summary, log, [v, _y])()
                     name = self._root(log.helper, LIKELIHOOD_ORDER)
                     yield name, [places[x] for (x,) in columns.values()]
 
@@ -160,18 +141,14 @@ class _Module:
         stages = self._d._named.model._stages
         # This comes first, since it refuses what has no formula.
         failures = [stage_formulas(stage, self._blocks)._chance(False) for stage in stages]
-        closed = 1 - sp.Mul(
-            *(1 - stage_formulas(each, self._blocks._plain).reliability for each in stages)
-        )
+        plain = (stage_formulas(stage, self._blocks._plain) for stage in stages)
+        closed = 1 - sp.Mul(*(1 - each.reliability for each in plain))
         is_plain = not closed.has(sp.Integral, sp.Sum, sp.Piecewise) and not ties_of(closed)
         if is_plain and sp.count_ops(closed) <= _LONGEST_CLOSED_FORM:
             form = sp.exp(stable_log(in_primitives(closed)))
-            try:
+            with suppress(NotImplementedError):
                 for symbol in self._d.parameters:
                     source(self._printable(form.diff(symbol)))
-            except NotImplementedError:
-                pass
-            else:
                 return form
         found = {
             stage: failure.replace(sp.Piecewise, lambda *branches: branches[-1][0]).replace(
@@ -184,14 +161,11 @@ class _Module:
     def _integral(self, stage: Stage, form: Expr, limits: Expr) -> Expr:
         """An integral over y, which runs over the whole line as v runs between the limits."""
         blocks, (_, low, high) = self._blocks, limits
-        wholes = [blocks.of(side) for side in stage._sides]
         inside = (blocks._plain.of(each) for side in stage._sides for each in blocks_in(side))
         ends = {end for each in inside for end in (each.lower, each.upper)}
         # Where one member's support begins inside another's, the integrand has a corner.
-        inner = (end for each in wholes for end in (each.lower, each.upper))
-        if moving := {
-            s for end in inner for part in end.atoms(sp.Min, sp.Max) for s in part.free_symbols
-        }:
+        corners = sp.Tuple(*(blocks.of(side)[2:] for side in stage._sides)).atoms(sp.Min, sp.Max)
+        if moving := sp.Tuple(*corners).free_symbols:
             raise InputError(
                 f"R has a corner that moves with {min(map(str, moving))}, so a module cannot "
                 "differentiate it. Give that threshold a value."
@@ -208,8 +182,8 @@ class _Module:
         guides = [blocks.helper("_point", "The value that y stands for.", point, [_y]), *logs]
         names = [self._root(integrand, TARGET_ORDER), *map(self._root, guides)]
         integral = blocks.helper("_integral", "", integrand())
-        corners = sorted(float(end) for end in ends if end.is_number and end.is_finite)
-        self._integrals[integral.name] = names, corners
+        fixed = sorted(float(end) for end in ends if end.is_number and end.is_finite)
+        self._integrals[integral.name] = names, fixed
         return integral()
 
     # Printing.
@@ -220,14 +194,15 @@ class _Module:
 
         form = sp.sympify(form).replace(sp.DiracDelta, lambda *_: 0)
         form = form.replace(log_beta, lambda a, b: -sp.log(a * sp.binomial(a + b - 1, a)))
-        return form.replace(lambda part: isinstance(part, Named), called).xreplace(self._names)
+        form = form.replace(lambda part: isinstance(part, Named), called)
+        return form.xreplace(self._names | {x: sp.Symbol(x.name) for x in form.atoms(sp.Dummy)})
 
     def _function(self, helper: Helper) -> codegen._Function:
         """A helper as a kernel, which takes its points and then theta."""
         pulse(f"writing {helper.name}")
         found = sorted(helper.partials.items(), key=lambda pair: (len(pair[0]), pair[0]))
         partials = {key: self._printable(form) for key, form in found if form != 0 or not key}
-        points = tuple(point.xreplace(self._names) for point in helper.points)
+        points = tuple(map(self._printable, helper.points))
         summary = self._blocks.helpers[helper]
         function = codegen._print(Kernel(helper.name, summary, points, partials, ("theta",)))
         held = sp.Tuple(*partials.values()).free_symbols
@@ -241,8 +216,8 @@ class _Module:
         places = {each: place for place, each in enumerate(self._blocks.theta)}
         if support := self._blocks.supports.get(helper):
             entries = {each: sp.Symbol(f"theta[{n}]", real=True) for each, n in places.items()}
-            lower, upper, *outside = (source(sp.sympify(x).xreplace(entries)) for x in support)
-            yield f"@_within(lambda theta: ({lower}, {upper}), {', '.join(outside)})\n"
+            lower, upper, below = (source(sp.sympify(x).xreplace(entries)) for x in support)
+            yield f"@_within(lambda theta: ({lower}, {upper}), {below})\n"
         if rate := self._blocks.ties.get(helper):
             own = [places[each] for each in self._d.parameters if helper.partial(()).has(each)]
             yield f"@_across_ties({rate.name}, {own})\n"

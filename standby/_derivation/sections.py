@@ -9,6 +9,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from standby._derivation.model_formulas import ModelFormulas
+from standby._errors import NoFormulaError
 from standby._progress import pulse
 from standby.symbolic._algebra import calculus
 from standby.symbolic._algebra.indexed import SIZE
@@ -43,10 +44,15 @@ class Section(NamedTuple):
 
 
 def sections(d: ModelFormulas) -> list[Section]:
-    """Those sections that have anything in them."""
+    """Those sections that have anything in them, and then why any are left out."""
     estimators = (of_likelihood, of_estimates, of_prior, of_lindley) if d.parameters else ()
-    parts = of_model, of_reliability, *estimators, of_remaining
-    return [section for part in parts for section in part(d) if section.is_shown]
+    found, reasons = list[Section](), dict[str, None]()
+    for part in (of_model, of_reliability, *estimators, of_remaining):
+        try:
+            found += (section for section in part(d) if section.is_shown)
+        except NoFormulaError as error:
+            reasons[str(error)] = None
+    return found + [Section("Left out", " ".join(reasons), [])] * bool(reasons)
 
 
 def numbered(letter: str, key: Key) -> Expr:
@@ -153,7 +159,7 @@ def of_model(d: ModelFormulas) -> Iterator[Section]:
     densities = [
         (
             sp.Function(f"f_{d._notation[role][0]}")(d.variable),
-            _with_powers_joined(d.densities[role]),
+            _with_powers_joined(d._density(role)),
         )
         for role in d.roles
     ]

@@ -73,7 +73,7 @@ class StableFormulas(BlockFormulas):
         self._roles = {roles[role]: role for role in reversed(list(roles))}
         #: Each helper with its summary, members first.
         self.helpers: dict[Helper, str] = {}
-        #: The support of each block's helpers, with their values below it and above it.
+        #: The support of each block's helpers, with their value below it.
         self.supports: dict[Helper, tuple[Expr, ...]] = {}
         #: For helpers that are 0/0 at equal rates, the helper of the slowest rate.
         self.ties: dict[Helper, Helper] = {}
@@ -96,18 +96,14 @@ class StableFormulas(BlockFormulas):
         if block not in self._found:
             whole = self._plain.of(block)
             name = ascii_name(self._roles.get(block, type(block).__name__))[:_LONGEST_NAME].lower()
-            log_sf, log_pdf = self._logs(block, whole, name)
-            sf = self.helper(
-                f"_log_sf_{name}", f"The log survival function of {name}.", log_sf, [v]
-            )
-            self.supports[sf] = whole.lower, whole.upper, 0, -sp.oo
-            self._found[block] = whole._replace(sf=sp.exp(sf()))
-            if whole.pdf != 0:
-                pdf = self.helper(f"_log_pdf_{name}", f"The log density of {name}.", log_pdf, [v])
-                # A period with no load is recorded as 0, and has no density.
-                gap = sp.Float(1e-300) if block._may_be_absent else 0
-                self.supports[pdf] = whole.lower + gap, whole.upper, -sp.oo, -sp.oo
-                self._found[block] = self._found[block]._replace(pdf=sp.exp(pdf()))
+            # A period with no load is recorded as 0, and has no density.
+            lower = whole.lower + (sp.Float(1e-300) if block._may_be_absent else 0)
+            ends = {"sf": (whole.lower, whole.upper, 0), "pdf": (lower, whole.upper, -sp.oo)}
+            forms = {}
+            for kind, log in zip(_KINDS, list(self._logs(block, whole, name)), strict=True):
+                helper = self.helper(f"_log_{kind}_{name}", f"The log {_KINDS[kind]}.", log, [v])
+                self.supports[helper], forms[kind] = ends[kind], sp.exp(helper())
+            self._found[block] = whole._replace(**forms | ({"pdf": 0} if whole.pdf == 0 else {}))
         return self._found[block]
 
     def _logs(self, block: Block, whole: Formulas, name: str) -> Iterator[Expr]:
@@ -128,7 +124,7 @@ class StableFormulas(BlockFormulas):
         elif rates := self._pair_of_rates(block):
             is_slower = (1 + sign_of(rates[1] - rates[0])) / 2
             ordered = [is_slower * a + (1 - is_slower) * b for a, b in (rates, rates[::-1])]
-            points = exponential_total().parameters
+            points = sp.symbols("slow fast", positive=True, cls=sp.Dummy)
             for kind, form in zip(_KINDS, _at(exponential_total(), points), strict=True):
                 summary = f"The log {_KINDS[kind]} of the total of two exponential lives."
                 total = self.helper(f"_log_{kind}_of_total", summary, form, [v, *points])
@@ -150,18 +146,12 @@ class StableFormulas(BlockFormulas):
 
     def joined(self, copula: Node, own: Expr, given: Expr, *, density: bool = False) -> Expr:
         """The copula's formula in the log odds of the two ranks, which keep both tails precise."""
-        stated, odds = copula_formulas(copula), sp.symbols("odds_u odds_v", real=True)
-        below, _, log_density = stable_forms(
-            stated.conditional, {copulas.u: odds[0], copulas.v: odds[1]}
-        )
-        name, summary, form = (
-            ("_log_copula_density", "The log density of the copula.", log_density)
-            if density
-            else ("_log_copula_below", "The copula's log P(U < u | V = v).", below)
-        )
+        stated, odds = copula_formulas(copula), sp.symbols("odds_u odds_v", real=True, cls=sp.Dummy)
+        forms = stable_forms(stated.conditional, {copulas.u: odds[0], copulas.v: odds[1]})
+        name, form = ("density", forms[2]) if density else ("conditional", forms[0])
         ranks = (log_of_chance(1 - sf) - log_of_chance(sf) for sf in (own, given))
         form = form.xreplace({stated.parameter: self.values(copula)[0]})
-        return sp.exp(self.helper(name, summary, form, odds)(*ranks))
+        return sp.exp(self.helper(f"_log_{name}", f"The copula's log {name}.", form, odds)(*ranks))
 
 
 _KINDS = {"sf": "survival function", "pdf": "density"}

@@ -14,7 +14,7 @@ from standby._blocks.parameters import Unknown
 from standby._blocks.roles import Measured, Place
 from standby._blocks.structure import Structure
 from standby._distributions.base import Distribution
-from standby._errors import InputError
+from standby._errors import InputError, NoFormulaError
 from standby._formulas.exact import exact_distribution
 from standby._limit_states.distribution import OfFunction
 from standby._limit_states.function import Function
@@ -159,7 +159,7 @@ class Formula(Structure):
             return np.asarray(self._expression.value([each[..., 0] for each in members]))
 
     def _formulas(self, deriver: Deriver) -> "Formulas":
-        raise InputError(
+        raise NoFormulaError(
             "A Formula has no survival function to derive: its probabilities are sampled along "
             "lines, or are those of a normal or a lognormal. It can still be evaluated and fitted."
         )

@@ -104,15 +104,10 @@ def _mean_in_w(form: Expr, area: Expr, a: Expr, b: Expr) -> Expr:
         factor *= term / sp.Mul(*map(sp.Pow, parts, (more_w, more_rest, *logs)))
         shifted = {_a: a + more_w, _b: b + more_rest}
         ratio = sp.expand_func(area.subs(shifted) / area.subs({_a: a, _b: b}))
-
-        def slope(key: Key, shifted: dict[Expr, Expr] = shifted) -> Expr:
-            return (
-                partial(log_of(area, signed=True), tuple((_a, _b)[i] for i in key)).subs(shifted)
-                if key
-                else 0
-            )
-
-        found += factored(factor * ratio) * composed(
-            sp.exp, [slope], (0,) * logs[0] + (1,) * logs[1]
-        )
+        slopes = {
+            key: partial(log_of(area, signed=True), tuple((_a, _b)[i] for i in key)).subs(shifted)
+            for key in keys(2, sum(logs))[1:]
+        }
+        wanted = (0,) * logs[0] + (1,) * logs[1]
+        found += factored(factor * ratio) * composed(sp.exp, [({(): 0} | slopes).get], wanted)
     return found

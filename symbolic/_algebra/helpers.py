@@ -4,7 +4,7 @@ A long formula that is written in helpers keeps short derivatives: the chain rul
 name, and the helper's own derivatives are worked out once, when they are first met.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import ClassVar
 
 import sympy as sp
@@ -17,20 +17,10 @@ _SHORT_SUM = 3
 
 
 class Helper:
-    """A formula in some points, which each use of it gives, and in the parameters.
+    """A formula in some points, which each use of it gives, and in the parameters."""
 
-    `slope` differentiates a formula in one symbol.
-    """
-
-    def __init__(
-        self,
-        name: str,
-        form: Expr,
-        points: Sequence[Expr],
-        parameters: Sequence[Expr],
-        slope: Callable[[Expr, Expr], Expr] = sp.diff,
-    ) -> None:
-        self.name, self.points, self._slope = name, tuple(points), slope
+    def __init__(self, name: str, form: Expr, points: Sequence[Expr], parameters: Sequence[Expr]):
+        self.name, self.points = name, tuple(points)
         #: The derivatives that have been asked for, by the positions in `variables`.
         self.partials: dict[tuple[int, ...], Expr] = {(): sp.sympify(form)}
         self.variables = (*parameters, *points)
@@ -45,7 +35,7 @@ class Helper:
     def partial(self, key: tuple[int, ...]) -> Expr:
         """A derivative, in the variables at these sorted positions."""
         if key not in self.partials:
-            self.partials[key] = self._slope(self.partial(key[:-1]), self.variables[key[-1]])
+            self.partials[key] = partial(self.partial(key[:-1]), (self.variables[key[-1]],))
         return self.partials[key]
 
     def named(self, key: tuple[int, ...], *arguments: Expr) -> Expr:
@@ -96,18 +86,15 @@ class Layers:
         parts = [self(part) for part in form.args]
         if (form.is_Pow or isinstance(form, sp.log)) and parts[0].is_Add:
             is_long = sp.count_ops(form.args[0]) > _SHORT_SUM and parts[0].has(*self._parameters)
-            parts[0] = self.named(parts[0]) if is_long else parts[0]
+            parts[0] = self._named(parts[0]) if is_long else parts[0]
         return form if tuple(parts) == form.args else form.func(*parts)
 
-    def named(self, form: Expr, name: str | None = None) -> Expr:
+    def _named(self, form: Expr) -> Expr:
         """A formula as a helper, whose points are its symbols that are no parameters."""
         points = list(sp.ordered(form.free_symbols - set(self._parameters)))
         own = [sp.Symbol("v" + "'" * place, real=True) for place in range(len(points))]
         general = form.xreplace(dict(zip(points, own, strict=True)))
-        if name or general not in self._helpers:
-            label = name or f"W_{len(self._helpers) + 1}"
-            helper = Helper(label, general, own, self._parameters, lambda f, s: partial(f, (s,)))
-            if name:
-                return helper(*points)
-            self._helpers[general] = helper
+        if general not in self._helpers:
+            name = f"W_{len(self._helpers) + 1}"
+            self._helpers[general] = Helper(name, general, own, self._parameters)
         return self._helpers[general](*points)

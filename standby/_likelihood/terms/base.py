@@ -17,7 +17,7 @@ from standby._data.labels import warn_of_unused
 from standby._data.observations import Addend
 from standby._data.plan import Plan
 from standby._data.samples import SampleBatch
-from standby._errors import InputError
+from standby._errors import NoFormulaError
 from standby._likelihood.axes import Axes
 from standby._likelihood.naming import NamedModel
 from standby._likelihood.symmetry import Symmetry
@@ -70,7 +70,7 @@ class Term:
 
     def addends(self, samples: Samples, deriver: Deriver) -> Iterator[Addend]:
         """`log` in SymPy, for one data set. Its values may be symbols."""
-        raise InputError(f"The likelihood of {' and '.join(self.roles)} has no formula to derive.")
+        raise NoFormulaError(f"{self.why_not_random}, and that likelihood is found numerically.")
 
     # What a kind may change.
 
