@@ -24,7 +24,7 @@ _ROWS_AT_ONCE = 200
 #: The room on a line, in about the units of one printed letter.
 _ROOM = 92
 #: A subscript or an exponent is set at about this share of that.
-_SMALL = 0.65
+_SMALL = 0.7
 #: The room that an equals sign and the gap to the next equation take.
 _GAP = 9
 #: A sum of more terms than this keeps one sign of summation.
@@ -40,6 +40,7 @@ _PREAMBLE = r"""\documentclass[fleqn]{article}
 \usepackage{amsmath}
 \allowdisplaybreaks
 \setlength{\parindent}{0pt}
+\setlength{\mathindent}{0pt}
 \begin{document}
 \raggedright
 """
@@ -72,13 +73,15 @@ class Cutter:
 
     def _across(self, part: Expr, width: Callable[[Expr], float]) -> float:
         if not part.args or isinstance(part, sp.Indexed):
-            first, _, below = str(part).replace("[", "_").partition("_")
-            return (1 if first in _GREEK else len(first)) + _SMALL * len(below)
+            first, _, script = (
+                (getattr(part, "name", "") or str(part)).replace("[", "_").partition("_")
+            )
+            return (1 if first in _GREEK else len(first)) + _SMALL * len(script)
         if isinstance(part, ExprWithLimits):
             self._bound.update(part.variables)
-            return width(part.function) + 4 * len(part.limits)
-        if part.is_Mul and (sums := part.as_independent(sp.Sum, as_Add=False))[1].func is sp.Sum:
-            return sum(map(width, sums))
+            return width(part.function) + sum(max(4, width(each[-1])) for each in part.limits)
+        if part.is_Mul and (sums := [each for each in part.args if each.func is sp.Sum]):
+            return width(sums[0]) + width(part / sums[0])
         below = [
             f for f in part.args if part.is_Mul and f.is_Pow and f.exp.is_Rational and f.exp < 0
         ]
@@ -87,7 +90,7 @@ class Cutter:
             return 1 + max(top, sum(map(width, below)))
         if part.is_Pow or isinstance(part, sp.exp):
             base, power = part.as_base_exp()
-            return width(base) + 2 * bool(base.args) + _SMALL * width(power)
+            return width(base) + 2 * bool(base.args) + (1 + _SMALL) / 2 * width(power)
         widths = sum(map(width, part.args))
         if part.is_Function:
             name = type(part).__name__
@@ -113,7 +116,7 @@ class Cutter:
             return plain(form)
         self._helpers |= {each.helper for each in helpers}
         shown = {}
-        for each in sp.ordered(helpers):
+        for each in sorted(helpers, key=lambda each: (each.helper.name, each.key)):
             helper, name = each.helper, sp.Function(numbered(each.helper.name, each.key).name)
             shown[each] = name(*each.points)
             if (head := name(*helper.points)) not in self._names:
@@ -125,7 +128,9 @@ class Cutter:
         if self._width(form) <= _ROOM:
             return [form]
         lines, room = list[Expr](), 0.0
-        terms = (each for term in form.as_ordered_terms() for each in self._split(term))
+        # A polynomial reads best by degree. Sorting other terms is slow, and gains nothing.
+        parts = sp.Add.make_args(form) if form.has(sp.Function) else form.as_ordered_terms()
+        terms = (each for term in parts for each in self._split(term))
         for term in map(self._shortened, terms):
             if self._width(term) >= room:
                 lines.append(sp.S.Zero)

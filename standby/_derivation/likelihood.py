@@ -19,13 +19,9 @@ from standby.symbolic._algebra.primitives import Expr
 from standby.symbolic._formulas import priors
 
 INDEX = sp.Symbol("i", integer=True, positive=True)
-_CONJUGATE = {
-    "zero or positive": (priors.gamma_prior, "a", "b"),
-    "correlation": (priors.normal_prior, "mean", "sd"),
-    "positive": (priors.gamma_prior, "a", "b"),
-    "real": (priors.normal_prior, "mean", "sd"),
-    "unit": (priors.beta_prior, "a", "b"),
-}
+#: By the ends of a parameter's range. Any other range has a normal prior.
+_CONJUGATE = {(0.0, np.inf): (priors.gamma_prior, "a", "b"), (0, 1): (priors.beta_prior, "a", "b")}
+_NORMAL = priors.normal_prior, "mean", "sd"
 
 
 def default_roles(named: NamedModel, distributions: BlockFormulas) -> list[str]:
@@ -77,7 +73,9 @@ def with_conditions(addend: Addend, inputs: Mapping[Input, Expr]) -> Addend:
 def added_up(addend: Addend, term: Expr, sizes: Mapping[Expr, Expr]) -> Expr:
     """The counted sum of a formula in an addend's symbols. `sizes` has each sample's, by letter."""
     found = []
-    for count, *values in zip(addend.counts, *addend.columns.values(), strict=True):
+    for count, *values in (
+        () if term == 0 else zip(addend.counts, *addend.columns.values(), strict=True)
+    ):
         points = [x if isinstance(x, sp.Basic) else exact(x) for x in values]
         each = term.xreplace(dict(zip(addend.columns, points, strict=True)))
         count = count if isinstance(count, sp.Basic) else exact(count)
@@ -101,7 +99,7 @@ def symbolic_prior(
     """For each parameter, its log prior and that prior's two constants."""
     found = []
     for number, (parameter, domain) in enumerate(zip(parameters, domains, strict=True), start=1):
-        form, *letters = _CONJUGATE[domain.name]
+        form, *letters = _CONJUGATE.get((domain.lower, domain.upper), _NORMAL)
         constants = [sp.Symbol(name(f"{letter}_{number}"), real=True) for letter in letters]
         found.append((form(parameter, *constants), *constants))
     return found

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import accumulate
 from operator import mul, truediv
 from typing import Any, Self
@@ -72,7 +72,7 @@ class ModelFormulas:
         self._at = {name: x for law in laws_in(model) for name, x in law._at.items()}
         self._notation = {role: self._letters.sample(role) for role in self._named.roles}
         self._sums = sums and PrintedSums(*(f and f.xreplace(self._letters.renamed) for f in sums))
-        self._layers = Layers(self.parameters)
+        self._layers = cache(Layers(self.parameters))
         self._asked_roles = roles
         self._samples: dict[str, SampleBatch] = {}
         self._prior: tuple[PriorLike] | None = None
@@ -81,7 +81,9 @@ class ModelFormulas:
     def _stages(self) -> list[Stage]:
         model = self._named.model
         models: Any = model._stages
-        at = {x: exact(x.at(self._at)[()]) for x in self._letters.inputs if x.condition in self._at}
+        at = {
+            x: exact(x.at(self._at).item()) for x in self._letters.inputs if x.condition in self._at
+        }
         in_use = BlockFormulas(self.symbols, self._counts, self._letters.inputs | at)
         distinct = {
             each: stage_formulas(each, in_use if at else self._distributions) for each in models

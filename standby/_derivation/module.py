@@ -42,6 +42,8 @@ _ROOM = 76
 _LONGEST_NAME = 24
 #: What the generated functions call their own variables.
 _TAKEN = re.compile(r"t\d+|[xylIO]|theta|order|out|np|special|stable|odds_[uv]|slow|fast")
+#: Past this a log is written as its value, since a large system's factorials overflow.
+_LARGE_LOG = 20
 _THETA = sp.Symbol("theta")
 _y = sp.Dummy("y", real=True)
 
@@ -148,7 +150,7 @@ class _Module:
             form = sp.exp(stable_log(in_primitives(closed)))
             with suppress(NotImplementedError):
                 for symbol in self._d.parameters:
-                    source(self._printable(form.diff(symbol)))
+                    source(self._printable(form + form.diff(symbol)))
                 return form
         found = {
             stage: failure.replace(sp.Piecewise, lambda *branches: branches[-1][0]).replace(
@@ -194,6 +196,9 @@ class _Module:
 
         form = sp.sympify(form).replace(sp.DiracDelta, lambda *_: 0)
         form = form.replace(log_beta, lambda a, b: -sp.log(a * sp.binomial(a + b - 1, a)))
+        form = form.xreplace(
+            {x: x.evalf(17) for x in form.atoms(sp.log) if x.is_number and x > _LARGE_LOG}
+        )
         form = form.replace(lambda part: isinstance(part, Named), called)
         return form.xreplace(self._names | {x: sp.Symbol(x.name) for x in form.atoms(sp.Dummy)})
 

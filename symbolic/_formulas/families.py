@@ -22,12 +22,13 @@ _average, _spread, _log_average, _log_spread, _smallest = sp.symbols(
     "sample.mean sample.sd sample.log_mean sample.log_sd sample.smallest", real=True
 )
 
-_STATEMENTS: list[Callable[[], Family]] = []
+#: Each statement, by the name of its generated module.
+STATEMENTS: dict[str, Callable[[], Family]] = {}
 
 
 def _built_in(statement: Callable[[], Family]) -> Callable[[], Family]:
     """Have a family generated, as kernels/families/ and the name of its statement."""
-    _STATEMENTS.append(statement)
+    STATEMENTS[statement.__name__.lstrip("_")] = cache(statement)
     return statement
 
 
@@ -198,4 +199,4 @@ def _uniform() -> Family:
 @cache
 def families() -> dict[str, Family]:
     """Every built-in family, by the name of its generated module."""
-    return {state.__name__.lstrip("_"): state() for state in _STATEMENTS}
+    return {name: state() for name, state in STATEMENTS.items()}

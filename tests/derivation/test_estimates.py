@@ -131,3 +131,11 @@ def test_a_burr_pair_takes_three_pages_and_no_helper(tmp_path, capsys):
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "burr.tex"]
     said = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
     assert int(re.search(r"\((\d+) pages", said)[1]) <= 3 and "Overfull" not in said
+
+
+def test_a_part_with_no_formula_is_left_out_with_its_reason():
+    d, model = derive("Batched(Normal(3, 1)) > 1"), sb.parse_model("Batched(Normal(3, 1), 2) > 1")
+    assert d.evaluate(d.reliability, [2]) == pytest.approx(model.reliability())
+    assert "R = " in str(d) and "Log-likelihood" not in str(d) and "comes in batches" in str(d)
+    text = str(derive("Weibull(2) > Formula('2*p', p=Lognormal())"))
+    assert "mu_p_hat = " in text and "no survival function" in text
