@@ -19,7 +19,13 @@ from standby._derivation.dependence import stage_formulas
 from standby._derivation.formulas import family_text
 from standby._derivation.likelihood import in_symbols
 from standby._derivation.model_formulas import ModelFormulas
-from standby._derivation.stable import StableFormulas, log_of_chance, ties_of, without_cancelling
+from standby._derivation.stable import (
+    StableFormulas,
+    in_range,
+    log_of_chance,
+    ties_of,
+    without_cancelling,
+)
 from standby._errors import InputError
 from standby._likelihood.likelihood import check_roles
 from standby._progress import pulse
@@ -42,8 +48,6 @@ _ROOM = 76
 _LONGEST_NAME = 24
 #: What the generated functions call their own variables.
 _TAKEN = re.compile(r"t\d+|[xylIO]|theta|order|out|np|special|stable|odds_[uv]|slow|fast")
-#: Past this a log is written as its value, since a large system's factorials overflow.
-_LARGE_LOG = 20
 _THETA = sp.Symbol("theta")
 _y = sp.Dummy("y", real=True)
 
@@ -147,10 +151,11 @@ class _Module:
         closed = 1 - sp.Mul(*(1 - each.reliability for each in plain))
         is_plain = not closed.has(sp.Integral, sp.Sum, sp.Piecewise) and not ties_of(closed)
         if is_plain and sp.count_ops(closed) <= _LONGEST_CLOSED_FORM:
-            form = sp.exp(stable_log(in_primitives(closed)))
+            closed = in_primitives(closed).replace(sp.gamma, lambda z: sp.exp(sp.loggamma(z)))
+            form = sp.exp(in_range(stable_log(closed)))
             with suppress(NotImplementedError):
                 for symbol in self._d.parameters:
-                    source(self._printable(form + form.diff(symbol)))
+                    source(self._printable(form.diff(symbol)))
                 return form
         found = {
             stage: failure.replace(sp.Piecewise, lambda *branches: branches[-1][0]).replace(
@@ -195,10 +200,7 @@ class _Module:
             return entry_of(part.helper.name, [*part.points, _THETA], part.key)
 
         form = sp.sympify(form).replace(sp.DiracDelta, lambda *_: 0)
-        form = form.replace(log_beta, lambda a, b: -sp.log(a * sp.binomial(a + b - 1, a)))
-        form = form.xreplace(
-            {x: x.evalf(17) for x in form.atoms(sp.log) if x.is_number and x > _LARGE_LOG}
-        )
+        form = form.replace(log_beta, lambda a, b: -sp.log(a * sp.binomial(a + b - 1, a)).evalf(17))
         form = form.replace(lambda part: isinstance(part, Named), called)
         return form.xreplace(self._names | {x: sp.Symbol(x.name) for x in form.atoms(sp.Dummy)})
 

@@ -26,6 +26,8 @@ from standby.symbolic._formulas.totals import exponential_total
 
 #: A role's name is cut to this many characters in that of a function.
 _LONGEST_NAME = 24
+#: The cube of a number with a smaller log is still a float.
+_LARGE_LOG = 200
 
 
 def log_of_chance(form: Expr) -> Expr:
@@ -53,6 +55,12 @@ def without_cancelling(product: Expr) -> Expr:
     return sp.Mul(
         *(-expm1(log_of_chance(1 - f)) if f.is_Add else sp.exp(log_of_chance(f)) for f in factors)
     )
+
+
+def in_range(form: Expr) -> Expr:
+    """With each large log as its value, since a large system's factorials overflow."""
+    logs = (each for each in sp.sympify(form).atoms(sp.log) if each.is_number and each > _LARGE_LOG)
+    return sp.sympify(form).xreplace({each: each.evalf(17) for each in logs})
 
 
 def ties_of(form: Expr) -> set[Expr]:
@@ -87,7 +95,7 @@ class StableFormulas(BlockFormulas):
         taken = {each.name for each in self.helpers}
         names = (f"{name}_{number}".removesuffix("_1") for number in count(1))
         free = next(each for each in names if each not in taken)
-        made = Helper(free, form, points, self.theta)
+        made = Helper(free, in_range(form), points, self.theta)
         self.helpers[made] = summary
         return made
 

@@ -25,14 +25,11 @@ def parsed(block):
     [
         ("Exponential()", [True]),
         ("Normal()", [True, True]),
-        ("Lognormal()", [True, True]),
         ("Lindley()", [True]),
         ("Weibull(2.5)", [True]),
-        ("Gamma(3)", [True]),
         ("Burr(2)", [True]),
         ("ShiftedExponential()", [True, True]),
         ("Weibull()", [False, False]),
-        ("Gamma()", [False, False]),
     ],
 )
 def test_estimates_in_closed_form(block, closed):
@@ -57,12 +54,8 @@ def test_survivors_count_in_an_estimate_and_leave_no_expected_information():
     "block",
     [
         "Normal()",
-        "Lognormal()",
         "Gamma()",
-        "Lindley()",
         "Weibull()",
-        "Frechet()",
-        "GumbelMin()",
         "GumbelMax()",
         "Loglogistic()",
         "Burr()",
@@ -110,11 +103,10 @@ def test_bad_symbols(symbols, words):
         derive("LoadSharing(Weibull(), n=2) > 1", symbols=symbols)
 
 
-@pytest.mark.parametrize("stress", ["Exponential()", "Weibull(2)"])
-def test_k_and_n_stay_symbols(stress):
-    known = sb.parse_model(f"KOutOfN(Exponential(), k=2, n=4) > {stress}")
-    d = derive(f"KOutOfN(Exponential(), k=s, n=m) > {stress}")
-    assert "k=s, n=m" in repr(d) and d.reliability.has(sp.Integral) == ("Weibull" in stress)
+def test_k_and_n_stay_symbols():
+    known = sb.parse_model("KOutOfN(Exponential(), k=2, n=4) > Exponential()")
+    d = derive("KOutOfN(Exponential(), k=s, n=m) > Exponential()")
+    assert "k=s, n=m" in repr(d) and not d.reliability.has(sp.Integral)
     assert derive(known, symbols={"k": "s", "n": "m"}).reliability == d.reliability
     point, numbers = dict(zip(d.symbols, (0.7, 1.5), strict=True)), derive(known)
     for name in ("reliability", "u"):

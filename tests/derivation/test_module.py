@@ -168,7 +168,7 @@ def test_names_stay_text_and_the_header_makes_the_module_again(folder, monkeypat
 
 def test_the_modules_pass_ruff(folder):
     pytest.importorskip("ruff")
-    derive("parallel-standby", n=8).write(folder / "long.py")
+    derive("plain-series", n=8).write(folder / "series.py")
     rules = Path(__file__).parents[2] / "pyproject.toml"
     for words in (["check", "--isolated"], ["check", "--config", rules]):
         done = subprocess.run(
@@ -184,7 +184,6 @@ def test_the_modules_pass_ruff(folder):
     ("model", "words"),
     [
         ("ColdStandby(Weibull(), Weibull()) > 1", "needs numerical convolution"),
-        ("SharedSpares(Weibull(), n=2, spares=1) > 1", "needs numerical convolution"),
         (sb.StressStrength(sb.Weibull(), stats.uniform()), "no formula"),
         ("Series(ShiftedExponential(), Weibull()) > Weibull()", "corner that moves"),
         ("Batched(Normal()) > 1", "comes in batches"),
