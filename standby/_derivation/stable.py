@@ -12,7 +12,7 @@ from sympy.codegen.cfunctions import expm1
 
 from standby._blocks.base import Block
 from standby._blocks.node import Node
-from standby._derivation.formulas import BlockFormulas, copula_formulas, stable_family
+from standby._derivation.formulas import BlockFormulas, copula_formulas, exact, stable_family
 from standby._derivation.notation import ascii_name
 from standby._errors import InputError
 from standby.symbolic._algebra.conditionals import sign_of, stable_forms
@@ -60,7 +60,7 @@ def without_cancelling(product: Expr) -> Expr:
 def in_range(form: Expr) -> Expr:
     """With each large log as its value, since a large system's factorials overflow."""
     logs = (each for each in sp.sympify(form).atoms(sp.log) if each.is_number and each > _LARGE_LOG)
-    return sp.sympify(form).xreplace({each: each.evalf(17) for each in logs})
+    return sp.sympify(form).xreplace({each: exact(float(each)) for each in logs})
 
 
 def ties_of(form: Expr) -> set[Expr]:
