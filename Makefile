@@ -14,7 +14,7 @@ gallery: .venv/.dev
 
 properties: .venv/.dev
 	STANDBY_CASES=300 OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 \
-		tests/properties tests/bayes/test_tails.py
+		tests/properties tests/bayes/test_tails.py tests/formulas
 
 generate: .venv/.runtime
 	$(BIN)/python -m standby.codegen

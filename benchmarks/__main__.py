@@ -2,11 +2,11 @@
 
 import sys
 
-from benchmarks import bayes, commands, conditions, known, large, scale, studies, summary
+from benchmarks import bayes, commands, conditions, formulas, known, large, scale, studies, summary
 
 BENCHMARKS = {
     each.__name__.split(".")[-1]: each
-    for each in (known, commands, bayes, conditions, summary, large, scale, studies)
+    for each in (known, formulas, commands, bayes, conditions, summary, large, scale, studies)
 }
 
 if __name__ == "__main__":

@@ -14,7 +14,8 @@ from benchmarks.timing import PeerMissing, seconds, verdict
 CASES = [(3.0, 10.0, 1.0, 0.4), (20.0, 600.0, 5.0, 0.1)]
 
 
-def _peer(name: str) -> Any:
+def peer(name: str) -> Any:
+    """A Python peer's module."""
     os.environ.setdefault("MPLBACKEND", "Agg")
     try:
         return importlib.import_module(name)
@@ -28,8 +29,8 @@ def _standby(shape: float, scale: float, mu: float, sigma: float) -> Any:
 
 
 def _reliability(shape: float, scale: float, mu: float, sigma: float) -> Any:
-    families = _peer("reliability.Distributions")
-    return _peer("reliability.Other_functions").stress_strength(
+    families = peer("reliability.Distributions")
+    return peer("reliability.Other_functions").stress_strength(
         stress=families.Lognormal_Distribution(mu=mu, sigma=sigma),
         strength=families.Weibull_Distribution(alpha=scale, beta=shape),
         show_plot=False,
@@ -39,7 +40,7 @@ def _reliability(shape: float, scale: float, mu: float, sigma: float) -> Any:
 
 
 def _openturns(shape: float, scale: float, mu: float, sigma: float) -> Any:
-    ot = _peer("openturns")
+    ot = peer("openturns")
     return (ot.WeibullMin(scale, shape) - ot.LogNormal(mu, sigma)).computeCDF(0.0)
 
 

@@ -9,7 +9,7 @@ from standby._numerics import jets
 from standby._numerics.accuracy import ledger
 from standby._numerics.jets import Jet
 from standby._numerics.span import Span
-from standby.generated.kernels.families import normal
+from standby.generated.kernels.families import lognormal, normal
 
 #: A normal score beyond this leaves out less than 1e-300.
 FARTHEST = 37.0
@@ -47,11 +47,29 @@ def score_jet(log_odds: Jet, order: int) -> Jet:
     return Jet(score.terms | {(): value})
 
 
-class ByScore:
-    """Hermite's cubics for x, or for its log distance from the ends that it has.
+def by_score(distribution: Distribution) -> "_Straight | _Cubics":
+    """The function of (scores, the row of each, order) that gives x, and for order 1 its slope."""
+    is_straight = distribution.kernels in (normal, lognormal)
+    return _Straight(distribution) if is_straight else _Cubics(distribution)
 
-    They are exact for a normal and for a lognormal input.
-    """
+
+class _Straight:
+    """A normal input, or the exponential of one."""
+
+    def __init__(self, distribution: Distribution) -> None:
+        self._means, self._sds = map(np.ravel, np.broadcast_arrays(*distribution.values))
+        self.rows, self._is_log = len(self._means), distribution.kernels is lognormal
+
+    def __call__(self, u: Floats, rows: Ints, order: int = 0) -> list[Floats]:
+        mean, sd = (each[rows] if self.rows > 1 else each for each in (self._means, self._sds))
+        if not self._is_log:
+            return [mean + sd * u, sd]
+        x = np.exp(mean + sd * u)
+        return [x, sd * x] if order else [x]
+
+
+class _Cubics:
+    """Hermite's cubics for x, or for its log distance from the ends that it has."""
 
     def __init__(self, distribution: Distribution) -> None:
         self._span = Span(distribution.lower, distribution.upper)
@@ -83,7 +101,6 @@ class ByScore:
         return float(np.fmax.reduce(np.abs(below.value - above.value - odds_at(middles)), None))
 
     def __call__(self, u: Floats, rows: Ints, order: int = 0) -> list[Floats]:
-        """x at each score, and for order 1 its slope."""
         u, cells = np.clip(u, -FARTHEST, FARTHEST), len(self._knots)
         place = (u / (_KNEE + np.abs(u)) + _LAST) * (cells / (2 * _LAST))
         cell = np.minimum(place.astype(int), cells - 1)

@@ -11,7 +11,7 @@ from standby._arrays import Bools, Floats, Ints, Real
 from standby._distributions.base import Distribution
 from standby._distributions.table import affordable
 from standby._limit_states.function import Function
-from standby._limit_states.scores import ByScore, odds_at
+from standby._limit_states.scores import by_score, odds_at
 from standby._numerics.float64 import HUGE, TINY
 from standby._numerics.jets import Jet
 from standby._numerics.rows import chunks
@@ -45,7 +45,7 @@ class LimitState:
     def __init__(self, function: Function, inputs: Sequence[Distribution]) -> None:
         self.function, self.inputs = function, [affordable(each) for each in inputs]
         #: By their places among the inputs, those that are not fixed numbers.
-        self.random = {i: ByScore(each) for i, each in enumerate(self.inputs) if not each.is_fixed}
+        self.random = {i: by_score(each) for i, each in enumerate(self.inputs) if not each.is_fixed}
         self.size = len(self.random)
         counts = [each.rows for each in self.random.values()]
         #: For each problem, its row in the inputs' batch.

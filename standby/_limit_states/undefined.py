@@ -1,13 +1,15 @@
 """The chance that a function has no value, as the root of a negative number has none."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
-from standby._arrays import Real
+from standby._arrays import Floats, Real
 from standby._distributions.base import Distribution
 from standby._limit_states.function import Function, Range
 from standby._limit_states.probability import log_mass
+from standby._limit_states.scores import odds_at
 from standby._limit_states.search import scouts
 from standby._limit_states.state import LimitState
 from standby._numerics.rows import side_by_side
@@ -37,13 +39,19 @@ def most_undefined(function: Function, inputs: Sequence[Distribution]) -> tuple[
     if (lacking := np.ravel(defined.value(list(medians.T)) < 0)).any():
         return 1.0, list(medians[lacking.argmax()])
     rows = np.linspace(0, len(medians) - 1, min(len(medians), _MOST_ROWS)).astype(int)
-    if all(each.is_fixed for each in inputs):
+    inputs = [each.take(rows) for each in inputs]
+    if not (size := sum(not each.is_fixed for each in inputs)):
         return 0.0, []
-    state = LimitState(defined, [each.take(rows) for each in inputs])
-    points = scouts(state.size)[0].T
-    if not (found := state.at_all(points) < 0).any():
+    odds = iter(_scouting(size))
+    x = [each.lower if each.is_fixed else each.near_quantile(next(odds)) for each in inputs]
+    if not (lacking := np.asarray(defined.value(x)) < 0).any():
         return 0.0, []
-    chances = np.exp(log_mass(state, 0)[0].value[:, 0])
-    row = np.array([chances.argmax()])
-    example = state.values(points[:, found[row].argmax(axis=1)], row)
-    return float(chances.max()), list(np.hstack(example))
+    chances = np.exp(log_mass(LimitState(defined, inputs), 0)[0].value)
+    place = np.argmax(lacking * chances)
+    return float(chances.max()), [np.broadcast_to(each, lacking.shape).flat[place] for each in x]
+
+
+@cache
+def _scouting(size: int) -> Floats:
+    """The log odds of each input at the scouts, as a row."""
+    return odds_at(scouts(size)[0].T[:, None])

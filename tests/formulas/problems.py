@@ -139,3 +139,9 @@ PROBLEMS = {
         lambda: 1e-9,
     ),
 }
+#: Each of these takes seconds. `make properties` runs them.
+SLOW = {
+    *("twenty exponentials, far below", "twenty exponentials, far above", "a corner of ten"),
+    "forty faces",
+    *("twenty in series", "RP54, twenty exponentials", "ripples", "outside a sphere of twenty"),
+}
