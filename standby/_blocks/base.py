@@ -16,7 +16,7 @@ from scipy import special
 
 from standby._arrays import Floats
 from standby._blocks.node import Binder, Node, batches
-from standby._blocks.parameters import MOST_UNITS, Unknown, common_shape, text
+from standby._blocks.parameters import MOST_UNITS, Unknown, Variable, common_shape, text
 from standby._blocks.roles import Measured, Place
 from standby._checks import MOST_ELEMENTS, Seed, first_offender, generator, numbers, whole_number
 from standby._distributions.base import Distribution
@@ -224,7 +224,7 @@ class Block(Node):
     def _can_be_sampled(self) -> bool:
         """Whether it is a number, or has a density on a range that no unknown moves."""
         ends = (each._values[label] for each in blocks_in(self) for label in each._thresholds)
-        moves = any(isinstance(end, Unknown) for end in ends)
+        moves = any(isinstance(end, Variable) for end in ends)
         return self._is_fixed or not (moves or self._has_atoms or self._may_be_absent)
 
     # What its data are called.

@@ -88,7 +88,7 @@ class LimitState:
 
     def excess(self, u: Floats, problems: Ints) -> Floats:
         """The function less the level, which is NaN where it has no value."""
-        out = np.empty(len(problems))
+        out: Floats = np.empty(len(problems))
         for part in chunks(len(out), _POINTS_AT_ONCE):
             out[part] = self.function.value(self.values(u[:, part], problems[part]))
         out -= self.levels[problems]
