@@ -1,10 +1,10 @@
 """Everything that is reported about one fit, computed once for text, JSON and HTML."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from standby._api.batches import batch_topics
 from standby._api.candidates import Comparison
@@ -26,7 +26,7 @@ from standby._errors import (
     sentences,
     warn,
 )
-from standby._goodness.tests import GoodnessOfFit, quick_tests
+from standby._goodness.tests import quick_tests
 from standby._mle.estimate import Estimate, Request
 from standby._progress import job
 from standby._reliability.losses import Loss, check_loss
@@ -42,6 +42,7 @@ _TOPICS: list[Callable[["Analysis"], Iterable[Topic]]] = [
     lambda analysis: condition_topics(analysis.fit),
     lambda analysis: batch_topics(analysis.fit),
 ]
+_Found = TypeVar("_Found")
 _MIRRORED = {"lower": "upper", "upper": "lower", "two-sided": "two-sided"}
 
 
@@ -97,11 +98,10 @@ class Analysis:
         earlier_warnings: Sequence[Doubt] = (),
         given: Mapping[str, Any] | None = None,
     ) -> None:
-        self.fit: Fitted = fit
-        self.settings = settings
+        self.fit, self.settings, solution = fit, settings, fit._solution
         #: The samples as a file gave them. A fit may hold others that stand in for those.
         self.given = given or {}
-        samples = fit._solution.likelihood.samples.items()
+        samples = solution.likelihood.samples.items()
         self.sources = sources or [f"{role}: {each.described()}" for role, each in samples]
         Request.checked(settings.level, settings.bound)
         check_loss(settings.loss)
@@ -110,9 +110,8 @@ class Analysis:
         if isinstance(fit, Envelope) and is_plain:
             # The others rest on one family, and would stand beside the bound as if they did not.
             usual = ["mle"]
-        if fit._solution.regularity.batches and not (
-            settings.prior or settings.loss or {*settings.intervals} & {*CREDIBLE}
-        ):
+        asks_bayes = settings.prior or settings.loss or {*settings.intervals} & {*CREDIBLE}
+        if solution.regularity.batches and not asks_bayes:
             usual = ["mle"]  # Lindley's needs many batches, and the posterior takes seconds.
         methods = [choice("method", each, METHODS) for each in settings.methods or usual]
         self.intervals = _assign_intervals(settings.intervals, methods)
@@ -128,14 +127,12 @@ class Analysis:
             #: The column of the bounds: the first that gives intervals, or else the MLE's.
             self.bounding = next(able, Column("mle", fit))
             #: By their keys in `to_dict`, with the headline first.
-            self.bounds = {key: self._bound(*each) for key, each in self._bounded().items()}
+            self.bounds = dict(self._bounds())
             self.topics = [topic for give in _TOPICS for topic in give(self)]
-            found = _attempt(lambda: quick_tests(fit._solution, settings.rng))
+            self.checks, self.why_no_checks = _attempt(lambda: quick_tests(solution, settings.rng))
         self.doubts = [*earlier_warnings, *heard]
         #: What a command adds to stand beside the bounds.
         self.leading: list[Topic] = []
-        self.checks: GoodnessOfFit | None = found[0]
-        self.why_no_checks = found[1]
         #: The candidates side by side, if the model has an `Auto`.
         self.comparison: Comparison | None = None
         if isinstance(fit, Envelope):
@@ -239,32 +236,23 @@ class Analysis:
         with concerning(column.method, quantity.name):
             return METHODS[column.method].estimate(column.estimator, quantity, options)
 
-    def _bounded(self) -> dict[str, tuple[str, Quantity, float]]:
-        """The name, the quantity and the confidence level of each bound."""
-        level, of = self.settings.level, self.quantities
-        wanted = {"lower_bound": ("lower confidence bound", RELIABILITY, level)}
-        if not self.has_stress:
-            wanted = {
-                f"{letter.lower()}_basis": (
-                    f"{letter}-basis value",
-                    of[f"quantile_{q}"],
-                    BASIS_LEVEL,
-                )
-                for letter, q in BASES.items()
-            }
-        return wanted | {
-            f"quantile_{q}_bound": (f"lower bound on the {q} quantile", of[f"quantile_{q}"], level)
-            for q in self.settings.quantiles
-        }
+    def _bounds(self) -> Iterator[tuple[str, Bound]]:
+        level = self.settings.level
+        if self.has_stress:
+            yield "lower_bound", self._bound("lower confidence bound", RELIABILITY.name, level)
+        for letter, q in {} if self.has_stress else BASES.items():
+            basis = self._bound(f"{letter}-basis value", f"quantile_{q}", BASIS_LEVEL)
+            yield f"{letter.lower()}_basis", basis
+        for q in self.settings.quantiles:
+            bound = self._bound(f"lower bound on the {q} quantile", f"quantile_{q}", level)
+            yield f"quantile_{q}_bound", bound
 
-    def _bound(self, name: str, quantity: Quantity, level: float) -> Bound:
-        column = self.bounding
-        found = column.estimates.get(quantity)
-        if found is not None and (found.bound, found.confidence_level) == ("lower", level):
-            return Bound(name, quantity, found, "")
-        return Bound(
-            name, quantity, *_attempt(partial(self._lower, column.estimator, quantity, level))
-        )
+    def _bound(self, name: str, key: str, level: float) -> Bound:
+        column, quantity = self.bounding, self.quantities[key]
+        found, why_none = column.estimates.get(quantity), ""
+        if found is None or (found.bound, found.confidence_level) != ("lower", level):
+            found, why_none = _attempt(partial(self._lower, column.estimator, quantity, level))
+        return Bound(name, quantity, found, why_none)
 
     def _lower(self, estimator: Any, quantity: Quantity, level: float) -> Estimate:
         method = self.bounding.method
@@ -327,15 +315,15 @@ class Analysis:
 
 
 def _quantities(fit: Fitted, shares: Sequence[float]) -> dict[str, Quantity]:
-    def quantiles(shares: Iterable[float]) -> dict[str, Quantity]:
-        return {f"quantile_{q}": fit._quantity(partial(quantile_of, q=q)) for q in shares}
+    is_unloaded = isinstance(fit.model, Unloaded)
+    shares = [*BASES.values(), *shares] if is_unloaded else shares
+    quantiles = {f"quantile_{q}": fit._quantity(partial(quantile_of, q=q)) for q in shares}
+    if is_unloaded:
+        return quantiles | {"mean": mean_of(fit._solution.named)}
+    return {name: each for name, each in QUANTITIES.items() if fit._gives(each)} | quantiles
 
-    if isinstance(fit.model, Unloaded):
-        return quantiles([*BASES.values(), *shares]) | {"mean": mean_of(fit._solution.named)}
-    return {name: each for name, each in QUANTITIES.items() if fit._gives(each)} | quantiles(shares)
 
-
-def _attempt(compute: Any) -> tuple[Any, str]:
+def _attempt(compute: Callable[[], _Found]) -> tuple[_Found | None, str]:
     """A result and no reason, or None and the reason."""
     try:
         return compute(), ""

@@ -68,6 +68,7 @@ def answer(analysis: Analysis) -> list[Section]:
     # What has no title of its own, such as a verdict, follows the headline at once.
     items[1:1] = (item for each in leading if not each.title for item in each.items)
     items += _reliability(analysis) if analysis.has_stress else _mean(analysis)
+    items += in_use(analysis.fit)
     if analysis.comparison:
         items += analysis.comparison.sentence(), *analysis.comparison.cautions()
     items += (rejection := list(_rejection(analysis)))
@@ -87,14 +88,11 @@ def premises(analysis: Analysis) -> list[Section]:
 def details(analysis: Analysis) -> list[Section]:
     """All that follows the answer and its premises."""
     of_best = f" of {analysis.comparison.candidates[0].name}" if analysis.comparison else ""
+    table, has_any = _parameters(analysis.fit, analysis.standard_errors), analysis.fit.params
     return [
         Section("Data", [Literal(line) for line in analysis.sources]),
         Section("Candidates", analysis.comparison.items() if analysis.comparison else []),
-        Section(
-            f"Parameters{of_best}",
-            [_parameters(analysis.fit, analysis.standard_errors), *_parameter_notes(analysis)]
-            * bool(analysis.fit.params),
-        ),
+        Section(f"Parameters{of_best}", [table, *_parameter_notes(analysis)] if has_any else []),
         Section("Estimates", [_estimates(analysis), *_estimate_notes(analysis)]),
         *(topic.section for topic in analysis.topics),
         Section(f"Fit checks{of_best}", list(_checks(analysis)), alarming=analysis.is_rejected),
@@ -141,19 +139,17 @@ def _assumed(analysis: Analysis) -> Iterator[str]:
     elif analysis.comparison and analysis.bounding.method == "mle":
         yield "One of the candidates that are kept is the true family, in its tails too."
     else:
-        which = "The best candidate's" if analysis.comparison else "The model's"
-        yield f"{which} distributions are the true ones, in their tails too."
+        yield "The distributions are of the families that were fitted, in their tails too."
     if method.is_bayesian:
         yield f"The bound rests on {analysis.prior}."
-    if fit._solution.regularity.batches:
+    if batches := fit._solution.regularity.batches:
         yield "The batches are a random sample, and every figure is for an item from a new one."
     else:
         yield "The specimens are independent, and stand for the items in service."
     if any(len(node._children) * node._copies > 1 for node in blocks_in(fit.model)):
-        yield "The parts of the model vary independently, but for any batch that they share."
+        yield f"The parts vary independently{', but for a batch that they share' * bool(batches)}."
     if analysis.has_stress and not any(x.stress._is_fixed or x.copula for x in fit.model._stages):
         yield "The stress is independent of the strength."
-    yield from in_use(fit)
 
 
 def _bound(analysis: Analysis, bound: Bound) -> str:
@@ -179,10 +175,9 @@ def _mean(analysis: Analysis) -> Iterator[str]:
 
 def _reliability(analysis: Analysis) -> Iterator[str]:
     found = analysis.answer
-    is_aside = bool(found.doubtful) and found.estimator != analysis.bounding.method
     limits = "" if found is analysis.bounds["lower_bound"].found else _with_limits(found)
     yield (
-        f"R = {figure(found.value, found.quantity)}{' (!)' * is_aside} is the estimated "
+        f"R = {figure(found.value, found.quantity)} is the estimated "
         f"probability that the system survives {load_in_words(analysis) or 'its stress'}"
         f"{limits} ({_source(found)})."
     )
@@ -293,12 +288,8 @@ def _interval_names(column: Column) -> str:
 def _estimate_notes(analysis: Analysis) -> Iterator[str]:
     if any(each.doubtful for column in analysis.columns for each in column.estimates.values()):
         yield "(!) marks a figure that has a warning."
-    bearing = analysis.cautions
-    yield from dict.fromkeys(
-        f"- {title(each.method)} (!): {each}"
-        for each in analysis.doubts
-        if each.method and str(each) not in bearing
-    )
+    aside = (x for x in dict.fromkeys(analysis.doubts) if str(x) not in analysis.cautions)
+    yield from dict.fromkeys(f"- {title(x.method)} (!): {x}" for x in aside if x.method)
     if any(column.estimates and METHODS[column.method].is_bayesian for column in analysis.columns):
         if loss := analysis.settings.loss:
             yield (

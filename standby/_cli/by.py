@@ -24,13 +24,11 @@ def run(
     data.keep_piped(args)
     others = [each for each in args.where or () if key(each.partition("=")[0]) != key(args.by)]
 
-    def choosing(where: list[str] | None) -> argparse.Namespace:
-        return argparse.Namespace(**vars(args) | {"where": where})
-
     groups: dict[str, Analysis | str] = {}
-    for label in data.labels(choosing(args.where), args.by):
+    for label in data.labels(args, args.by):
+        own = vars(args) | {"where": [*others, f"{args.by}={label}"]}
         try:
-            groups[label] = analyse(choosing([*others, f"{args.by}={label}"]))
+            groups[label] = analyse(argparse.Namespace(**own))
         except (InputError, EstimationError) as error:
             groups[label] = str(error)
     done = {label: each for label, each in groups.items() if not isinstance(each, str)}

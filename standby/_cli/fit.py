@@ -4,7 +4,6 @@ import argparse
 import sys
 
 from standby._api.analysis import Analysis, Settings
-from standby._api.fit import Fit
 from standby._api.methods import METHODS
 from standby._api.models import StressStrength, UserModel
 from standby._api.summary import answer, sections
@@ -23,16 +22,14 @@ _EXAMPLES = """\
 examples:
   standby fit strengths.csv --load 120     # the family is unknown, and the bound allows for that
   standby fit strengths.csv --load 120 --require 0.999 --title "Bracket" --unit MPa --report b.html
-  standby fit strengths.csv --quantile 0.05,0.001 --load 100,120,140
+  standby fit strengths.csv --model "Weibull()" --quantile 0.05,0.001 --load 100,120,140
   standby fit strengths.csv                # no stress: the A- and B-basis values
   standby fit fluid_totals.csv --model parallel-standby -n 3
-  standby fit fluid_totals.csv --model parallel-standby -n 3 --report fluid.html
   standby fit fluid_parts.csv --model series-standby -n 3 --method posterior --interval hpd
   standby fit tests.xlsx --model "KOutOfN(Weibull(), k=2, n=3) > Lognormal()" \\
       --column unit=Strength --column stress=Load
   standby fit fibres.csv --model "Weibull() > Weibull()" --group gauge_mm --value gpa \\
       --column unit=10 --column stress=20
-  standby fit strengths.csv --model "Weibull()" --load 120
   standby fit lives.csv --condition kV=power --at kV=20 --load 100
 
 roles, which name what was measured:
@@ -51,65 +48,31 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.usage = "%(prog)s FILE [--load LOAD] [--model MODEL [-n N]] [options]"
     parser.epilog = _EXAMPLES + options.PRESETS_HELP
-    parser.add_argument("file", metavar="FILE", help="CSV, TSV or xlsx, or - for standard input")
+    add, share = parser.add_argument, options.probability
+    add("file", metavar="FILE", help="CSV, TSV or xlsx, or - for standard input")
     subject.add_flags(parser, "a fixed design load, in the unit of the strengths, or several")
-    parser.add_argument(
-        "--require",
-        type=options.probability,
-        metavar="R",
-        help="what the lower bound must reach, at every load; if it does not, the exit status is 1",
-    )
-    parser.add_argument(
-        "--quantile",
-        action="extend",
-        type=lambda text: [options.probability(each) for each in text.split(",")],
-        metavar="Q",
-        help="also bound the strength below which this share lies, as in 0.1,0.01",
-    )
-    parser.add_argument("--by", metavar="COLUMN", help="one result for each label in this column")
+    add("--require", type=share, metavar="R", help="exit with 1 unless the bound reaches this")
+    quantiles = "bound these quantiles of the strength too, as in 0.1,0.01"
+    add("--quantile", action="extend", type=lambda x: [*map(share, x.split(","))], help=quantiles)
+    add("--by", metavar="COLUMN", help="one result for each label in this column")
     data.add_file_flags(parser)
 
-    group = parser.add_argument_group("estimating")
-    group.add_argument(
-        "--method",
-        action="extend",
-        type=options.words,
-        help=f"{', '.join(METHODS)}; repeat it or use commas (default: the first three)",
-    )
-    group.add_argument(
+    add = parser.add_argument_group("estimating").add_argument
+    methods = f"{', '.join(METHODS)}; repeat it or use commas (default: the first three)"
+    add("--method", action="extend", type=options.words, help=methods)
+    add(
         "--prior",
         action="append",
         default=[],
         help='default, noninformative, moment, SHAPE,RATE, "gamma(2, 2)", "normal(0, 10)" or '
         '"beta(1, 1)"; NAME=PRIOR sets one parameter\'s (repeatable)',
     )
-    group.add_argument(
-        "--loss",
-        help='"Linex(C)" or "EntropyLoss(C)", for the Bayes estimates (default: squared error)',
-    )
-    group.add_argument(
-        "--interval",
-        action="extend",
-        type=options.words,
-        help="; ".join(
-            f"for {n}: {', '.join(m.intervals)}" for n, m in METHODS.items() if m.intervals
-        ),
-    )
-    group.add_argument(
-        "--level", type=options.probability, default=0.95, help="confidence level (default: 0.95)"
-    )
-    group.add_argument(
-        "--bound",
-        choices=("two-sided", "lower", "upper"),
-        default="two-sided",
-        help="which limits of R to give (default: two-sided)",
-    )
-    group.add_argument(
-        "--seed",
-        type=options.whole_number,
-        default=0,
-        help="for mcmc, the bootstrap and the fit checks (default: 0)",
-    )
+    add("--loss", help='"Linex(C)" or "EntropyLoss(C)", for Bayes estimates (default: squared)')
+    kinds = (f"for {name}: {', '.join(m.intervals)}" for name, m in METHODS.items() if m.intervals)
+    add("--interval", action="extend", type=options.words, help="; ".join(kinds))
+    sides = "two-sided", "lower", "upper"
+    add("--bound", choices=sides, default=sides[0], help="which limits of R (default: two-sided)")
+    options.add_sampling_flags(add)
     report.add_flags(parser)
 
 
@@ -129,41 +92,17 @@ def _analyse(args: argparse.Namespace) -> Analysis | str:
         except InputError as error:
             text = _without_mle(model, samples, args, error)
             return "\n\n".join([text, *(f"- {each}" for each in warnings)])
-        fits = {
-            load: data.fitted(StressStrength(model._strengths[0], load), samples)
-            for load in (args.load or [])[:-1]
-        }
-    settings = Settings(
-        args.method or (),
-        joined(priors, fit),
-        args.interval or (),
-        args.level,
-        args.bound,
-        args.seed,
-        loss,
-        args.quantile or (),
-        args.unit,
-    )
+        loaded = {x: StressStrength(model._strengths[0], x) for x in (args.load or [])[:-1]}
+        lesser = {load: data.fitted(each, samples) for load, each in loaded.items()}
+    how = args.interval or (), args.level, args.bound, args.seed, loss, args.quantile or ()
+    settings = Settings(args.method or (), joined(priors, fit), *how, args.unit)
     analysis = Analysis(fit, settings, samples.sources, warnings, samples)
-    if fits or args.require:
-        _judge(analysis, fit, fits, args)
+    if lesser or args.require:
+        from standby._sizing.verdict import at_loads, verdict
+
+        analysis.leading += at_loads(analysis, lesser, args.require)
+        analysis.leading += verdict(analysis, fit, args.require, has_remedies=args.by is None)
     return analysis
-
-
-def _judge(analysis: Analysis, fit: Fit, fits: dict[float, Fit], args: argparse.Namespace) -> None:
-    """Set the verdict, and the `fits` at any lesser loads, beside the bound."""
-    from standby._sizing.verdict import at_loads, remedies, verdict
-
-    if fits:
-        analysis.leading.append(at_loads(analysis, fits | {args.load[-1]: fit}, args.require))
-    if args.require:
-        analysis.leading.append(verdict(analysis, args.require))
-        if _falls_short(analysis) and analysis.bounds["lower_bound"].found and args.by is None:
-            analysis.leading.append(remedies(analysis, fit, args.require))
-
-
-def _falls_short(analysis: Analysis | str) -> bool:
-    return isinstance(analysis, str) or not analysis.facts["verdict"]["shown"]
 
 
 def run(args: argparse.Namespace) -> int:
@@ -174,7 +113,8 @@ def run(args: argparse.Namespace) -> int:
         report.prepare(args)
         results = [_analyse(args)]
         _show(results[0], args)
-    return _NOT_SHOWN if args.require and any(map(_falls_short, results)) else 0
+    shown = (isinstance(each, Analysis) and each.facts["verdict"]["shown"] for each in results)
+    return _NOT_SHOWN if args.require and not all(shown) else 0
 
 
 def _show(analysis: Analysis | str, args: argparse.Namespace) -> None:
@@ -204,10 +144,6 @@ def _without_mle(
         fits = [model.fit_by(name, **samples) for name in methods]
     except InputError:
         raise error from None
-    summaries = (
-        each.summary(
-            interval=intervals[0], confidence_level=args.level, bound=args.bound, rng=args.seed
-        )
-        for each in fits
-    )
+    asked = {"interval": intervals[0], "confidence_level": args.level, "bound": args.bound}
+    summaries = (each.summary(**asked, rng=args.seed) for each in fits)
     return "\n\n".join([*summaries, f"There is no MLE, and so no fit check. {error}"])

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
 from functools import reduce
@@ -65,6 +66,12 @@ def add_preset_flags(parser: argparse.ArgumentParser) -> None:
         metavar="CONDITION=VALUE",
         help="a condition of use, for a model with laws, as in kV=20 (repeatable)",
     )
+
+
+def add_sampling_flags(add: Callable[..., object], level: float | None = 0.95) -> None:
+    """Add --level and --seed."""
+    add("--level", type=probability, default=level, help="confidence level (default: 0.95)")
+    add("--seed", type=whole_number, default=0, help="for whatever is simulated (default: 0)")
 
 
 def counts(args: argparse.Namespace) -> dict[str, int | None]:

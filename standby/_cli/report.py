@@ -3,6 +3,7 @@
 import argparse
 import datetime
 import os
+import re
 import shlex
 from collections.abc import Sequence
 
@@ -31,10 +32,8 @@ def prepare(args: argparse.Namespace) -> None:
         return
     if not args.report.strip() or args.report == "-":
         raise InputError("--report needs the name of a file, such as report.html.")
-    for source in filter(None, (args.file, args.stress)):
-        if all(map(os.path.exists, (source, args.report))) and os.path.samefile(
-            source, args.report
-        ):
+    for source in filter(os.path.exists, filter(None, (args.file, args.stress))):
+        if os.path.exists(args.report) and os.path.samefile(source, args.report):
             raise InputError(f"--report {args.report} is the data file. Choose another name.")
     if os.path.splitext(args.report)[1].lower() in (".pdf", ".doc", ".docx", ".xlsx", ".csv"):
         raise InputError(
@@ -55,6 +54,11 @@ def write(args: argparse.Namespace, answer: Sequence[Section], analysis: Analysi
     record += [("Unit", args.unit)] * bool(args.unit)
     for name, digest in data.fingerprints(args):
         record += ("File", name), ("SHA-256", digest)
-    record.append(("Command", shlex.join(["standby", *args.words])))
+    record.append(("Command", " ".join(["standby", *map(_quoted, args.words)])))
     write_atomically(args.report, page(args.title, record, answer, analysis), overwrite=args.force)
     complain(f"standby {args.command}", f"wrote {args.report}")
+
+
+def _quoted(word: str) -> str:
+    """For a shell. Model text holds single quotes, which are easier to read inside double ones."""
+    return f'"{word}"' if "'" in word and not re.search(r'["$`!\\]', word) else shlex.quote(word)

@@ -29,7 +29,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add, whole, probability = parser.add_argument, options.whole_number, options.probability
     add("model", metavar="MODEL", help="the true model, with every parameter known")
     add("--target", required=True, type=probability, metavar="R", help="as in 0.999")
-    add("--level", type=probability, default=0.95, help="one-sided confidence (default: 0.95)")
     add("--power", type=probability, default=0.8, help="the chance of success (default: 0.8)")
     add("--roles", help="what is measured, as in unit,stress (default: the strength's parts)")
     add(
@@ -45,7 +44,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--interval", type=str.lower, help=", ".join(INTERVALS))
     add("--replications", type=whole, metavar="COUNT", help="tests for each n (default: 2000)")
     add("--limit", type=whole, default=10_000, metavar="COUNT", help="largest n (default: 10000)")
-    add("--seed", type=whole, default=0, help="for the simulation (default: 0)")
+    options.add_sampling_flags(add)
     add("--json", action="store_true", help="print JSON instead of text")
     options.add_preset_flags(parser)
 

@@ -45,39 +45,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.usage = "%(prog)s (MODEL | FILE [--model MODEL]) [--load LOAD] --target R [options]"
     parser.epilog = _EXAMPLES + options.PRESETS_HELP
-    parser.add_argument(
-        "source", nargs="?", metavar="MODEL | FILE", help="a known model, or a data file"
-    )
+    add = parser.add_argument
+    add("source", nargs="?", metavar="MODEL | FILE", help="a known model, or a data file")
     subject.add_flags(parser, "a fixed design load, in the unit of the strengths")
-    parser.add_argument(
-        "--target", required=True, type=options.probability, metavar="R", help="as in 0.999"
-    )
-    parser.add_argument(
+    add("--target", required=True, type=options.probability, metavar="R", help="as in 0.999")
+    add(
         "--vary",
-        help="n, spares, a block's name, factor (on the whole strength), a condition, or a "
+        help="n, spares, a block's name, factor (on the whole strength), load, a condition, or a "
         "parameter such as unit.scale (default: n if there is one, or else with --load factor)",
     )
-    parser.add_argument(
-        "--limit",
-        type=options.whole_number,
-        metavar="COUNT",
-        help="the largest count to try (default: 100000 for n, otherwise 1000)",
-    )
+    limit = "the largest count to try (default: 100000 for n, otherwise 1000)"
+    add("--limit", type=options.whole_number, metavar="COUNT", help=limit)
 
-    group = parser.add_argument_group("with data")
-    group.add_argument(
-        "--level", type=options.probability, help="one-sided confidence level (default: 0.95)"
-    )
-    group.add_argument("--interval", type=str.lower, help=", ".join(INTERVALS))
-    group.add_argument(
-        "--point", action="store_true", help="size by the estimate of R, not by its lower bound"
-    )
-    group.add_argument(
-        "--seed",
-        type=options.whole_number,
-        default=0,
-        help="for the bootstrap and the fit checks (default: 0)",
-    )
+    add = parser.add_argument_group("with data").add_argument
+    add("--interval", type=str.lower, help=", ".join(INTERVALS))
+    add("--point", action="store_true", help="size by the estimate of R, not by its lower bound")
+    options.add_sampling_flags(add, level=None)
     data.add_file_flags(parser)
     report.add_flags(parser)
 
@@ -126,9 +109,7 @@ def _source(args: argparse.Namespace) -> tuple[str | None, str | None]:
     if args.model or (args.load and (is_file or source == "-" or os.path.exists(source))):
         return args.source, args.model
     if is_file or not source:
-        raise InputError(
-            "Give a model with known parameters, or a data file and --model or --load."
-        )
+        raise InputError("Give a known model, or a data file and --model or --load.")
     return None, source
 
 
@@ -138,8 +119,7 @@ def _report(
     """The page, with the analysis of any data as its evidence."""
     sections = [each for each in _sections(found, samples.sources) if each.title != "Data"]
     if fit is None:
-        warnings = Section("Warnings", sentences(heard), alarming=bool(heard))
-        report.write(args, [*sections, warnings], None)
+        report.write(args, [*sections, Section("Warnings", sentences(heard), bool(heard))], None)
         return
     if found.vary in fit.model.conditions:
         fit = fit.at(conditions_of_use(found.model))

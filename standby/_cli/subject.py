@@ -1,8 +1,8 @@
 """The model that `fit` and `size` take to a file: --model, or else Auto(), with any --load."""
 
-import argparse
 import math
 import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 
 from standby._api.models import StressStrength, UserModel
@@ -19,14 +19,12 @@ _NO_STRESS = "no stress: for R, add --load LOAD or --column stress=NAME"
 _MOST_LOADS = 100
 
 
-def add_flags(parser: argparse.ArgumentParser, load_help: str) -> None:
+def add_flags(parser: ArgumentParser, load_help: str) -> None:
     """Add --load, --model, --condition and what completes a model."""
-    parser.add_argument("--load", type=_loads, help=load_help)
-    parser.add_argument(
-        "--model",
-        help=f"{options.MODEL_HELP} (default: Auto() for the strength, and for any stresses)",
-    )
-    parser.add_argument(
+    add = parser.add_argument
+    add("--load", type=_loads, help=load_help)
+    add("--model", help=f"{options.MODEL_HELP} (default: Auto() for strengths and stresses)")
+    add(
         "--condition",
         action="append",
         default=[],
@@ -43,25 +41,17 @@ def _loads(text: str) -> list[float]:
     except ValueError:
         loads = [math.nan]
     if not all(map(math.isfinite, loads)) or len(loads) > _MOST_LOADS:
-        raise argparse.ArgumentTypeError(
-            f"{text[:60]!r} must be one number, as in 120.5, or up to {_MOST_LOADS} with commas"
-        )
+        raise ArgumentTypeError(f"{text[:60]!r} must be one number, or up to {_MOST_LOADS} of them")
     # 1,200 and 120,5 are hardly two loads, and the larger part is less than was meant.
     if re.fullmatch(r"\d+,\d{1,3}", text) and loads[-1] > 10 * loads[0]:
-        raise argparse.ArgumentTypeError(
-            f"{text} may be one number: write it as in 1200.5. For two, write {text}.0"
-        )
+        raise ArgumentTypeError(f"{text} may be one number. Write 1200.5, or for two {text}.0")
     return loads
 
 
-def model(
-    args: argparse.Namespace, written: UserModel | None, batched: Sequence[str] = ()
-) -> UserModel:
+def model(args: Namespace, written: UserModel | None, batched: Sequence[str] = ()) -> UserModel:
     """The model at the greatest load. With none written, it has a stress in case a file does."""
     if (found := written) and args.condition:
-        raise InputError(
-            "With --model, put the laws in its text, as in Weibull(scale=Power('kV'))."
-        )
+        raise InputError("With --model, put laws in its text, as in Weibull(scale=Power('kV')).")
     if found is None:
         if args.set or args.family or any(n is not None for n in options.counts(args).values()):
             raise InputError("--set, --family and -n complete a model, so they need --model.")
@@ -78,7 +68,7 @@ def model(
     return StressStrength(found.strength, args.load[-1])
 
 
-def read(path: str, found: UserModel, args: argparse.Namespace) -> tuple[UserModel, Data]:
+def read(path: str, found: UserModel, args: Namespace) -> tuple[UserModel, Data]:
     """The samples, and the model. With no --model, it takes any batches and stresses from them."""
     is_open = args.model is None and args.load is None
     seeks = args.model is None or any(block._in_batches for block in blocks_in(found))

@@ -109,10 +109,9 @@ class _Painter:
         return _box([self._caption(block, family), *values], "part")
 
     def _caption(self, block: Block, words: str) -> str:
-        role = self._roles.get(id(block))
-        return (
-            words if role is None else f"{role if len(role) < 30 else role[:27] + '...'}: {words}"
-        )
+        if (role := self._roles.get(id(block))) is None:
+            return words
+        return f"{role if len(role) < 30 else role[:27] + '...'}: {words}"
 
     def _value(self, value: Any) -> str:
         if conditions := getattr(value, "_conditions", None):
@@ -156,11 +155,8 @@ def _stack(shapes: Sequence[_Shape], switched: bool = False) -> _Shape:
     height = sum(shape.height + _GAP for shape in shapes) - _GAP
     y, svg = 0.0, ""
     for place, shape in enumerate(shapes):
-        left, level, dashed = (
-            (width - shape.width) / 2,
-            y + shape.height / 2,
-            switched and place > 0,
-        )
+        left, level = (width - shape.width) / 2, y + shape.height / 2
+        dashed = switched and place > 0
         svg += _wire(f"M{_RAIL},{height / 2:g}V{level:g}H{left:g}", dashed)
         svg += _wire(f"M{width - _RAIL:g},{height / 2:g}V{level:g}H{width - left:g}", dashed)
         svg += shape.at(left, y)

@@ -116,12 +116,9 @@ def _with_bases(fit: Fit, analysis: Analysis, ax: "Axes") -> None:
 
 def of_fit(fit: Fit, analysis: Analysis) -> Wanted:
     """The plots that show one fit."""
-    settings = analysis.settings
+    settings, solution = analysis.settings, fit._solution
     for role in list(fit.sizes)[:_MOST_SAMPLES]:
-        block, labels = (
-            fit._solution.named.roles[role],
-            fit._solution.likelihood.samples[role].labels,
-        )
+        block, labels = solution.named.roles[role], solution.likelihood.samples[role].labels
         for name in numeric_conditions(block)[:_MOST_SAMPLES]:
             draw = partial(plots.condition, fit, name, role, confidence_level=settings.level)
             yield f"Quantiles of {role} against {name}, and the bound in use.", draw
@@ -145,11 +142,5 @@ def of_fit(fit: Fit, analysis: Analysis) -> Wanted:
         yield "Each input's share at the design point.", partial(plots.shares, fit)
     for column in analysis.columns:
         if column.method == "posterior" and (found := column.estimates.get(RELIABILITY)):
-            draw = partial(
-                plots.posterior,
-                fit,
-                settings.prior,
-                interval=str(found.interval),
-                confidence_level=settings.level,
-            )
-            yield "The posterior distribution of R.", draw
+            draw = partial(plots.posterior, fit, settings.prior, confidence_level=settings.level)
+            yield "The posterior distribution of R.", partial(draw, interval=str(found.interval))

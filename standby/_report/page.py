@@ -15,28 +15,19 @@ from standby._report.samples import listing, statistics
 
 _PAGE = """\
 <!DOCTYPE html>
-<html lang="en">
-<head>
+<html lang="en"><head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{title}</title>
 <link rel="icon" href="data:,">
 <style>
 {style}</style>
-</head>
-<body>
-<main>
+</head><body><main>
 <h1>{title}</h1>
-{body}</main>
-</body>
-</html>
+{body}</main></body></html>
 """
-_SIGNATURES = Table(
-    [
-        ["", "Name", "Signature", "Date"],
-        *([f"{step} by", "", "", ""] for step in ("Prepared", "Checked", "Approved")),
-    ]
-)
+_SIGNERS = [[f"{step} by", "", "", ""] for step in ("Prepared", "Checked", "Approved")]
+_SIGNATURES = Table([["", "Name", "Signature", "Date"], *_SIGNERS])
 
 
 def framed(title: str, body: str) -> str:

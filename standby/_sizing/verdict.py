@@ -1,7 +1,8 @@
 """Whether a bound shows a required R, and what would show it if it does not."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import ROUND_CEILING, Context
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -12,7 +13,7 @@ from standby._api.fit import Fit
 from standby._api.summary import load_in_words, measure
 from standby._document import Section, Table, Topic
 from standby._errors import EstimationError, InputError, collecting_warnings
-from standby._mle.estimate import figure
+from standby._mle.estimate import Estimate, figure
 from standby._reliability.quantities import RELIABILITY
 from standby._sizing.answer import beside_target, claim, reaches
 from standby._sizing.search import size
@@ -21,56 +22,53 @@ from standby._sizing.search import size
 _POWER = 0.8
 
 
-def is_shown(low: float | None, required: float) -> bool:
-    """Whether there is a bound, and it reaches what is required."""
-    return low is not None and reaches(low, required)
-
-
-def verdict(analysis: Analysis, required: float) -> Topic:
-    """One sentence, to follow the bound."""
-    found = analysis.bounds["lower_bound"].found
-    shown, load = is_shown(found and found.low, required), load_in_words(analysis)
-    words = f"The requirement {claim(required, None)} {load and f'at {load} '}is "
+def verdict(
+    analysis: Analysis, fit: Fit, required: float | None, has_remedies: bool
+) -> Iterator[Topic]:
+    """A sentence to follow the bound, and the stronger part or larger test that it may call for."""
+    if required is None:
+        return
+    found, load = analysis.bounds["lower_bound"].found, load_in_words(analysis)
     if found is None:
-        words += "NOT SHOWN, since there is no bound."
-    elif not shown:
-        words += f"NOT SHOWN: the bound, {beside_target(found.low, required)}, falls short."
-    else:
+        shown, words = False, "NOT SHOWN, since there is no bound"
+    elif shown := reaches(found.low, required):
         is_doubted = analysis.cautions or analysis.is_rejected
-        words += "SHOWN, subject to the warnings below." if is_doubted else "SHOWN."
-    facts = {"verdict": {"required": required, "shown": shown}}
-    return Topic(Section("", [words], alarming=not shown), facts)
+        words = "SHOWN, subject to the doubts below" if is_doubted else "SHOWN"
+    else:
+        words = f"NOT SHOWN: the bound, {beside_target(found.low, required)}, falls short"
+    words = f"The requirement {claim(required, None)} {load and f'at {load} '}is {words}."
+    facts = {"required": required, "shown": shown}
+    yield Topic(Section("", [words], alarming=not shown), {"verdict": facts})
+    if found and has_remedies and not shown:
+        factor, stronger = _factor(analysis, fit, required)
+        sizes, larger = _sizes(analysis, found, required)
+        section = Section("What would show it", [f"- {stronger}", f"- {larger}"])
+        yield Topic(section, {"remedies": {"factor": factor, "sizes": sizes}})
 
 
-def at_loads(analysis: Analysis, fits: Mapping[float, Fit], required: float | None) -> Topic:
-    """R and its bound at each load."""
-    rows, facts = [["Load", "R", "Lower bound", "Requirement" * bool(required)]], []
-    for load, fit in fits.items():
-        own = analysis.bounds["lower_bound"].found
-        found = own if fit is analysis.fit else analysis.bound_of(fit)
-        low = found and found.low
-        facts.append({"load": load, "lower_bound": found and found.to_dict()})
-        numbers = (figure(x, RELIABILITY.name) or "-" for x in (found and found.value, low))
-        shown = "" if required is None else "shown" if is_shown(low, required) else "NOT shown"
+def at_loads(
+    analysis: Analysis, lesser: Mapping[float, Fit], required: float | None
+) -> Iterator[Topic]:
+    """R and its bound at each of the lesser loads, and at its own."""
+    bounds = {load: analysis.bound_of(fit) for load, fit in lesser.items()}
+    if not bounds:
+        return
+    bounds[analysis.fit.model.stress.value] = analysis.bounds["lower_bound"].found
+    rows = [["Load", "R", "Lower bound", "Requirement" * bool(required)]]
+    for load, x in bounds.items():
+        numbers = (figure(each, RELIABILITY.name) or "-" for each in (x and x.value, x and x.low))
+        shown = "" if not required else "shown" if x and reaches(x.low, required) else "NOT shown"
         rows.append([measure(load, analysis, exactly=True), *numbers, shown])
-    return Topic(Section("At each load", [Table(rows)]), {"loads": facts})
-
-
-def remedies(analysis: Analysis, fit: Fit, required: float) -> Topic:
-    """The stronger part, and the larger test, that would show it."""
-    (factor, stronger), (sizes, larger) = (f(analysis, fit, required) for f in (_factor, _sizes))
-    section = Section("What would show it", [f"- {stronger}", f"- {larger}"])
-    return Topic(section, {"remedies": {"factor": factor, "sizes": sizes}})
+    facts = [{"load": load, "lower_bound": x and x.to_dict()} for load, x in bounds.items()]
+    yield Topic(Section("At each load", [Table(rows)]), {"loads": facts})
 
 
 def _factor(analysis: Analysis, fit: Fit, required: float) -> tuple[float | None, str]:
-    level, interval = analysis.settings.level, analysis.intervals.get("mle")
-    rng = analysis.settings.rng
+    settings, interval = analysis.settings, analysis.intervals.get("mle")
+    search = partial(size, confidence_level=settings.level, interval=interval, rng=settings.rng)
     try:
         with collecting_warnings() as heard:
-            found = size(
-                fit, required, vary="factor", confidence_level=level, interval=interval, rng=rng
-            )
+            found = search(fit, required, vary="factor")
     except (EstimationError, InputError) as error:
         return None, f"No factor on the strength can be given. {error}"
     if found.value is None:
@@ -82,10 +80,9 @@ def _factor(analysis: Analysis, fit: Fit, required: float) -> tuple[float | None
     return found.value, f"A strength {factor:g} times as great, all else equal{whose}.{doubt}"
 
 
-def _sizes(analysis: Analysis, fit: Fit, required: float) -> tuple[dict[str, int] | None, str]:
+def _sizes(analysis: Analysis, found: Estimate, required: float) -> tuple[object, str]:
     """On the scale of normal scores, a bound lies below its estimate by a constant over √n."""
-    found, compared = analysis.bounds["lower_bound"].found, analysis.comparison
-    assert found is not None
+    fit, compared = analysis.fit, analysis.comparison
     if found.value <= required:
         return None, "No number of specimens would, since the estimate itself falls short."
     rivals = {"": (found.value, found.low)}

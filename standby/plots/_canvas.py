@@ -20,7 +20,7 @@ BLUE, RED, GREY = COLOURS[0], COLOURS[1], "#666666"
 LABELS = {name: each.heading.replace(" - ", " − ") for name, each in QUANTITIES.items()}
 SCALES = ("auto", "linear", "log")
 #: In characters.
-_LEGEND_WIDTH = 68
+_LEGEND_WIDTH = 70
 
 
 def axes(ax: "Axes | None") -> "Axes":
@@ -102,11 +102,13 @@ def finish(ax: "Axes", xlabel: str, ylabel: str, title: str = "") -> "Axes":
     if type(ax.xaxis.get_major_locator()).__name__ == "AutoLocator":
         ax.locator_params(axis="x", nbins=6)  # Its own choice leaves no room for six digits.
     labels = ax.get_legend_handles_labels()[1]
-    # Below the axes it covers nothing, but only a layout engine makes room for it there.
+    # Outside the axes it covers nothing, but only a layout engine makes room for it there.
     if labels and ax.figure.figure.get_layout_engine():
-        below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
         columns = max(_LEGEND_WIDTH // (max(map(len, labels)) + 6), 1)
-        ax.legend(**below, borderaxespad=4.5, ncols=columns, fontsize="small", frameon=False)
+        place: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": columns}
+        if ax.xaxis.majorTicks[0].label1.get_rotation():  # Such labels fill the space below.
+            place = {"loc": "upper left", "bbox_to_anchor": (1, 1), "borderaxespad": 0.5}
+        ax.legend(**{"borderaxespad": 4.5} | place, fontsize="small", frameon=False)
     elif labels:
         ax.legend(loc="best", fontsize="small", framealpha=0.85, edgecolor="none")
     return ax

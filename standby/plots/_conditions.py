@@ -68,23 +68,15 @@ def levels(fit: Fit, role: str | None = None, *, ax: "Axes | None" = None) -> "A
         # Those lost before the first entry are added as the fit has them.
         lost, kept = here.cdf(entry.min()), thinned(values[np.isfinite(values)])
         shares = lost + (1 - lost) * (np.cumsum(masses) - masses / 2)
-        ax.plot(
-            values[kept],
-            100 * shares[kept],
-            style["marker"],
-            color=style["color"],
-            ms=4,
-            label=_named(at),
-        )
+        ax.plot(values[kept], 100 * shares[kept], **style | {"linestyle": ""}, label=_named(at))
         ends += [line := here.ppf(special.expit(odds)), values[kept]]
         ax.plot(line, 100 * special.expit(odds), color=style["color"], linewidth=1)
     if use.keys() >= set(block._conditions) and use not in places:
         ends.append(line := block.ppf(special.expit(odds)))
         ax.plot(line, 100 * special.expit(odds), "k--", label=f"{_named(use)}, in use")
     seen = np.concatenate(ends)
-    Ruling(at_conditions(block, places[0], {}), -_PAPER, _PAPER, seen.min()).rule(
-        ax, seen.min(), seen.max()
-    )
+    ruling = Ruling(at_conditions(block, places[0], {}), -_PAPER, _PAPER, seen.min())
+    ruling.rule(ax, seen.min(), seen.max())
     return finish(ax, f"Value of {role}", "Percent below")
 
 
@@ -136,16 +128,8 @@ def condition(
                 y = moved.quantile(below.value - above.value)
         marker = "o" if kind.is_located else "v" if kind.has_failed else "^"
         edge, face = ("k", "k") if kind.is_located else (GREY, "none")
-        seen = kind.weights > 0
-        ax.plot(
-            own[name][seen],
-            y[seen],
-            marker,
-            ms=3,
-            mec=edge,
-            mfc=face,
-            label=kind.words.capitalize(),
-        )
+        seen, label = kind.weights > 0, kind.words.capitalize()
+        ax.plot(own[name][seen], y[seen], marker, ms=3, mec=edge, mfc=face, label=label)
     if use.keys() >= set(held):
         found = fit.quantile(0.1, role=role, confidence_level=confidence_level, bound="lower")
         label = f"{100 * confidence_level:g}% bound on the 0.1 quantile"

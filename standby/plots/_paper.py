@@ -100,9 +100,8 @@ class Sheet:
         name, marks, is_direct = _opposed(solution, self.role)
         among = _span(odds)
         ends = np.append(among, _reached(block, marks))
-        ruling = Ruling(
-            block, ends.min() - _ODDS_MARGIN, ends.max() + _ODDS_MARGIN, seen.min(initial=np.inf)
-        )
+        lowest, highest = ends.min() - _ODDS_MARGIN, ends.max() + _ODDS_MARGIN
+        ruling = Ruling(block, lowest, highest, seen.min(initial=np.inf))
         # Some of the line must show, however badly it fits.
         middle = block.ppf(special.expit(among.mean() + np.array([-1, 1])))
         places = ruling.along(np.concatenate([seen, marks, middle]))
@@ -272,10 +271,8 @@ def _opposed(solution: Solution, role: str) -> tuple[str, Floats, bool]:
     They are its label, the ends of its bulk, and whether the role is all of the only strength.
     """
     named = solution.named
-    own, stages = (
-        named.roles[role],
-        () if isinstance(named.model, Unloaded) else named.model._stages,
-    )
+    own = named.roles[role]
+    stages = () if isinstance(named.model, Unloaded) else named.model._stages
     others = {("Load", each.stress) for each in stages if _bears(each.strength, own)}
     others |= {("Strength", each.strength) for each in stages if _bears(each.stress, own)}
     if len(others) != 1:

@@ -11,7 +11,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from standby._arrays import Floats
-from standby._errors import Doubt, warn
+from standby._errors import warn
 from standby._files.columns import advice
 from standby._files.columns.carried import Carried, Cells
 from standby._files.columns.censoring import CENSORED_WORDS
@@ -44,8 +44,7 @@ def judge(
         for fault, readings in itertools.islice(filter(None, found), 1):
             table = samples[0].places.table
             fault = f"was ignored, but {fault}"
-            headline = f"Column {quoted(table.title(column))} {fault}."
-            warn(Doubt(advice.offered(table, column, fault, readings), headline=headline))
+            warn(advice.offered(table, column, fault, readings))
 
 
 class _Judge:

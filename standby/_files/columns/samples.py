@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from standby._arrays import Bools, Floats
-from standby._errors import Doubt, InputError, warn
+from standby._errors import InputError, warn
 from standby._files.columns import modes
 from standby._files.columns.carried import Carried
 from standby._files.columns.censoring import FAILED, LEFT, RIGHT, States, flagged_states
@@ -190,10 +190,7 @@ class Sample:
         elif self._request.censored != ():
             is_vague = any(flag.is_vague(self._table) for flag in self._flags)
             for doubt in symptoms(outcomes, self._flag_labels(codes, rows, used), is_vague):
-                headline = (
-                    f"The values of {self.role} may be censored otherwise than they were read."
-                )
-                warn(Doubt(f"{self.origin}: {doubt}", headline=headline))
+                warn(f"{self.origin}: {doubt}")
         if gaps.any():
             details.append(f"{gaps.sum():,} missing")
             self._warn_of_gaps(int(gaps.sum()), rows[:end][gaps.any(axis=1)], is_matrix)
