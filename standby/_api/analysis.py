@@ -98,7 +98,8 @@ class Analysis:
         earlier_warnings: Sequence[Doubt] = (),
         given: Mapping[str, Any] | None = None,
     ) -> None:
-        self.fit, self.settings, solution = fit, settings, fit._solution
+        self.fit: Fitted = fit
+        self.settings, solution = settings, fit._solution
         #: The samples as a file gave them. A fit may hold others that stand in for those.
         self.given = given or {}
         samples = solution.likelihood.samples.items()

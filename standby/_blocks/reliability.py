@@ -48,9 +48,11 @@ class Reliability(Block):
         return AllOrNothing(binder.jet(self._values["probability"]).value)
 
     def _formulas(self, deriver: Deriver) -> "Formulas":
-        from standby.symbolic._formulas.systems import Formulas, sp
+        from sympy import S, oo
 
-        return Formulas(*deriver.values(self), sp.S.Zero, -sp.oo, sp.oo)
+        from standby.symbolic._formulas.systems import Formulas
+
+        return Formulas(deriver.values(self)[0], S.Zero, -oo, oo)
 
 
 def warn_of_caps(stages: Iterable[Any], known: Callable[[Any], Any] = lambda block: block) -> None:

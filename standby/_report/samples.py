@@ -28,7 +28,7 @@ def statistics(samples: Mapping[str, SampleBatch]) -> list[Item]:
         x, counts = (each[is_exact & (counts > 0)] for each in (x, counts))
         numbers = ["-"] * 5
         if (n := int(counts.sum())) > 1:
-            mean, sd = np.average(x, weights=counts), np.sqrt(np.cov(x, fweights=counts))
+            mean, sd = np.average(x, weights=counts), float(np.cov(x, fweights=counts)) ** 0.5
             spread = f"{sd / mean:.1%}" if x.min() > 0 else "-"
             numbers = [figure(mean), figure(sd), spread, f"{x.min():.15g}", f"{x.max():.15g}"]
         rows.append([role, f"{int(sample.size()[0]):,}", f"{n:,}", *numbers])

@@ -56,7 +56,7 @@ def at_loads(
     bounds[analysis.fit.model.stress.value] = analysis.bounds["lower_bound"].found
     rows = [["Load", "R", "Lower bound", "Requirement" * bool(required)]]
     for load, x in bounds.items():
-        numbers = (figure(each, RELIABILITY.name) or "-" for each in (x and x.value, x and x.low))
+        numbers = [figure(each, RELIABILITY.name) for each in (x.value, x.low)] if x else ["-"] * 2
         shown = "" if not required else "shown" if x and reaches(x.low, required) else "NOT shown"
         rows.append([measure(load, analysis, exactly=True), *numbers, shown])
     facts = [{"load": load, "lower_bound": x and x.to_dict()} for load, x in bounds.items()]

@@ -68,7 +68,8 @@ def levels(fit: Fit, role: str | None = None, *, ax: "Axes | None" = None) -> "A
         # Those lost before the first entry are added as the fit has them.
         lost, kept = here.cdf(entry.min()), thinned(values[np.isfinite(values)])
         shares = lost + (1 - lost) * (np.cumsum(masses) - masses / 2)
-        ax.plot(values[kept], 100 * shares[kept], **style | {"linestyle": ""}, label=_named(at))
+        style.update(linestyle="", label=_named(at))
+        ax.plot(values[kept], 100 * shares[kept], **style)
         ends += [line := here.ppf(special.expit(odds)), values[kept]]
         ax.plot(line, 100 * special.expit(odds), color=style["color"], linewidth=1)
     if use.keys() >= set(block._conditions) and use not in places:
