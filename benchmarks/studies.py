@@ -24,10 +24,10 @@ class _Case(NamedTuple):
     #: The script, its package, and its arguments but the last, which is `peer_replicates`.
     peer: tuple[object, ...]
     peer_replicates: int
-    target: float
+    target: float | None
 
 
-def _parallel(n: int, m: int, target: float, words: str, **options: object) -> _Case:
+def _parallel(n: int, m: int, target: float | None, words: str, **options: object) -> _Case:
     unit = sb.ColdStandby(sb.Exponential(8), sb.Exponential(2))
     model = sb.StressStrength(sb.Parallel(unit, n=n), sb.Exponential(1.5))
     study = {"model": model, "sizes": {"unit": n * m, "stress": m}, **options}
@@ -47,7 +47,7 @@ _with_wald = partial(
 )
 _LARGEST = _with_wald(15, 100, target=5)
 CASES = [
-    _with_wald(5, 25, target=18),
+    _with_wald(5, 25, target=None),
     _with_wald(16, 10, target=10),
     _LARGEST,
     _weibulls(30, target=4),

@@ -13,6 +13,7 @@ from standby._checks import check_elements, first_offender, numbers
 from standby._errors import InputError
 from standby._numerics import jets
 from standby._numerics.domains import Domain
+from standby._numerics.float64 import HUGE
 from standby._numerics.jets import Jet
 from standby._stored import Stored
 
@@ -106,6 +107,8 @@ def parameter(owner: str, label: str, value: Any, domain: Domain) -> Any:
     """A float, a read-only array or a `Variable`."""
     if value is None or isinstance(value, Variable):
         return (value or Unknown())._on(domain)
+    if type(value) in (float, int) and max(domain.lower, -HUGE) < value < min(domain.upper, HUGE):
+        return float(value)
     array = numbers(f"{owner}: {label}", value)
     wanted = domain.words
     if not array.size:
@@ -140,11 +143,13 @@ def count(owner: str, label: str, value: Any, n: Any = None, least: int = 1) -> 
 def common_shape(owner: str, *values: Any) -> tuple[int, ...]:
     """The shape to which arrays, or shapes given as tuples, broadcast."""
     shapes = {v if isinstance(v, tuple) else getattr(v, "shape", ()) for v in values} - {()}
+    if not shapes:
+        return ()
     # The longest length on each axis, since NumPy itself fails on a shape that is huge.
     axes = zip_longest(*map(reversed, shapes), fillvalue=1)
     check_elements(owner, [max(lengths) for lengths in axes][::-1])
     try:
-        return np.broadcast_shapes(*shapes) if shapes else ()
+        return np.broadcast_shapes(*shapes)
     except ValueError:
         listed = " and ".join(map(str, sorted(shapes)))
         raise InputError(

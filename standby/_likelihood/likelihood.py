@@ -20,8 +20,8 @@ from standby._likelihood.terms.pairs import why_no_pairs
 from standby._numerics.jets import Jet
 from standby._numerics.rows import chunks, take
 
-#: Data are repeated for each point at which they are used, so this bounds the memory.
-_TERMS_AT_ONCE = 100_000
+#: Data are repeated for each point at which they are used, which pays only in small pieces.
+_TERMS_AT_ONCE = 40_000
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from standby._numerics.rows import take
 from standby._reliability import integral, race
 from standby._reliability.overlap import given_survival
 from standby._reliability.recurrence import as_recurrence
+from standby.generated.kernels import closed_forms
 
 #: Subtracting a probability from one keeps 13 digits of anything larger than this.
 _SAFE_COMPLEMENT = 1e-3
@@ -113,8 +114,6 @@ def _closed_form(strength: Distribution, stress: Distribution, order: int) -> Je
     sides = [as_exponential(side) or side for side in (strength, stress)]
     if len(names := [side.kernels.__name__ for side in sides if side.kernels]) < len(sides):
         return None
-    from standby.generated.kernels import closed_forms
-
     package, odds = closed_forms.__name__.rpartition(".")[0] + ".families.", None
     for sign in (1, -1):
         first, second = sides[::sign]

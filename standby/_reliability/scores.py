@@ -36,9 +36,9 @@ def log_odds(strength: Distribution, stress: Distribution, order: int) -> Jet | 
     if (x := _nodes(stress, strength, order)) is None:
         return None
     tails = strength.tails(x, order)
-    if (totals := _agreed(np.exp([tail.value for tail in tails]) @ _RULES, _LEAST)) is None:
+    if not _agree(rules := np.exp([tail.value for tail in tails]) @ _RULES):
         return None
-    failure, survival = totals
+    failure, survival = rules.sum(axis=2, keepdims=True)
     if not order:
         return jets.constant(np.log(survival / failure))
     smaller = _mean(stress, x, jets.where(of_failure := failure < survival, *tails), 1.0, order)
@@ -54,7 +54,7 @@ def log_margin(strength: Distribution, stress: Distribution, order: int) -> Jet 
     c = x[:, [len(_SCORES) // 2]]
     below, above = stress.tails(y, order)[0], strength.log_sf(x, order)
     terms = (y - c) * np.exp(below.value) - (x - c) * np.exp(above.value)
-    if _agreed(terms @ _RULES, _LEAST * (y[:, -1:] - y[:, :1])) is None:
+    if not _agree(terms @ _RULES / (y[:, -1:] - y[:, :1])):
         return None
     gain, loss = _mean(strength, y, below, y - c, order), _mean(stress, x, above, x - c, order)
     return jets.log(gain - loss, order)
@@ -70,15 +70,17 @@ def _nodes(own: Distribution, other: Distribution, order: int) -> Floats | None:
         return None
     x = own.quantile(_ODDS)
     # Nodes that have rounded together no longer stand for their share of the mass.
-    least = order * _APART * np.abs(x[:, 1:]) if order else 0.0
-    return x if (x[:, 1:] - x[:, :-1] > least).all() else None
+    least = x[:, :-1] + order * _APART * np.abs(x[:, 1:]) if order else x[:, :-1]
+    return x if (x[:, 1:] > least).all() else None
 
 
-def _agreed(rules: Floats, least: float | Floats) -> Floats | None:
-    """The sums of the rules on the last axis, if those agree everywhere."""
-    totals: Floats = rules.sum(axis=-1, keepdims=True)
-    allowed = min(ledger().accuracy.tolerance, ROUGH.tolerance) / 2 * totals
-    return totals if ((np.abs(3 * rules - totals) < allowed) & (totals > least)).all() else None
+def _agree(rules: Floats) -> bool:
+    """Whether the rules, on the last axis, agree on every mean, and none is too small."""
+    tolerance = min(ledger().accuracy.tolerance, ROUGH.tolerance)
+    return all(
+        sum(each) > _LEAST and max(each) - min(each) < tolerance * each[0]
+        for each in rules.reshape(-1, 3).tolist()
+    )
 
 
 def _mean(own: Distribution, x: Floats, log_tail: Jet, factor: float | Floats, order: int) -> Jet:

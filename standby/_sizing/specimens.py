@@ -18,7 +18,6 @@ from scipy import special
 
 from standby._api.models import UserModel
 from standby._blocks.base import blocks_in
-from standby._blocks.parameters import Unknown
 from standby._checks import Seed, choice, probability, whole_number
 from standby._data.labelled import AtLevels, InBatches
 from standby._data.plan import StatedPlan
@@ -47,6 +46,8 @@ _PILOT = 10
 _FEWEST_RARE = 10
 #: Where the search starts, and the most by which one step multiplies or divides n.
 _FIRST, _LONGEST_STEP = 20, 16
+#: A threshold is hard to place from few values, so there a small test takes far longer to fit.
+_FIRST_WITH_THRESHOLD = 100
 #: A search ends once n is known to this share, which is well within the Monte Carlo error.
 _RESOLUTION, _PILOT_RESOLUTION = 0.01, 0.15
 #: After so many steps of interpolation, every other step halves the bracket.
@@ -210,8 +211,9 @@ def sample_size(
         n, holds = _smallest(margin, truth - goal, start, (tests.least, limit), resolution)
         return n, holds, outcomes[n]
 
-    pilot, first = max(replications // _PILOT, fewest), max(tests.least, min(_FIRST, limit))
-    n, holds, outcome = search(pilot, first, _PILOT_RESOLUTION)
+    pilot = max(replications // _PILOT, fewest)
+    first = _FIRST_WITH_THRESHOLD if tests.has_threshold else _FIRST
+    n, holds, outcome = search(pilot, max(tests.least, min(first, limit)), _PILOT_RESOLUTION)
     shortfall = power - np.mean(outcome.numbers[1] >= target)
     if holds or shortfall < _CLEARLY * math.sqrt(power * (1 - power) / pilot):
         n, holds, outcome = search(replications, n, _RESOLUTION)
@@ -275,14 +277,12 @@ class _Tests:
         fitted = self.design.fitted._named
         #: Fewer values than this cannot fix the parameters.
         self.least = max(1, *(len(fitted.roles[role]._unknowns) for role in self.roles))
+        self.has_threshold = bool(fitted.thresholds)
 
     @property
     def are_slow(self) -> bool:
         """Whether each test is costly, as where a threshold calls for a posterior."""
-        blocks = blocks_in(self.design.fitted)
-        ends = (block._values[label] for block in blocks for label in block._thresholds)
-        has_threshold = any(isinstance(end, Unknown) for end in ends)
-        return has_threshold or self.design._costly or self.design.methods[0].is_slow
+        return self.has_threshold or self.design._costly or self.design.methods[0].is_slow
 
     def run(self, n: int, count: int, typical: int) -> Outcome:
         """The lower bounds from `count` tests of n, in batches that suit tests of `typical`."""
@@ -350,6 +350,9 @@ def _smallest(
     def guess(n: int, fails: int, enough: float) -> float:
         is_bracketed = fails in margins and enough < math.inf
         root = _interpolated(margins, *((fails, enough) if is_bracketed else (n, math.inf)))
+        # The margin bends, so its last two values give a truer slope, unless noise has spoilt it.
+        secant = _interpolated(margins, *sorted([*margins][-2:]))
+        root = secant if fails < secant < enough and not is_bracketed else root
         is_stalled = len(margins) > _PATIENCE and len(margins) % 2 == 0
         if math.isnan(root) or is_stalled:
             root = (fails + enough) / 2 if enough < math.inf else 2 * n

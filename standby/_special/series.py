@@ -58,7 +58,7 @@ def patched_totals(
         return [total(value), *map(total_of_product, powers, slopes)]
 
     w = gap * x
-    near = total(w)[..., 0] < _LEAST_MEAN * w.shape[-1]
+    near = (gap * total(x))[..., 0] < _LEAST_MEAN * w.shape[-1]
     if near.all():
         return term_by_term(w, x)
     out = list(closed_forms(gap, w, order).values())

@@ -8,6 +8,7 @@ import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, reduce
+from importlib import import_module
 from typing import Any
 
 import standby
@@ -51,12 +52,13 @@ def _range(*ends: int) -> range:
 def _makers() -> _Makers:
     """Every block and model that the package exports, so a new one needs no entry here."""
     homes = ("_blocks.", "_formulas.", "_api.models")
-    names = (name for name, home in standby._HOMES.items() if home.startswith(homes))
-    return (
-        {name: getattr(standby, name) for name in names if name != "Block"}
-        | _LAWS
-        | {"range": _range}
-    )
+    # From their homes, since the package would stop to complete their docstrings.
+    exported = {
+        name: getattr(import_module(f"standby.{home}"), name)
+        for name, home in standby._HOMES.items()
+        if home.startswith(homes) and name != "Block"
+    }
+    return exported | _LAWS | {"range": _range}
 
 
 def makers_with(families: object) -> _Makers:

@@ -68,7 +68,7 @@ def test_the_search_finds_the_first_n_in_few_steps(root, exponent, fails_when_sm
 
 
 def test_a_larger_test_extends_a_smaller_one():
-    tests = _Tests(sb.parse_model(LOAD), None, None, None, None, 0.95, 1)
+    tests = _Tests(sb.parse_model(LOAD), None, None, None, None, 0.95, 1, None)
     few, many = (tests._data(n, 5, 0)["unit"] for n in (40, 300))
     assert np.array_equal(few, many[:, :40]) and len(np.unique(many)) == many.size
 

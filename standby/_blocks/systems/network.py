@@ -30,7 +30,7 @@ from standby._numerics.decision import (
     decisions,
 )
 from standby._numerics.jets import LOG_ONE, LOG_ZERO, Jet
-from standby._numerics.rows import point_by_point
+from standby._numerics.rows import chunks, point_by_point
 
 if TYPE_CHECKING:
     from standby.symbolic._formulas.systems import Formulas
@@ -39,6 +39,8 @@ if TYPE_CHECKING:
 MOST_PATHS = 100_000
 #: Nodes times points. It bounds the memory.
 _CELLS_AT_ONCE = 4_000_000
+#: The same for members times points. With too few points, the cost of a node is all in its call.
+_TAILS_AT_ONCE, _FEWEST_POINTS = 100_000, 2500
 _EXAMPLE = 'Network({"a": A, "b": B, "c": C}, paths=[["a", "b"], ["a", "c"]])'
 
 _Value = TypeVar("_Value")
@@ -247,6 +249,9 @@ class _Coherent(Distribution):
     def _at(self, x: Floats, order: int, density: bool) -> list[Jet]:
         """Both log tails, or else the log density."""
         diagram, count = self.diagram, len(self.members)
+        if len(x) > (rows := max(_TAILS_AT_ONCE // count, _FEWEST_POINTS) // x.shape[1] + 1):
+            parts = (self.take(some)._at(x[some], order, density) for some in chunks(len(x), rows))
+            return [jets.stack(each) for each in zip(*parts, strict=True)]
         belows, aboves = zip(*(member.tails(x, order) for member in self.members), strict=True)
         densities = [member.log_pdf(x, order) for member in self.members] if density else []
 
@@ -257,9 +262,15 @@ class _Coherent(Distribution):
         def work_back(logs: Sequence[Jet]) -> list[Jet]:
             below, above, at_x = logs[:count], logs[count : 2 * count], logs[2 * count :]
             chance = {NEVER: LOG_ZERO, ALWAYS: LOG_ONE}
-            for number in diagram.for_density if density else diagram.for_tails:
+            numbers = diagram.for_density if density else diagram.for_tails
+            last_use = {later: number for number in numbers for later in diagram.node(number)[1:]}
+            kept = {*diagram.critical.values()} if density else {diagram.fails, diagram.works}
+            for number in numbers:
                 i, works, fails = diagram.node(number)
                 chance[number] = total((above[i], chance[works]), (below[i], chance[fails]))
+                for later in (works, fails):
+                    if last_use[later] == number and later not in kept:
+                        del chance[later]
             if not density:
                 return [chance[diagram.fails], chance[diagram.works]]
             # It fails at x if a later member decides so, or this one fails at x and is critical.
