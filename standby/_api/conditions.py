@@ -72,7 +72,7 @@ def condition_topics(fit: Fitted) -> Iterator[Topic]:
                 )
     items: list[Item] = [Table(rows, "lr")] if rows[1:] else []
     if not all("law" in each for each in facts.values()) or not facts:
-        items.append("A law is tested only with more levels than coefficients, and up to 30.")
+        items.append("A test needs more levels than coefficients, at most 30, and no threshold.")
     items.append(
         "The fit checks are those of the residuals: each value against its own conditions."
     )

@@ -158,7 +158,8 @@ class Factor(Effect):
             unseen = ~np.any([_is_level(values, level) for level in self.levels], axis=0)
             words = list(map(label_text, self.levels))
             hint = suggestion(str(np.asarray(values)[unseen][0]), words) if unseen.any() else ""
-            fault = "but that level was never seen, or had no failure. Use one of"
+            fault = "but that level was never seen, or had no failure (for a bound there, fit its "
+            fault += "items alone with the shape given). Use one of"
             _refuse(label, values, unseen, f"{fault} {', '.join(words[:12])}.{hint}")
 
     def for_data(self, given: Conditions) -> Self:

@@ -39,7 +39,9 @@ def law_tests(solution: Solution, role: str) -> Iterator[tuple[str, LawTest]]:
     block, sample = solution.named.roles[role], solution.likelihood.samples[role]
     labels = by_level(block, sample)
     levels = labels.conditions[_LEVEL].astype(int)
-    if (count := levels.max() + 1) > MOST_LEVELS:
+    # The ratio for a threshold is not chi-square with these degrees of freedom.
+    is_regular = set(solution.named.thresholds).isdisjoint(solution.named.indices(block))
+    if (count := levels.max() + 1) > MOST_LEVELS or not is_regular:
         return
     sample = SampleBatch(kind.labelled(labels, kind.source) for kind in sample.observations)
     by_levels = with_laws(block, lambda law: Levels(_LEVEL)._on(law._link))

@@ -10,6 +10,7 @@ import numpy as np
 
 from standby._arrays import Floats
 from standby._goodness.distances import TESTS, distances
+from standby._likelihood.coordinates import Coordinates
 from standby._likelihood.likelihood import Group, Likelihood
 from standby._mle.search import maximise_likelihood
 from standby._mle.solution import Solution
@@ -84,7 +85,11 @@ class _Simulation:
         #: Roughly the cost of one replicate, in kernel evaluations.
         self.work: float = self.resampler.work * self._search_effort()
         if set(self.likelihood.thresholds) & set(group.indices):
-            self.work += _SIMPLEX_WORK * bool(solution.regularity.end_power[0] > VANISHING_END)
+            if solution.regularity.end_power[0] > VANISHING_END:
+                self.work += _SIMPLEX_WORK
+            elif any(solution.named.roles[role]._conditions for role in group.roles):
+                # Under a law the peak may be a corner, and then every replicate needs that search.
+                self.work += _BUDGET * Coordinates(self.likelihood, group).hides_threshold
 
     def _search_effort(self) -> int:
         """How much dearer a fit is than one with a single peak, which one start finds."""

@@ -360,6 +360,8 @@ class Solution(Stored):
             message = (
                 f"The {what} of {quantity.label} could not be computed: these data say too "
                 "little about it, or its value is beyond float64. Try another method."
+            ) + " Check too that each law is defined at those conditions." * bool(
+                self.named.central
             )
             if not self.batched:
                 raise EstimationError(message)

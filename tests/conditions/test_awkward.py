@@ -5,6 +5,8 @@ import pytest
 from scipy import optimize
 
 import standby as sb
+from standby._goodness.laws import law_tests
+from standby._goodness.simulation import is_quick
 from standby.laws import Law, Levels, Linear, Power
 
 T = np.repeat([300.0, 330, 360, 400, 450], 6)
@@ -77,3 +79,19 @@ def test_pandas_rows_give_conditions_and_shuffled_columns_are_refused():
     for conditions in ({"T": table["T"]}, table[["T"]]):
         with pytest.raises(sb.InputError, match="different orders"):
             sb.Sample(table["life"].sort_values(), conditions=conditions)
+
+
+def test_a_law_on_a_threshold_is_the_linear_programme_and_has_no_chi_square_test():
+    x = np.repeat([1.0, 2, 3], 8)
+    y = 10 + 2 * x + np.random.default_rng(1).exponential(2, 24)
+    fit = sb.fit(sb.ShiftedExponential(Linear("x")), sb.Sample(y, conditions={"x": x}))
+    highest = -optimize.linprog([-1, -2], np.c_[x**0, x], y, bounds=(None, None)).fun
+    assert fit.params["unit.scale"] == pytest.approx(y.mean() - highest)
+    assert not list(law_tests(fit._solution, "unit"))
+    assert not is_quick(fit._solution)
+
+
+def test_a_law_that_is_undefined_in_use_is_named_as_the_cause():
+    fit = fitted("a - b*log(T - 270)", T, 20 - 2 * np.log(T - 270) + NOISE)
+    with pytest.raises(sb.EstimationError, match="law is defined"):
+        fit.at(T=250).quantile(0.1, interval="wald")
