@@ -65,6 +65,13 @@ class Album:
         if self._pdf_name:
             self._pages.append(figure)
             return Picture(caption, self._pdf_name, len(self._pages))
+        from matplotlib.backends.backend_svg import FigureCanvasSVG
+
+        # Left to itself, `savefig` would draw everything twice to find the layout.
+        FigureCanvasSVG(figure)
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
         figure.savefig(image := io.BytesIO(), format="svg", metadata={"Date": None})
         encoded = base64.b64encode(image.getvalue()).decode()
         return Picture(caption, f"data:image/svg+xml;base64,{encoded}")
