@@ -73,7 +73,7 @@ def test_modes_of_systems_equal_censored_samples_of_their_members():
     parts = {k: Sample(least, censored=x > least, batches=LOTS) for k, x in (("a", X), ("b", Y))}
     apart = sb.fit(block, **parts)
     assert whole.params == pytest.approx(apart.params, rel=1e-5)
-    assert whole.parameter("a.scale", bound="lower").interval == "modified-profile"
+    assert basis(whole).low == pytest.approx(basis(apart).low, rel=0.02)
 
 
 def test_a_users_family_and_a_law_give_the_built_in_answer():
