@@ -6,7 +6,7 @@ that a user's words stay words.
 
 import re
 import textwrap
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from typing import TypeAlias
@@ -14,7 +14,7 @@ from typing import TypeAlias
 from standby._stored import Stored
 
 _WIDTH = 88
-_INDENTED = ' style="padding-left:1em"'
+_INDENTED, _BOLD = ' style="padding-left:1em"', ' style="font-weight:bold"'
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>|&$~#@]|:(?=//)")
 _LATEX = {
@@ -31,7 +31,7 @@ _LATEX = {
 #: With no package, pdfLaTeX stops at all but Latin text, and at these few letters of that.
 _BEYOND_LATEX = re.compile(r"[^ -\u017f–—‘’“”]|[«»ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ]")
 
-#: `\fitted` shrinks what is taller or wider than the page. Every package comes with any LaTeX.
+#: `\fitted` shrinks what is taller or wider than the page, and `placed` is a float that stays put.
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
 \usepackage{amsmath,array,graphicx}
@@ -39,11 +39,15 @@ _PREAMBLE = r"""\documentclass{article}
 \setlength{\parskip}{1ex plus 0.3ex}
 \newsavebox{\fittedbox}
 \newcommand{\fitted}[1]{\sbox{\fittedbox}{#1}%
-  \ifdim\dimexpr\ht\fittedbox+\dp\fittedbox>0.95\textheight
-    \sbox{\fittedbox}{\resizebox*{!}{0.95\textheight}{\usebox{\fittedbox}}}\fi
+  \ifdim\dimexpr\ht\fittedbox+\dp\fittedbox>0.85\textheight
+    \sbox{\fittedbox}{\resizebox*{!}{0.85\textheight}{\usebox{\fittedbox}}}\fi
   \ifdim\wd\fittedbox>\linewidth\resizebox{\linewidth}{!}{\usebox{\fittedbox}}%
   \else\mbox{\usebox{\fittedbox}}\fi}
-\newcommand{\formula}[1]{\fitted{$\displaystyle #1$}\par\smallskip}
+\newcommand{\formula}[1]{\fitted{\qquad$\displaystyle #1$}\par\smallskip}
+\makeatletter
+\newenvironment{placed}[1]{\medskip\begin{minipage}{\linewidth}\def\@captype{#1}%
+  \setlength{\belowcaptionskip}{1ex}\centering}{\end{minipage}\medskip}
+\makeatother
 \begin{document}
 \raggedright
 """
@@ -60,6 +64,9 @@ class Table:
     align: str = "l"
     #: The spaces between columns in plain text.
     gap: int = 3
+    #: On a page: its caption, and the cells that are set in bold, as (row, column).
+    caption: str = ""
+    bold: Collection[tuple[int, int]] = ()
 
     @property
     def sides(self) -> str:
@@ -93,6 +100,8 @@ class Formula:
     #: In LaTeX.
     text: str
     mathml: str
+    #: Whether it is a paragraph with symbols in it instead, in LaTeX and in HTML.
+    is_prose: bool = False
 
 
 @dataclass(frozen=True)
@@ -203,6 +212,8 @@ def as_html(sections: Iterable[Section], heading: str = "h4") -> str:
 def _html(item: Item) -> str:
     if isinstance(item, Literal):
         return f"<p><code>{safe(item.text)}</code></p>"
+    if isinstance(item, Formula) and item.is_prose:
+        return f"<p>{item.mathml}</p>"
     if isinstance(item, Formula):
         return f'<div class="formula"><math displaystyle="true">{item.mathml}</math></div>'
     if isinstance(item, Picture):
@@ -214,12 +225,15 @@ def _html(item: Item) -> str:
     head = "".join(f'<th scope="col">{safe(cell)}</th>' for cell in header)
     rows = "\n".join(
         f'<tr><th scope="row"{_INDENTED * label.startswith(" ")}>{safe(label.strip())}</th>'
-        + "".join(f"<td>{safe(cell)}</td>" for cell in cells)
+        + "".join(
+            f"<td{_BOLD * ((i, j) in item.bold)}>{safe(x)}</td>" for j, x in enumerate(cells, 1)
+        )
         + "</tr>"
-        for label, *cells in body
+        for i, (label, *cells) in enumerate(body, 1)
     )
+    caption = item.caption and f"<caption>{safe(item.caption)}</caption>"
     return (
-        f'<div style="overflow-x:auto"><table>\n<thead><tr>{head}</tr></thead>\n'
+        f'<div style="overflow-x:auto"><table>{caption}\n<thead><tr>{head}</tr></thead>\n'
         f"<tbody>\n{rows}\n</tbody></table></div>"
     )
 
@@ -270,13 +284,25 @@ def as_latex_document(chapters: Iterable[Chapter]) -> str:
 
 def _on_a_page(item: Item) -> str:
     if isinstance(item, Formula):
-        return rf"\formula{{{item.text}}}"
+        return item.text if item.is_prose else rf"\formula{{{item.text}}}"
     if isinstance(item, Picture):
         image = rf"\fitted{{\includegraphics[page={item.page}]{{{item.source}}}}}"
-        return rf"\parbox{{\linewidth}}{{\centering{image}\par {_breakable(item.text)}}}\medskip"
+        return _placed("figure", image, _caption("fig", item.text))
     if isinstance(item, Table):
-        return "\n\n".join(rf"\fitted{{\small{piece}}}" for piece in _pieces(item))
+        first, *rest = (rf"\fitted{{\small{piece}}}" for piece in _pieces(item))
+        pieces = [[_caption("tab", item.caption), first], *([each] for each in rest)]
+        return "\n\n".join(_placed("table", *piece) for piece in pieces)
     return _breakable(item) if isinstance(item, str) else rf"\texttt{{{_breakable(item.text)}}}"
+
+
+def _placed(kind: str, *parts: str) -> str:
+    return "\n".join([rf"\begin{{placed}}{{{kind}}}", *parts, r"\end{placed}"])
+
+
+def _caption(kind: str, text: str) -> str:
+    """With a label made of its first sentence, which stays as other tables come and go."""
+    label = "-".join(re.findall("[a-z0-9]+", _latin(text).lower().partition(". ")[0]))
+    return text and rf"\caption[]{{{_breakable(text)}}}\label{{{kind}:{label}}}"
 
 
 def _breakable(text: str) -> str:
@@ -285,7 +311,7 @@ def _breakable(text: str) -> str:
     return r"\penalty500{}".join(map(safe_latex, parts))
 
 
-def _pieces(table: Table) -> Iterator[str]:
+def _pieces(table: Table) -> list[str]:
     """Tables under one header that each fit on a page, with long cells set as paragraphs."""
     header, *rows = ([_latin(cell) for cell in row] for row in table.rows)
     is_long = [max(map(len, column)) > _LONGEST_CELL for column in zip(header, *rows, strict=True)]
@@ -293,16 +319,16 @@ def _pieces(table: Table) -> Iterator[str]:
     columns = "".join(
         paragraph if x else side for x, side in zip(is_long, table.sides, strict=True)
     )
-    pieces, room = list[list[Sequence[str]]](), 0
-    for row in rows:
+    pieces, room = list[list[list[str]]](), 0
+    for i, row in enumerate(rows, 1):
         lines = 1 + max(map(len, row)) // (_LONGEST_CELL + 1)
         if lines > room:
-            pieces.append([header])
+            pieces.append([list(map(_breakable, header))])
             room = _LINES_A_TABLE
-        pieces[-1].append(row)
+        cells = enumerate(map(_breakable, row))
+        pieces[-1].append([rf"\textbf{{{x}}}" if (i, j) in table.bold else x for j, x in cells])
         room -= lines
-    for piece in pieces:
-        yield _tabular(columns, (list(map(_breakable, row)) for row in piece))
+    return [_tabular(columns, piece) for piece in pieces or [[list(map(_breakable, header))]]]
 
 
 def _paragraphs(

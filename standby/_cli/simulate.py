@@ -34,15 +34,10 @@ a study file:
   n = [3, 5]
   m = [10, 25]
 
-  It may also set prior, quantities, confidence_level, bound, fit and options, and
-  state its own families = ["Burr(c, k): sf = (1 + x^c)^-k"]. To run one
-  method several times, give each run a label:
-
-  [methods]
-  mle = {}
-  "lindley, LINEX 1" = { loss = "Linex(1)" }
-
-  A report also analyses the file that data = "FILE" names.
+  It may also set prior, quantities, confidence_level, bound, fit, options and
+  families, and for a report data and symbols. A size may be a plan, such as
+  "Progressive([0]*9 + [10])". For several runs of one method, give [methods]
+  with lines such as "lindley, LINEX 1" = { loss = "Linex(1)" }.
 
 examples:
   standby simulate study.toml
@@ -117,7 +112,7 @@ def _reported(args: argparse.Namespace, grid: GridRun) -> StudyGrid:
     article = Article(args.report)
     _check_outputs(args, grid, article.paths)
     analysis = analysed(args.study, grid.file) if grid.file.data else None
-    with deriving([cell.design for cell in grid.cells]) as derivations:
+    with deriving([cell.design for cell in grid.cells], grid.file.symbols) as derivations:
         results = _simulated(args, grid)
         files = article.files(grid.file, results, derivations, analysis)
     for path, content in files.items():

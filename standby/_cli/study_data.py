@@ -24,7 +24,7 @@ def analysed(study: str, file: StudyFile) -> DataAnalysis:
             samples = data.read_samples(path, design.fitted, _flags(settings))
             _warn_of_missing_plans(samples, design)
             fit = data.fitted(design.fitted, samples)
-        return DataAnalysis(fit, design, samples.sources, heard)
+        return DataAnalysis(fit, design, samples, heard)
     except (InputError, EstimationError) as error:
         raise type(error)(f"{study}, under [data]: {error}") from None
 

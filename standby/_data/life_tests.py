@@ -78,7 +78,7 @@ class TypeI(LifeTest):
         return int(self.n * -np.expm1(-hazard_at(distribution, self.stop).item())) + 1
 
     def _in_symbols(self, x: Letters) -> Record:
-        legend = f"the {x.size} failures, in order, of {x.n} items up to {x.tau}"
+        legend = f"the `{x.size}` failures, in order, of `{x.n}` items up to `{x.tau}`"
         return [(RightCensored, x.tau, x.n - x.size)], legend
 
     def _draw(
@@ -149,7 +149,7 @@ class TypeII(LifeTest):
         return self.failures + 1
 
     def _in_symbols(self, x: Letters) -> Record:
-        legend = f"the {x.size} failures, in order, of {x.n} items"
+        legend = f"the `{x.size}` failures, in order, of `{x.n}` items"
         return [(RightCensored, x.last, x.n - x.size)], legend
 
     def _draw(
@@ -258,10 +258,12 @@ class Progressive(LifeTest):
         return len(self.removed) + sum(map(bool, self.removed))
 
     def _in_symbols(self, x: Letters) -> Record:
-        legend = f"the {x.size} failures, in order, and {x.r.base} the survivors that left at each"
+        legend = (
+            f"the `{x.size}` failures, in order, and `{x.r.base}` the survivors that left at each"
+        )
         if self.stop is None or self.adaptive:
             return [(RightCensored, x.each, x.r)], legend
-        legend += f". Another {x.k} were running when the test ended at {x.tau}"
+        legend += f". Another `{x.k}` were running when the test ended at `{x.tau}`"
         return [(RightCensored, x.each, x.r), (RightCensored, x.tau, x.k)], legend
 
     def _draw(

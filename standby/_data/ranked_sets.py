@@ -170,5 +170,5 @@ class RankedSet(ByColumn):
         return [order_statistic([member], rank, self.set_size) for rank in self._ranks]
 
     def _in_symbols(self, x: Letters) -> Record:
-        legend = f"{x.size} values, and {x.r.base} the rank of each in its set of {x.n}"
+        legend = f"`{x.size}` values, and `{x.r.base}` the rank of each in its set of `{x.n}`"
         return [(RightCensored, x.each, x.n - x.r), (LeftCensored, x.each, x.r - 1)], legend

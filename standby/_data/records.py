@@ -105,7 +105,10 @@ class Records(StatedPlan):
 
     def _in_symbols(self, x: Letters) -> Record:
         beyond, side = (LeftCensored, "lower") if self.lower else (RightCensored, "upper")
-        return [(beyond, x.each, -1), (beyond, x.last, x.k)], f"{x.size} {side} {x.k}-records"
+        return [
+            (beyond, x.each, -1),
+            (beyond, x.last, x.k),
+        ], f"`{x.size}` {side} k-records, with k = `{x.k}`"
 
     def _draw(
         self, distribution: Distribution, tests: int, rng: np.random.Generator
@@ -130,14 +133,11 @@ class UpperHazard(Observations):
     def chance(self, pdf: Sequence[Any], sf: Sequence[Any]) -> Any:
         from sympy import log
 
-        return -log(sf[0])
+        return -log(sf[0] if self.entry_tail else 1 - sf[0])
 
 
 class LowerHazard(UpperHazard):
-    """Its mirror image."""
-
-    def chance(self, pdf: Sequence[Any], sf: Sequence[Any]) -> Any:
-        return super().chance(pdf, [1 - sf[0]])
+    entry_tail = 0
 
 
 class RankedRecords(Exact):
@@ -203,5 +203,5 @@ class RecordRankedSet(ByColumn):
 
     def _in_symbols(self, x: Letters) -> Record:
         hazard, side = (LowerHazard, "lower") if self.lower else (UpperHazard, "upper")
-        legend = f"{x.size} values, the i-th of which is the i-th {side} record of its sequence"
+        legend = f"`{x.size}` values, the i-th of which is the i-th {side} record of its sequence"
         return [(hazard, x.each, x.each.indices[0] - 1)], legend

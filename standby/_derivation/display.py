@@ -278,13 +278,22 @@ def latex_rows(
     yield from rows
 
 
+def with_symbols(
+    note: str,
+    words: Callable[[str], str] = safe_latex,
+    symbol: Callable[[str], str] = "${}$".format,
+) -> str:
+    """A note with its words escaped, and its symbols set as mathematics from their LaTeX."""
+    parts = enumerate(SYMBOL.split(note))
+    return "".join(symbol(_write(sp.Symbol(x))) if n % 2 else words(x) for n, x in parts)
+
+
 def latex(title: str, sections: list[Section], standalone: bool) -> str:
     """LaTeX that needs only amsmath."""
     cutter = Cutter()
     out = [rf"\section*{{{safe_latex(textwrap.shorten(title, _LONGEST_TITLE))}}}"]
     for heading, note, equations in sections:
-        parts = enumerate(SYMBOL.split(note))
-        words = "".join(f"${_write(sp.Symbol(x))}$" if n % 2 else safe_latex(x) for n, x in parts)
+        words = with_symbols(note)
         out += [
             "",
             rf"\subsection*{{{heading}}}",

@@ -1,11 +1,12 @@
 """The log-likelihood of a test plan in symbols, before there are any data."""
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
 
 import sympy as sp
 
 from standby._api.models import UserModel
-from standby._data.observations import Exact
+from standby._data.observations import Addend, Exact
 from standby._data.plan import Letters, Record, StatedPlan
 from standby._data.samples import SampleBatch
 from standby._derivation.likelihood import INDEX, in_symbols
@@ -17,7 +18,7 @@ from standby.symbolic._algebra.primitives import Expr
 def _record(plan: int | StatedPlan, x: Expr, size: Expr, name: Callable[[str], str]) -> Record:
     """That of x[1], ..., x[size]. `name` gives the name of a new symbol from its letter."""
     if isinstance(plan, int):
-        return [], f"{size} values"
+        return [], f"`{size}` values"
     n, k, tau = (sp.Symbol(name(letter), positive=True) for letter in ("n", "k", "tau"))
     r = sp.IndexedBase(name("r"), real=True)
     return plan._in_symbols(Letters(x[INDEX], x[size], size, n, k, r[INDEX], tau))
@@ -38,8 +39,13 @@ def kinds(sizes: Mapping[str, int | StatedPlan]) -> tuple[object, ...]:
 class PlannedFormulas(ModelFormulas):
     """A model's formulas, with samples taken by plans. The log-likelihood is less a constant."""
 
-    def __init__(self, model: UserModel, sizes: Mapping[str, int | StatedPlan]) -> None:
-        super().__init__(model, repr(model), list(sizes))
+    def __init__(
+        self,
+        model: UserModel,
+        sizes: Mapping[str, int | StatedPlan],
+        symbols: Mapping[str, str] | None = None,
+    ) -> None:
+        super().__init__(model, repr(model), list(sizes), symbols=symbols)
         self._sizes, self._records = sizes, dict[str, Record]()
 
     def _recorded(self, role: str) -> Record:
@@ -59,9 +65,19 @@ class PlannedFormulas(ModelFormulas):
     def legend(self) -> str:
         """What the symbols of the samples stand for."""
         return " ".join(
-            f"For {role}, {self._notation[role][0]} holds {self._recorded(role)[1]}."
+            f"For {role}, `{self._notation[role][0]}` holds {self._recorded(role)[1]}."
             for role in self.roles
         )
+
+    @cached_property
+    def _addends(self) -> list[Addend]:
+        """Items leave a planned test inside the support, so the cases outside it are dropped."""
+
+        def inside(*cases: Expr) -> Expr:
+            return sp.Piecewise(*(case for case in cases if case[0] not in (0, 1)))
+
+        found = ((each, each.chance.replace(sp.Piecewise, inside)) for each in super()._addends)
+        return [each._replace(chance=sp.powsimp(form, combine="exp")) for each, form in found]
 
     def _in_symbols(self, role: str) -> SampleBatch:
         return in_symbols((Exact, self._notation[role][0][INDEX], 1), *self._recorded(role)[0])

@@ -40,14 +40,14 @@ class Section(NamedTuple):
     @property
     def is_shown(self) -> bool:
         """Whether it has anything in it."""
-        return bool(self.equations) or self.heading == "Parameters"
+        return bool(self.equations) or self.heading in ("", "Parameters")
 
 
 def sections(d: ModelFormulas) -> list[Section]:
     """Those sections that have anything in them, and then why any are left out."""
     estimators = (of_likelihood, of_estimates, of_prior, of_lindley) if d.parameters else ()
     found, reasons = list[Section](), dict[str, None]()
-    for part in (of_model, of_reliability, *estimators, of_remaining):
+    for part in (of_model, of_reliability, of_slopes, *estimators, of_remaining):
         try:
             found += (section for section in part(d) if section.is_shown)
         except NoFormulaError as error:
@@ -188,7 +188,7 @@ def _with_powers_joined(form: Expr) -> Expr:
 
 
 def of_reliability(d: ModelFormulas) -> Iterator[Section]:
-    """R and its derivatives."""
+    """R."""
 
     def tidy(integrand: Expr, *limits: Expr) -> Expr:
         return sp.Integral(d._layers(_with_powers_joined(integrand)), *limits)
@@ -205,18 +205,19 @@ def of_reliability(d: ModelFormulas) -> Iterator[Section]:
     if d._is_chain:
         marginals = [(sp.Function("R")(i), form) for i, form in enumerate(d.marginals, start=1)]
         yield Section("Marginal reliabilities", "Each stage is the first to survive.", marginals)
-    reliability, forms, note = d.reliability, [d.reliability], ""
+    forms, note = [d.reliability], ""
     if d._sums is not None and d._sums.reliability.has(sp.Sum):
-        reliability = d._sums.reliability
         is_short = sp.count_ops(d.reliability) <= _LONGEST_FRACTION and not d._counts
-        forms = [reliability, *([d.reliability] if is_short else [])]
+        forms = [d._sums.reliability, *([d.reliability] if is_short else [])]
         note = "The sum alternates, so in floating point it can cancel. No estimator evaluates it."
     yield Section("Reliability", note, [(R, form.replace(sp.Integral, tidy)) for form in forms])
-    yield Section(
-        "Derivatives of u = R",
-        "",
-        _under_integrals(d, "u", "h", reliability, 2) or _by_terms(d, "u", "T", reliability, 1, 2),
-    )
+
+
+def of_slopes(d: ModelFormulas, order: int = 2) -> Iterator[Section]:
+    """The derivatives of R."""
+    form = d._sums.reliability if d._sums and d._sums.reliability.has(sp.Sum) else d.reliability
+    inside = _under_integrals(d, "u", "h", form, order)
+    yield Section("Derivatives of u = R", "", inside or _by_terms(d, "u", "T", form, 1, order))
 
 
 def of_remaining(d: ModelFormulas, order: int = 0) -> Iterator[Section]:
@@ -250,11 +251,13 @@ def of_remaining(d: ModelFormulas, order: int = 0) -> Iterator[Section]:
         )
 
 
-def of_likelihood(d: ModelFormulas) -> Iterator[Section]:
-    """The log-likelihood and its derivatives."""
+def of_likelihood(d: ModelFormulas, *ranks: int) -> Iterator[Section]:
+    """The log-likelihood and its derivatives, or those of some orders."""
     headings = "Log-likelihood", "Score", "Hessian", "Third derivatives"
-    for rank, heading in enumerate(headings):
-        yield Section(heading, "", _table(d, "L", partial(d._likelihood, layered=True), rank))
+    for rank in ranks or range(len(headings)):
+        yield Section(
+            headings[rank], "", _table(d, "L", partial(d._likelihood, layered=True), rank)
+        )
 
 
 def of_estimates(d: ModelFormulas) -> Iterator[Section]:
@@ -325,5 +328,5 @@ def of_losses(names: Iterable[str]) -> Iterator[Section]:
             (sp.Function(f"loss_{name}")(losses.d, losses.u), losses.LOSSES[name]),
             (averaged.subs(losses.u, losses.d), sp.Function("E")(averaged)),
         ]
-    note = "d estimates u, and E is the posterior mean. Under each loss is the equation for d."
+    note = "d estimates u, and E is the posterior mean. After each loss is the equation for d."
     yield Section("Losses", note, equations)

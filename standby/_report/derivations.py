@@ -5,25 +5,28 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import groupby, islice
+from itertools import chain, groupby, islice
 from multiprocessing.connection import Connection
 from textwrap import shorten
 from typing import NamedTuple
 
-from standby._api.models import UserModel
-from standby._data.plan import StatedPlan
+from standby._api.methods import METHODS
 from standby._derivation import sections as parts
 from standby._derivation.derive import derive
-from standby._derivation.display import Cutter, latex_rows
+from standby._derivation.display import _ROOM, Cutter, latex_rows, with_symbols
+from standby._derivation.methods import WORDS, of_cdfs, of_method
+from standby._derivation.notation import Notation
 from standby._derivation.plans import PlannedFormulas, kinds
-from standby._document import Chapter, Formula, Item, Section
+from standby._document import Chapter, Formula, Item, Section, safe
 from standby._errors import EstimationError, InputError
 from standby._reliability.quantities import REMAINING
 from standby._report.mathml import mathml
 from standby._studies.design import Design
+from standby._studies.methods import PARTS
 
+MODEL, _FITS = "The model and its reliability", "Fits by other criteria"
 #: Of processor time, for all the formulas of one report. SymPy's cost cannot be told in advance.
 MOST_SECONDS = 45
 #: A grid may have thousands of models, and nobody reads so many derivations.
@@ -37,64 +40,70 @@ _PAUSE = 0.05
 class Subject(NamedTuple):
     """What one derivation is of."""
 
-    model: UserModel
-    sizes: Mapping[str, int | StatedPlan]
-    #: Whether the mean remaining strength is studied.
-    has_remaining: bool
+    design: Design
+    symbols: Mapping[str, str]
     #: The numbers of the cells that it serves.
     cells: list[int]
-    #: The losses of its methods, by their names among the formulas.
-    losses: Sequence[str] = ()
 
 
-def derived(subject: Subject, shown: dict[object, int]) -> Iterator[Section]:
-    """The sections of one derivation, with those that are usually quickest first.
+def _outline(design: Design, d: PlannedFormulas) -> Iterator[tuple[str, Iterable[parts.Section]]]:
+    """The chapters in a paper's order, with only what the study's methods need."""
+    used = dict.fromkeys("mle" if each.method == PARTS else each.method for each in design.methods)
+    fits = [name for name in used if METHODS[name].refits]
+    bayes = [name for name in used if METHODS[name].is_bayesian]
+    yield from (
+        (MODEL, each) for each in (parts.of_model(d), of_cdfs(d, 0), parts.of_reliability(d))
+    )
+    if REMAINING.name in design.truth:
+        yield MODEL, parts.of_remaining(d, 2 * ("lindley" in used))
+    if len(fits) < len(used):
+        found = parts.of_likelihood(d, 0)
+        yield "Likelihood", (x._replace(note=f"{d.legend} A constant is left out.") for x in found)
+    # The pivot of a normal sample is another, and has no section.
+    exact = any(each.interval == "exact" for each in design.methods) and all(
+        x.is_positive for x in d.parameters
+    )
+    first = ["mle"] * ("mle" in used or "lindley" in used) + ["exact"] * exact
+    for name in dict.fromkeys([*first, *fits, *(x for x in used if x not in bayes), *bayes]):
+        if [name] == fits[:1]:
+            yield _FITS, of_cdfs(d, 1)
+        if [name] == bayes[:1]:
+            losses = {loss._formula for x in design.methods if (loss := x.options.get("loss"))}
+            yield "Bayes estimation", chain(parts.of_prior(d), parts.of_losses(sorted(losses)))
+        if name in WORDS:
+            yield _FITS if name in fits else WORDS[name][0], of_method(d, name, used)
 
-    `shown` has the first cell for each section that has been given, so that none is repeated.
-    """
+
+def derived(subject: Subject, shown: set[object]) -> Iterator[Chapter]:
+    """The sections of one derivation, each under its chapter, less those already `shown`."""
+    design, place = subject.design, f"For {listed(subject.cells)}. " * bool(shown)
     try:
-        derive(subject.model, roles=list(subject.sizes))  # For its checks.
+        derive(design.fitted, roles=list(design.sizes))  # For its checks.
     except InputError as error:
-        yield Section("", [f"The derivation is left out. {error}"])
+        yield MODEL, [Section("", [f"The derivation is left out. {error}"])]
         return
-    formulas, cutter = PlannedFormulas(subject.model, subject.sizes), Cutter()
-    steps: dict[str, Callable[[PlannedFormulas], Iterator[parts.Section]]] = {
-        "Densities": parts.of_model,
-        "Log-likelihood": parts.of_likelihood,
-        "Prior": parts.of_prior,
-        "Lindley's approximation": parts.of_lindley,
-        "Losses": lambda _: parts.of_losses(subject.losses),
-        "Reliability": parts.of_reliability,
-    }
-    if subject.has_remaining:
-        steps["Mean remaining strength"] = lambda d: parts.of_remaining(d, 2)
-    repeated: dict[int, list[str]] = {}
-    for title, step in steps.items():
+    cutter = Cutter()
+    for title, found in _outline(
+        design, PlannedFormulas(design.fitted, design.sizes, subject.symbols)
+    ):
         try:
-            for heading, note, equations in filter(lambda each: each.is_shown, step(formulas)):
-                if heading == "Log-likelihood":
-                    note = f"{formulas.legend} A constant is left out."
-                first = shown.setdefault((heading, note, *equations), subject.cells[0])
-                if first == subject.cells[0]:
-                    yield Section(heading, _typeset(cutter, note, equations))
-                else:
-                    repeated.setdefault(first, []).append(heading)
+            for heading, note, equations in filter(lambda each: each.is_shown, found):
+                if (key := (title, heading, note, *equations)) not in shown:
+                    shown.add(key)
+                    yield title, [Section(heading, _typeset(cutter, place + note, equations))]
         except (InputError, EstimationError) as error:
-            yield Section(title, [f"Left out. {error}"])
-    for cell, headings in repeated.items():
-        yield Section(f"As for cell {cell}", [f"{'; '.join(headings)}."])
+            yield title, [Section("", [f"Formulas are left out. {error}"])]
 
 
 def _typeset(cutter: Cutter, note: str, equations: list[parts.Equation]) -> list[Item]:
-    rows = list(islice(latex_rows(cutter, equations), MOST_LINES + 1))
+    rows = list(islice(latex_rows(cutter, equations, _ROOM), MOST_LINES + 1))
     if len(rows) > MOST_LINES:
         cutter.forget()
         return [f"Left out, since it is past the limit of {MOST_LINES} lines."]
     lines = (" ".join(row).strip() for row in rows)
-    return [
-        *filter(None, [parts.SYMBOL.sub(r"\1", note)]),
-        *(Formula(line, mathml(line)) for line in lines),
-    ]
+    html = with_symbols(note, safe, lambda symbol: f"<math>{mathml(symbol)}</math>")
+    words = [Formula(with_symbols(note), html, is_prose=True)] if note else []
+    return [*words, *(Formula(line, mathml(line)) for line in lines)]
 
 
 def _send(subjects: Sequence[Subject], pipe: Connection, seconds: float) -> None:
@@ -108,44 +117,43 @@ def _send(subjects: Sequence[Subject], pipe: Connection, seconds: float) -> None
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent hears it, and ends this process.
     threading.Thread(target=watch, args=[time.process_time() + seconds], daemon=True).start()
-    shown: dict[object, int] = {}
+    shown: set[object] = set()
     for subject in subjects:
-        for section in derived(subject, shown):
-            pipe.send(section)
-        pipe.send(None)
+        for chapter in derived(subject, shown):
+            pipe.send(chapter)
+    pipe.send(None)
 
 
 @contextmanager
-def deriving(designs: Sequence[Design]) -> Iterator[Iterator[Chapter]]:
+def deriving(designs: Sequence[Design], symbols: Mapping[str, str]) -> Iterator[Iterator[Chapter]]:
     """Start on the formulas of a study's cells. Each chapter is waited for when it is read."""
     distinct: dict[object, Subject] = {}
     for number, each in enumerate(designs, start=1):
-        losses = {loss._formula for one in each.methods if (loss := one.options.get("loss"))}
-        subject = Subject(each.fitted, each.sizes, REMAINING.name in each.truth, [], sorted(losses))
-        distinct.setdefault((repr(each.fitted), kinds(each.sizes)), subject).cells.append(number)
+        key = repr(each.fitted), kinds(each.sizes)
+        distinct.setdefault(key, Subject(each, symbols, [])).cells.append(number)
     subjects = list(distinct.values())[:MOST_DERIVATIONS]
+    for subject in subjects:
+        Notation(subject.design.fitted._named, symbols, ())  # For its checks.
     context = multiprocessing.get_context("spawn")
     receiver, sender = context.Pipe(duplex=False)
     process = context.Process(target=_send, args=(subjects, sender, MOST_SECONDS), daemon=True)
     process.start()
     sender.close()
 
-    def received() -> Iterator[Section]:
+    def chapters() -> Iterator[Chapter]:
+        notes = []
         try:
             yield from iter(receiver.recv, None)
         except (EOFError, OSError):
             process.join()
             slow = f"they take over {MOST_SECONDS} seconds to derive"
-            why = "SymPy could not derive them" if process.exitcode else slow
-            yield Section("Other formulas", [f"Left out, since {why}."])
-
-    def chapters() -> Iterator[Chapter]:
-        for subject in subjects:
-            place = f" for {listed(subject.cells)}" if len(distinct) > 1 else ""
-            yield f"Derivation{place}", list(received())
+            notes = [
+                f"Left out, since {'SymPy could not derive them' if process.exitcode else slow}."
+            ]
         if others := len(distinct) - len(subjects):
-            why = f"{others:,} more are left out, past the limit of {MOST_DERIVATIONS} a report."
-            yield "Other derivations", [Section("", [why])]
+            notes += [f"{others:,} derivations are left out, past the limit of {MOST_DERIVATIONS}."]
+        if notes:
+            yield "Other formulas", [Section("", notes)]
 
     try:
         yield chapters()

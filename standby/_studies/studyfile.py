@@ -37,7 +37,18 @@ _DEEPEST = 16
 #: These go to `Design` as they stand.
 _PLAIN = ("methods", "interval", "replications", "quantities", "confidence_level", "bound")
 _MODELS = ("families", "model", "fit")
-_KEYS = ("version", *_MODELS, "sizes", "grid", "seed", "prior", "options", "data", *_PLAIN)
+_KEYS = (
+    "version",
+    *_MODELS,
+    "sizes",
+    "grid",
+    "seed",
+    "prior",
+    "options",
+    "data",
+    "symbols",
+    *_PLAIN,
+)
 _PRIORS = {kind.__name__: kind for kind in (GammaPrior, NormalPrior, BetaPrior)}
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 _PLAN = re.compile(rf"\s*({_NAME}[.(]|\[)")
@@ -64,6 +75,8 @@ class StudyFile:
     #: The data that its report analyses: their `file`, and how to read it. Empty if there are none.
     data: Mapping[str, Any]
     folder: str
+    #: The report's letter for each parameter that is given one.
+    symbols: Mapping[str, Any]
 
     @property
     def data_paths(self) -> dict[str, str]:
@@ -78,7 +91,8 @@ def read_study(path: FileName) -> StudyFile:
     text = read_text(path)
     try:
         file = _parsed(text)
-        return StudyFile(list(_cells(file)), _families(file), _data(file), os.path.dirname(path))
+        cells, symbols = list(_cells(file)), dict(_undotted(_table(file, "symbols")))
+        return StudyFile(cells, _families(file), _data(file), os.path.dirname(path), symbols)
     except (InputError, EstimationError) as error:
         raise type(error)(f"{path}: {error}") from None
 
@@ -119,7 +133,7 @@ def _cells(file: dict[str, Any]) -> Iterator[Cell]:
     for key in ("model", "sizes"):
         if key not in file:
             raise InputError(f"It has no {key}. For an example, see: standby simulate --help")
-    apart = ("version", "grid", "families", "data")
+    apart = ("version", "grid", "families", "data", "symbols")
     settings = {key: x for key, x in file.items() if key not in apart}
     if isinstance(settings.get("methods"), dict):
         _table(file, "methods")

@@ -10,7 +10,7 @@ from standby._mle.estimate import figure
 from standby._studies.findings import Findings
 from standby._studies.performance import COLUMNS, MEASURES, Performance, label_of
 
-_HEADINGS = dict(zip(MEASURES, ("bias", "MSE", "efficiency", "coverage", "length"), strict=True))
+HEADINGS = dict(zip(MEASURES, ("bias", "MSE", "efficiency", "coverage", "length"), strict=True))
 #: The columns that are set to the left.
 _WORDS = ("method", "interval")
 _BESIDE_THE_FIGURES = ("model", "confidence_level", "bound", "baseline", "failures", "warnings")
@@ -20,7 +20,7 @@ _MOST_DECIMALS = 7
 
 def _settings(study: Findings, short: bool = False) -> dict[str, Any]:
     """The grid's values and the sizes. `short` ones state each plan once, and by its runs."""
-    taken = (*COLUMNS, *_BESIDE_THE_FIGURES, *_HEADINGS.values())
+    taken = (*COLUMNS, *_BESIDE_THE_FIGURES, *HEADINGS.values())
     values = study._numbers if short else study.parameters
     grid = {f"grid.{name}" if name in taken else name: x for name, x in values.items()}
     sizes = study._short_sizes if short else study._plain_sizes
@@ -57,7 +57,8 @@ def _with_error(value: float | None, error: float | None) -> str:
     return f"{value:.2e} ({error:.1e})"
 
 
-def _shown_settings(study: Findings) -> dict[str, str]:
+def shown_settings(study: Findings) -> dict[str, str]:
+    """A cell's numbers and sizes, by the headings of a table."""
     settings = _settings(study, short=True).items()
     return {name: x if isinstance(x, str) else f"{x:.10g}" for name, x in settings}
 
@@ -70,7 +71,7 @@ def row_of(settings: dict[str, str], each: Performance) -> dict[str, str]:
         "method": each.method,
         **{
             heading: _with_error(getattr(each, name), getattr(each, f"{name}_se"))
-            for name, heading in _HEADINGS.items()
+            for name, heading in HEADINGS.items()
         },
         "interval": each.interval or "",
         "failed": str(each.failed),
@@ -101,7 +102,7 @@ def legend(study: Findings, header: Sequence[str]) -> str:
 def sections(studies: Sequence[Findings]) -> Iterator[Section]:
     """A table for each quantity, between its caption and its notes."""
     for quantity, own in by_quantity(studies).items():
-        rows, first = [row_of(_shown_settings(study), each) for study, each in own], own[0][0]
+        rows, first = [row_of(shown_settings(study), each) for study, each in own], own[0][0]
         caption = f"Estimates of {label_of(quantity)}"
         if len({study.model for study in studies}) == 1:
             caption += f" for {first.model}"

@@ -44,6 +44,18 @@ E = sb.Exponential
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 
 
+def here(designs, symbols):
+    return nullcontext(derived(Subject(designs[0], symbols, [1]), set()))
+
+
+def chapters(model, sizes, methods=("mle",), shown=None, cells=(1,)):
+    subject = Subject(Design(model, sizes, methods), {}, list(cells))
+    return [
+        (title, section)
+        for title, (section,) in derived(subject, set() if shown is None else shown)
+    ]
+
+
 @pytest.fixture
 def study(tmp_path, monkeypatch):
     """A study in a folder below the current one. Its formulas are derived in this process."""
@@ -52,10 +64,6 @@ def study(tmp_path, monkeypatch):
     (path := Path("in/study.toml")).write_text(STUDY, encoding="utf-8")
     rows = "".join(f"{x},{y}\n" for x, y in zip(UNIT, STRESS, strict=True))
     Path("in/50% <i>.csv").write_text(f"Life,stress\n{rows}")
-
-    def here(designs):
-        subject = Subject(designs[0].fitted, designs[0].sizes, False, [1])
-        return nullcontext([("Derivation", list(derived(subject, {})))])
 
     monkeypatch.setattr(derivations, "deriving", here)
     return path
@@ -83,8 +91,8 @@ def test_the_page_has_every_part_and_keeps_text_as_text(study, no_matplotlib, ca
     assert report("out.html") == 0
     page = Path("out.html").read_text("utf-8")
     headings = re.findall("<h[23]>(.*?)</h", page)
-    wanted = ["True model", "Log-likelihood", "Score", "Hessian", "Third derivatives", "Prior"]
-    wanted += ["Reliability", "Intervals for R", "Data analysis", "Fit checks"]
+    wanted = ["Reliability", "Log-likelihood", "Score", "Hessian", "Prior", "Third derivatives"]
+    wanted += ["Results for R", "Data analysis", "Samples", "Rival families for unit", "Fit checks"]
     assert [each for each in headings if each in wanted] == wanted
     assert escape(LABEL) in page and "50% &lt;i&gt;.csv" in page
     assert not re.search("<(b|i|script)>|https?:", page)
@@ -170,22 +178,33 @@ def test_data_are_no_part_of_a_key_and_a_forgotten_plan_warns(study, no_matplotl
 
 
 def test_what_cannot_be_derived_is_left_out_with_its_reason(monkeypatch):
-    def lines(model, sizes):
-        found = derived(Subject(model, sizes, False, [1]), {})
-        return {section.title: section.items[0] for section in found}
+    truth = sb.StressStrength(E(1), 1)
+    design = Design(truth, {"unit": 9}, fit=sb.StressStrength(sb.Auto(), 1))
+    ((_, (section,)),) = derived(Subject(design, {}, [1]), set())
+    assert "Auto" in section.items[0]
+    monkeypatch.setattr(derivations, "MOST_LINES", 1)
+    found = {
+        section.title: section.items[0] for _, section in chapters(truth, {"unit": 5}, ["lindley"])
+    }
+    assert "limit of 1 lines" in found["The expansion"] and isinstance(found["Score"], Formula)
 
-    assert "Auto" in lines(sb.StressStrength(sb.Auto(), 1), {"unit": 5})[""]
-    monkeypatch.setattr(derivations, "MOST_LINES", 3)
-    found = lines(sb.StressStrength(E(), E()), {"unit": 5, "stress": 5})
-    assert "limit of 3 lines" in found["Lindley's approximation"]
-    assert isinstance(found["Score"], Formula)
+
+def test_only_what_the_methods_need_is_printed():
+    def headings(*methods):
+        found = chapters(sb.StressStrength(E(1), E(2)), {"unit": 5, "stress": 5}, methods)
+        return {text for title, section in found for text in (title, section.title)}
+
+    of_lindley = {"Prior", "Third derivatives", "The expansion"}
+    assert of_lindley <= headings("lindley") and not of_lindley & headings("mle", "umvue")
+    assert "Moments" in headings("moments") and "Likelihood" not in headings("moments")
 
 
-def test_a_second_plan_repeats_only_the_likelihood():
-    model, shown = sb.StressStrength(E(), 1), {}
-    list(derived(Subject(model, {"unit": 5}, False, [1]), shown))
-    second = derived(Subject(model, {"unit": sb.plans.TypeII(8, 4)}, False, [2]), shown)
-    assert [section.title for section in second] == ["Log-likelihood", "Score", "As for cell 1"]
+def test_a_second_plan_repeats_only_what_differs():
+    model, shown = sb.StressStrength(E(1), 1), set()
+    chapters(model, {"unit": 5}, shown=shown)
+    second = chapters(model, {"unit": sb.plans.TypeII(8, 4)}, shown=shown, cells=[2])
+    assert [section.title for _, section in second][:2] == ["Log-likelihood", "Score"]
+    assert all(section.items[0].text.startswith("For cell 2.") for _, section in second)
     assert listed([1, 2, 3, 5, 7, 8]) == "cells 1-3, 5, 7-8"
 
 
@@ -199,9 +218,50 @@ def test_a_loss_is_shown_with_the_equation_of_its_estimate():
 def test_a_slow_derivation_is_given_up(monkeypatch):
     monkeypatch.setattr(derivations, "MOST_SECONDS", 0)
     model = sb.StressStrength(sb.KOutOfN(sb.Weibull(2, 1), k=3, n=7), sb.Weibull(1, 1))
-    with deriving([Design(model, {"system": 9, "stress": 9})]) as chapters:
-        ((_, sections),) = chapters
+    with deriving([Design(model, {"system": 9, "stress": 9})], {}) as found:
+        *_, (_, sections) = found
     assert sections[-1].items == ["Left out, since they take over 0 seconds to derive."]
+
+
+@pytest.mark.filterwarnings("ignore::standby.StandbyWarning")
+@pytest.mark.parametrize(
+    ("name", "wanted", "unwanted"),
+    [
+        ("lomax", [r"R = \frac{\beta}{\alpha + \beta}", "Exact intervals", "linex"], "Lindley"),
+        ("exponentiated", ["Percentiles", r"label{tab:estimates-of-unit-a}"], "Prior"),
+        ("kumaraswamy", ["Progressive([0]*9", "Third derivatives", "Markov chain"], "cases"),
+    ],
+)
+def test_a_typical_paper(name, wanted, unwanted, study, no_matplotlib, monkeypatch):
+    """Its first cell, with few replicates."""
+    monkeypatch.setattr("standby._report.data_analysis._REFITS", 19)
+    monkeypatch.setattr("standby._goodness.tests.is_quick", lambda _: False)
+    examples = Path(__file__).parents[2] / "examples"
+    text = (examples / f"{name}.toml").read_text().replace("= 1000", "= 3")
+    text = re.sub(
+        r"(?m)^(\w+ = \[\d+),.*|^    \[.Progressive\(\[\{.*",
+        lambda x: f"{x[1]}]" if x[1] else "",
+        text,
+    )
+    study.write_text(text.replace("500, warmup = 100", "20, warmup = 10"))
+    shutil.copy(examples / f"{name}.csv", "in")
+    assert report("out.tex") == 0
+    paper = Path("out.tex").read_text("utf-8")
+    plain = paper.replace(r"\penalty500{}", "")
+    assert (
+        all(each in plain for each in wanted) and unwanted not in plain and "Left out" not in plain
+    )
+    assert paper.count(r"\begin{tabular}") == paper.count(r"\label{tab:")
+    assert not shutil.which("pdflatex") or "Overfull" not in compiled(Path("out.tex").absolute())
+
+
+def test_the_least_risk_is_bold_and_every_table_counts_failures(study, no_matplotlib):
+    assert report("out.html") == 0
+    page, (cell,) = Path("out.html").read_text("utf-8"), sb.load_results("in/study.results.json")
+    tables = re.findall("<caption>(?:Estimates of|Intervals for) R\\..*?</table>", page, re.DOTALL)
+    assert [">failed<" in table for table in tables] == [True, True]
+    marked = ['bold">' in row.split("<td")[4] for row in tables[0].split("<tr>")[2:]]
+    assert marked == [each.mse == min(x.mse for x in cell.values()) for each in cell.values()]
 
 
 def spoken(node):
