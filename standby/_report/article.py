@@ -44,7 +44,7 @@ _ENDINGS = (".tex", ".html", ".htm")
 _PLOTTED = ("bias", "mse", "coverage", "mean_length")
 #: In inches.
 _STUDY_PLOT, _MOST_FIGURES = (6.8, 5.2), 6
-#: For each table: the start of its caption, its own columns, and which of their entries are the best.
+#: For each table: the start of its caption, its own columns, and what is best in them.
 _TABLES = (
     ("Estimates of", ["bias", "MSE", "efficiency"], "the least bias and MSE"),
     ("Intervals for", ["interval", "coverage", "length"], "the best coverage and length"),
