@@ -51,7 +51,7 @@ class Term:
 
     @classmethod
     def find(cls, named: NamedModel, roles: Sequence[str]) -> Iterator[Self]:
-        """The terms of this kind that samples in these roles make."""
+        """The terms of this kind in these roles. The model must ask for one, as `Batched` does."""
         raise NotImplementedError
 
     def log(self, samples: Samples, binder: Binder, rows: int, order: int) -> Jet:
@@ -86,7 +86,7 @@ class Term:
         return {role: samples[role].unlabelled() for role in labelled}
 
     def check(self, samples: Samples) -> None:
-        """Refuse samples that it has no meaning for."""
+        """Refuse samples that it has no meaning for. Any may be censored, counted or late."""
 
     def plans(self, samples: Samples, binder: Binder, share: float) -> dict[str, Plan]:
         """How to `draw` samples like these of one row, or with that share of their items."""
