@@ -83,7 +83,7 @@ class Sample(Stored):
                 f"plan is {shown(plan)}, but must come from sb.plans, as in sb.plans.TypeII(20, 5)."
             )
         columns = [*conditions.values()] if isinstance(conditions, Mapping) else [conditions]
-        _require_aligned(values, [high, censored, counts, entry, modes, batches, *columns])
+        _require_aligned(values, [batches, *columns])
         self.__setstate__(
             {
                 "values": x,
@@ -265,7 +265,7 @@ def _numbers(label: str, given: ArrayLike) -> Floats:
 
 def _require_aligned(values: Any, columns: list[Any]) -> None:
     """Refuse pandas columns that hold the same rows as the values, but in another order."""
-    own, *others = (getattr(each, "index", None) for each in (values, *columns))
+    own, *others = (getattr(each, "index", each) for each in (values, *columns))
     for other in others if hasattr(own, "equals") else ():
         if hasattr(other, "equals") and not other.equals(own) and set(other) == set(own):
             raise InputError(
