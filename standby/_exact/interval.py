@@ -46,9 +46,8 @@ def _subject(solution: Solution, quantity: Quantity) -> Block | None:
         return quantity.block
     if isinstance(quantity, OfParameter):
         sampled = (named.roles[role] for role in solution.likelihood.samples)
-        return next(
-            each for each in sampled if set(named.indices(each)) & {*(quantity.indices or ())}
-        )
+        own = {*(quantity.indices or ())}
+        return next((each for each in sampled if own.intersection(named.indices(each))), None)
     stage, *others = named.model._stages
     unknown = [side for side in (stage.strength, stage.stress) if side._unknowns]
     is_alone = not (others or stage._joining) and len(unknown) == 1
