@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test properties generate reference lint types fresh floors fuzz gallery bench coverage clean
+.PHONY: demo test properties generate reference lint types fresh floors fuzz crossings gallery bench coverage clean
 
 demo: .venv/.runtime
 	$(BIN)/standby fit standby/datasets/fluid_totals.csv --model parallel-standby -n 3
@@ -47,6 +47,9 @@ floors: .venv-floors/.ready
 
 fuzz: .venv/.dev
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.fuzz --cases 20000
+
+crossings: .venv/.dev
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.crossings --cases 10000
 
 bench: .venv-bench/.ready
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 .venv-bench/bin/python -m benchmarks

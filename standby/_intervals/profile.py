@@ -37,6 +37,8 @@ _SATURATED = 600.0
 _ENDLESS = 1e6
 #: An r that rises by less than this for each standard error has levelled off.
 _LEVELLED = 0.1
+#: At so many times its Wald limit it is given up, if this many times farther would not do.
+_FAR, _HORIZON = 4.0, 10.0
 #: Targets that are closer than this are the two sides of a bracket that has closed.
 _BESIDE = 1e-4
 #: At these log odds of its share, one part of a total is all of it.
@@ -165,11 +167,16 @@ def along_curve(
     """
     adjustment, trusted = np.zeros(len(rows)), np.ones(len(rows), bool)
     last_at, lost_at = np.zeros(len(rows)), np.full(len(rows), np.inf)
-    # The last target that was reached, and there the miss and its slope.
-    last = np.array([np.zeros(len(rows)), -goals, np.ones(len(rows))])
+    trail = _Trail(goals)
 
     def trial(searches: Ints, targets: Floats) -> Trial:
         points, goal = curve.penalised(rows[searches], targets, starts[searches]), goals[searches]
+        if not last_at.any() and len(astray := np.flatnonzero(np.isnan(points.root))):
+            # The first guess may be wild, so the estimate itself has a try.
+            own = points.rows[astray]
+            again = curve.penalised(own, targets[astray], curve.wald_points(own, 0 * goal[astray]))
+            for column, part in zip(points[1:], again[1:], strict=True):
+                column[astray] = part
         reached = ~np.isnan(points.root)
         starts[searches[reached]] = points.v[reached]
         last_at[searches], lost_at[searches[~reached]] = targets, targets[~reached]
@@ -180,22 +187,15 @@ def along_curve(
             adjustment[searches] = np.where(np.isnan(new), adjustment[searches], new)
             trusted[searches] = near | (np.abs(new) < correction.largest)
         miss = points.root + adjustment[searches] - goal
-        far = (np.abs(points.linked) > _range(curve.quantity)) | (np.abs(targets) > _ENDLESS)
-        # A ridge runs on to parameters that float64 cannot hold, with the goal not in sight.
-        at, gap, slope = last[:, searches]
-        is_short = (gap * goal < 0) & ((gap + slope * (targets - at)) * goal < 0)
-        endless = np.where(reached, far & (miss * goal < 0), is_short & (slope < _LEVELLED))
-        endless &= np.abs(at) > np.abs(goal)
-        last[:, searches[reached]] = np.array([targets, miss, (miss - gap) / (targets - at)])[
-            :, reached
-        ]
+        moved = np.abs(points.linked - curve.origin[points.rows]) / curve.se[points.rows]
+        # A quantity that no pull can move has come to the end of what the model allows.
+        is_short, is_stuck = miss * goal < 0, reached & (moved < np.abs(targets) / 2)
+        miss[is_short & is_stuck & (np.abs(targets) > _ENDLESS)] = 0
+        far = (np.abs(points.linked) > _range(curve.quantity)) | (moved > _ENDLESS)
+        endless = (is_short & far) | (trail.levels_off(searches, targets, miss) & ~is_stuck)
         miss[endless], trusted[searches[endless]] = -goal[endless], True
         result = np.where(endless, np.copysign(np.inf, goal), points.linked)
         beaten = (miss * goal > 0) & ((known[searches] - result) * goal > 0)
-        # A quantity that no pull can move has come to the end of what the model allows.
-        moved = np.abs(points.linked - curve.origin[rows[searches]]) / curve.se[rows[searches]]
-        is_spent = endless & (np.abs(targets) > _ENDLESS) & (moved < _ENDLESS**0.5)
-        miss[is_spent], result[is_spent] = 0, points.linked[is_spent]
         return Trial(np.where(beaten, 0.0, miss), np.where(beaten, known[searches], result))
 
     origin, first = Trial(-goals, curve.origin[rows]), goals * (1 + 1 / STIFFNESS)
@@ -205,3 +205,21 @@ def along_curve(
         return np.where(trusted & ~jumps, limits, np.nan)
     # A search that stops beside a point that could not be computed has found no limit.
     return np.where(jumps & (np.abs(lost_at - last_at) < _BESIDE), np.nan, limits)
+
+
+class _Trail:
+    """For each search: the last target that was reached, and there the miss and its slope."""
+
+    def __init__(self, goals: Floats) -> None:
+        self._goals = goals
+        self._last = np.array([np.zeros(len(goals)), -goals, np.ones(len(goals))])
+
+    def levels_off(self, searches: Ints, targets: Floats, miss: Floats) -> Bools:
+        """Take in new trials, and say which are on a ridge with the goal nowhere in sight."""
+        (at, gap, _), goal, lost = self._last[:, searches], self._goals[searches], np.isnan(miss)
+        found = np.array([targets, miss, (miss - gap) / (targets - at)])
+        at, gap, slope = self._last[:, searches] = np.where(lost, self._last[:, searches], found)
+        # A ridge is lost where float64 cannot hold its parameters, and is dear to follow so far.
+        horizon = np.where(lost, targets, _HORIZON * at)
+        is_level = (slope < _LEVELLED) & (np.abs(at) > np.abs(goal) * np.where(lost, 1, _FAR))
+        return np.asarray(is_level & (gap * goal < 0) & ((gap + slope * (horizon - at)) * goal < 0))

@@ -24,6 +24,8 @@ _ARRIVED = 1e-7
 ONWARDS, _SETTLED = 3.0, 1e-4
 #: A parameter that is made so much smaller, in its log, is at its end.
 _ALL_THE_WAY = 15.0
+#: If it is made as much larger and the log-likelihood falls by less than this, it is not known.
+_NOTABLE_FALL = 0.01
 #: The log odds of the quantiles that must have limits, so that no mass escapes.
 _TAILS = np.array([[-5.0, 0.0, 5.0]])
 
@@ -49,7 +51,10 @@ def is_beside_end(
     """The rows in which each `vague` log is so only because its parameter is close to an end."""
     is_bounded = [likelihood.named.domains[index].is_bounded for index in group.indices]
     ends = np.where(is_bounded & (v > 0), 1, -1) * vague
-    return _has_limit(likelihood, group, coordinates, v + _ALL_THE_WAY * ends, ends)
+    here, inside = (coordinates.parameters(v - step * ends, 0) for step in (0, _ALL_THE_WAY))
+    fall = likelihood.log(group, here, 0).value - likelihood.log(group, inside, 0).value
+    is_known = ~(fall[:, 0] < _NOTABLE_FALL)
+    return is_known & _has_limit(likelihood, group, coordinates, v + _ALL_THE_WAY * ends, ends)
 
 
 def _has_limit(

@@ -59,7 +59,7 @@ def _is_absorbed(solution: Solution, node: Node, label: str) -> bool:
     if not (free and solution.ok.any()):
         return False
     with computing(quiet=True):
-        binder = named.at(solution.theta[solution.ok][:1], 1)
+        binder = named.at(solution.theta[:1], 1)
         binder.conditions = named.central
         distribution = binder.distribution(inner)
         x = distribution.near_quantile(_LOG_ODDS)

@@ -47,6 +47,9 @@ def failures(
     inflation = variances * np.diagonal(curvature, axis1=1, axis2=2)
     vague = coordinates.is_log & ~(variances < _VAGUE**2)
     flat = ((vague | ~coordinates.is_log) & ~(inflation < _INFLATED)).any(axis=1)
+    if any(k.entry is not None for r in group.roles for k in likelihood.samples[r].observations):
+        # Late entry draws a true peak out along a ridge, on which each log is known given the rest.
+        vague &= variances / inflation > _VAGUE**2
     if vague.any():
         flat |= vague.any(axis=1) & ~is_beside_end(likelihood, group, coordinates, top.point, vague)
     drifting |= (variances < np.square(_NEEDLE * np.where(coordinates.is_log, 1, top.point))).any(

@@ -30,6 +30,8 @@ _SHORT_STEP = 0.1
 _FLAT = 1e-13
 #: A saddle curves upwards by more than rounding could explain, and offers little gain.
 _SADDLE_CURVATURE, _SADDLE_GAIN = 1e-6, 1e-2
+#: A function whose slope and curvature agree to this share rises as an exponential does.
+_EXPONENTIAL = 0.6
 #: A smaller gain may be lost in the error of an integral, while the gradient still shows the way.
 _NOISE = 1e-5
 #: A gain below this that rises again is rounding, as in a gamma sample with a shape of 1e10.
@@ -85,7 +87,12 @@ def _step_off_peak(gradient: Floats, curvature: Floats, is_log: Bools) -> tuple[
         escape = np.copysign(np.minimum(1, 1 / length), slopes[:, 0])
         moves[:, 0] = np.where(saddle, escape, moves[:, 0])
         gain = gain + np.where(saddle, -values[:, 0] * escape**2, 0.0)
-    return np.einsum("bij,bj->bi", vectors, moves) / scales, gain
+    step = np.einsum("bij,bj->bi", vectors, moves) / scales
+    # Near the end of its range a log lies on a plain. However slowly that rises, it is no peak.
+    reach = -np.abs(gradient) / np.einsum("bii->bi", curvature)
+    rises = is_log & (np.abs(gradient) < _SADDLE_GAIN) & (np.abs(reach - 1) < _EXPONENTIAL)
+    step = np.where(rises, np.copysign(_LONGEST_STEP, gradient), step)
+    return step, np.maximum(gain, rises.any(axis=1))
 
 
 def maximise(

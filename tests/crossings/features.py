@@ -326,7 +326,7 @@ DESIGNS = {
 class Quantity(NamedTuple):
     #: Its method on a fit, with any first arguments.
     call: tuple
-    #: From the strength's law, a function that gives a function's mean over the stress, and the unit.
+    #: From the strength's law, a way to average a function over the stress, and the unit.
     value: Callable
     #: A scale that is free of the unit, on which values and limits are compared.
     scale: Callable

@@ -8,6 +8,8 @@ from scipy import optimize, special, stats
 
 import standby as sb
 from standby import StressStrength
+from standby._numerics.jets import Jet
+from standby._numerics.newton import maximise
 
 ENTERED = np.array([212, 236, 251, 288, 319, 377, 452, 590.0])
 LIVES = np.array([0.17, 0.34, 0.56, 0.61, 0.71, 0.74, 0.87, 1.04, 1.34, 2.32])
@@ -131,3 +133,35 @@ def test_an_end_at_which_no_distribution_is_left_is_refused():
     lives = sb.Sample([201, 202, 204, 210, 230, 280, 400, 900, 2000], entry=200)
     with pytest.raises(sb.EstimationError, match="no peak"):
         sb.fit(sb.Gamma(), lives)
+
+
+def test_a_shallow_peak_after_late_entry_is_a_peak():
+    """For any shape the best scale has a formula, so the peak is that of one variable."""
+    lives = 200 * np.exp(stats.expon.ppf((np.arange(12) + 0.5) / 12) ** 1.07)
+    logs = np.log(lives / 200)
+
+    def depth(shape):
+        return 12 * np.log(np.expm1(shape * logs).sum() / shape) - shape * logs.sum()
+
+    want = optimize.minimize_scalar(depth, bounds=(1e-4, 2), options={"xatol": 1e-9}).x
+    pairs = sb.Series(sb.Weibull(), n=2)
+    fit = StressStrength(pairs, 150).fit(system=sb.Sample(lives, entry=200))
+    assert fit.params["unit.shape"] == pytest.approx(want, rel=1e-4)
+    assert fit.standard_errors["unit.scale"] > 30 * fit.params["unit.scale"]
+
+
+def test_a_climb_does_not_stop_where_a_log_hardly_matters():
+    """exp(v) - exp(2 v) / 2 is all but level far below its peak at 0."""
+
+    def objective(v, rows):
+        first, second = np.exp(v), np.exp(2 * v)
+        return Jet({(): first - second / 2, (0,): first - second, (0, 0): first - 2 * second})
+
+    found = maximise(objective, np.array([[-40.0]]), np.array([True]))
+    assert found.point.item() == pytest.approx(0, abs=1e-8)
+
+
+def test_a_row_with_no_fit_does_not_stop_the_check_of_a_known_factor():
+    model = StressStrength(sb.Scaled(sb.Weibull(), 3), 0.2)
+    with pytest.warns(sb.StandbyWarning):
+        assert list(model.fit_many(system=[LIVES, 0 * LIVES + 1]).ok) == [True, False]
