@@ -69,8 +69,6 @@ class Doubt:
     #: The names of the method and the quantity that it concerns, unless it bears on them all.
     method: str | None = None
     quantity: str | None = None
-    #: A sentence to stand beside the answer, if the data may not be what they were taken for.
-    headline: str | None = None
 
     @property
     def kind(self) -> str:

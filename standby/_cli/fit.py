@@ -24,8 +24,7 @@ examples:
   standby fit strengths.csv --load 120 --require 0.999 --title "Bracket" --unit MPa --report b.html
   standby fit strengths.csv --model "Weibull()" --quantile 0.05,0.001 --load 100,120,140
   standby fit strengths.csv                # no stress: the A- and B-basis values
-  standby fit fluid_totals.csv --model parallel-standby -n 3
-  standby fit fluid_parts.csv --model series-standby -n 3 --method posterior --interval hpd
+  standby fit fluid_totals.csv --model parallel-standby -n 3 --method posterior --interval hpd
   standby fit tests.xlsx --model "KOutOfN(Weibull(), k=2, n=3) > Lognormal()" \\
       --column unit=Strength --column stress=Load
   standby fit fibres.csv --model "Weibull() > Weibull()" --group gauge_mm --value gpa \\

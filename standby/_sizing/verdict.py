@@ -10,6 +10,7 @@ from scipy import special
 from standby._api.analysis import Analysis
 from standby._api.candidates import listed
 from standby._api.fit import Fit
+from standby._api.methods import METHODS
 from standby._api.summary import load_in_words, measure
 from standby._document import Section, Table, Topic
 from standby._errors import EstimationError, InputError, collecting_warnings
@@ -83,10 +84,11 @@ def _factor(analysis: Analysis, fit: Fit, required: float) -> tuple[float | None
 def _sizes(analysis: Analysis, found: Estimate, required: float) -> tuple[object, str]:
     """On the scale of normal scores, a bound lies below its estimate by a constant over √n."""
     fit, compared = analysis.fit, analysis.comparison
+    is_parametric = METHODS[found.estimator].parametric
     if found.value <= required:
         return None, "No number of specimens would, since the estimate itself falls short."
     rivals = {"": (found.value, found.low)}
-    if compared and not found.assuming:
+    if compared and found.estimator == "mle":
         own = {x: bounds.get("lower_bound", 0) for x, bounds in compared.bounds.items() if x.kept}
         rivals = {x.name: (x.reliability, low) for x, low in own.items()}
     (z, low), goal = special.ndtri([*rivals.values()]).T, special.ndtri(required)
@@ -94,7 +96,7 @@ def _sizes(analysis: Analysis, found: Estimate, required: float) -> tuple[object
     how = "which is likely to succeed if the estimate is true"
     with np.errstate(all="ignore"):
         ratio = np.max((reach * (1 + (goal - low) / (z - goal)))[z > goal], initial=0) ** 2
-        if fit._solution.regularity.no_peak[0]:
+        if fit._solution.regularity.no_peak[0] or (found.value == 1 and not is_parametric):
             ratio, how = np.log(found.low) / np.log(required), "if again none fails"
     if not 1 < ratio < np.inf:
         return None, "For the number of specimens, see `standby sample-size`."

@@ -46,9 +46,10 @@ def test_the_remedies_would_show_it():
     assert "No number of specimens would" in run(f"{NORMAL} --load 80 --require 0.99").words
 
 
-def test_a_test_with_no_failure_needs_the_success_run():
+@pytest.mark.parametrize("source", ["proof.csv", "x.csv --method nonparametric"])
+def test_a_test_with_no_failure_needs_the_success_run(source):
     Path("proof.csv").write_text("unit,censored\n" + "120,1\n" * 22)
-    found = json.loads(run("fit proof.csv --load 100 --require 0.99 --json").out)
+    found = json.loads(run(f"fit {source} --load 70 --require 0.99 --json").out)
     assert found["remedies"]["sizes"] == {"unit": math.ceil(math.log(0.05) / math.log(0.99))}
 
 
