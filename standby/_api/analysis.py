@@ -204,7 +204,7 @@ class Analysis:
                 if quantity is self._chief and asked and unusable_interval:
                     raise
                 column.reasons[quantity] = str(error)
-                if method == "mle":
+                if method == "mle" and self.fit._gives(quantity):
                     self._add_bare_value(column, quantity)
                 elif quantity is self._chief:
                     break

@@ -29,7 +29,6 @@ examples:
   standby size "Weibull(4, 100) > GumbelMax(40, 6)" --target 0.999 --vary factor
   standby size "Weibull(4) > 40" --target 0.999 --vary unit.scale
   standby size strengths.csv --load 120 --target 0.999 --report size.html
-  standby size lives.csv --load 100 --condition kV=power --vary kV --target 0.99
   standby size fluid_totals.csv --model parallel-standby --target 0.95
   standby size fluid_parts.csv --model series-standby -n 3 --vary spares --target 0.9
 """
@@ -93,7 +92,7 @@ def run(args: argparse.Namespace) -> None:
         found = _size(fit or model, args)
         if fit:
             data.warn_if_rejected(fit, args.seed)
-    if args.report is not None:
+    if args.report:
         _report(found, fit, samples, heard, args)
     warnings = show_warnings("size", heard)
     if args.json:
@@ -122,7 +121,7 @@ def _report(
         report.write(args, [*sections, Section("Warnings", sentences(heard), bool(heard))], None)
         return
     if found.vary in fit.model.conditions:
-        fit = fit.at(conditions_of_use(found.model))
+        fit = fit.at(conditions_of_use(found.model) if found else fit._solution.named.central)
     intervals, level = [args.interval] if args.interval else [], args.level or 0.95
     settings = Settings(["mle"], None, intervals, level, rng=args.seed, unit=args.unit)
     analysis = Analysis(fit, settings, samples.sources, heard, samples)

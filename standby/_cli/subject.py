@@ -15,8 +15,7 @@ from standby._errors import InputError
 from standby._files import Data
 
 _NO_STRESS = "no stress: for R, add --load LOAD or --column stress=NAME"
-#: The model is fitted again for each.
-_MOST_LOADS = 100
+_MOST_LOADS = 100  # The model is fitted again for each.
 
 
 def add_flags(parser: ArgumentParser, load_help: str) -> None:

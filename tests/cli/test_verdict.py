@@ -101,3 +101,9 @@ def test_size_needs_no_model():
 )
 def test_refusals(line, words):
     assert words in refusal(line)
+
+
+def test_a_proof_test_gives_no_quantile():
+    Path("proof.csv").write_text("unit,censored\n" + "120,1\n" * 22)
+    found = run("fit proof.csv --load 100 --quantile 0.1 --json").json
+    assert (found["quantile_0.1"], found["quantile_0.1_bound"]) == ({}, None)

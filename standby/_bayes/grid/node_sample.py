@@ -182,9 +182,9 @@ class NodeSample(WeightedSample):
 
     @cached_property
     def _table(self) -> tuple[Floats, Floats]:
-        if np.isnan(self._nodes.linked).any():
-            return np.full(_BINS, np.nan), np.full(_BINS, np.nan)
         centre, spread = self._standardised()
+        if np.isnan(self._nodes.linked).any() or not np.isfinite(centre + spread).all():
+            return np.full(_BINS, np.nan), np.full(_BINS, np.nan)
         ends, masses = self._segments(centre, spread)
         ends = np.maximum(ends, -np.sinh(_TABLE_END))
         # This is asinh, three times quicker than NumPy's and precise enough for a bin.
