@@ -263,14 +263,14 @@ class _Coherent(Distribution):
             below, above, at_x = logs[:count], logs[count : 2 * count], logs[2 * count :]
             chance = {NEVER: LOG_ZERO, ALWAYS: LOG_ONE}
             numbers = diagram.for_density if density else diagram.for_tails
-            last_use = {later: number for number in numbers for later in diagram.node(number)[1:]}
+            last_use = {used: number for number in numbers for used in diagram.node(number)[1:]}
             kept = {*diagram.critical.values()} if density else {diagram.fails, diagram.works}
             for number in numbers:
                 i, works, fails = diagram.node(number)
                 chance[number] = total((above[i], chance[works]), (below[i], chance[fails]))
-                for later in (works, fails):
-                    if last_use[later] == number and later not in kept:
-                        del chance[later]
+                for used in (works, fails):
+                    if last_use[used] == number and used not in kept:
+                        del chance[used]
             if not density:
                 return [chance[diagram.fails], chance[diagram.works]]
             # It fails at x if a later member decides so, or this one fails at x and is critical.
