@@ -1,5 +1,7 @@
 """The distribution of a record, whose cumulative hazard is a sum of standard exponentials."""
 
+from math import lgamma
+
 import numpy as np
 from scipy import special
 
@@ -24,7 +26,7 @@ class RecordValue(Distribution):
         return -self.member.tails(x, order)[self.side]
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
-        density = self.member.log_pdf(x, order) - special.gammaln(self.rank)
+        density = self.member.log_pdf(x, order) - lgamma(self.rank)
         return density + jets.log(self._hazard(x, order), order) * (self.rank - 1)
 
     def masses(self, x: Floats, order: int) -> Tails:

@@ -1,6 +1,7 @@
 """What the fits by other criteria share. Each has `_maximum` to write."""
 
 from collections.abc import Iterator, Mapping
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
@@ -34,17 +35,6 @@ _STEADY = 20_000
 MISS_UNIT = 1e-3
 
 
-class Unbounded(Exact):
-    """Values in a criterion that lets a threshold pass them."""
-
-    def ranges(self) -> tuple[Floats, Floats]:
-        return np.full_like(self.values, -np.inf), np.full_like(self.values, np.inf)
-
-    @property
-    def typical(self) -> Floats:
-        return self.values
-
-
 def why_too_many(sample: SampleBatch) -> str | None:
     """Why the failures of a sample cannot be listed one by one, if they cannot."""
     is_past = sample.size(Exact).max() > MOST_FAILURES
@@ -57,6 +47,8 @@ class FittedBy(Estimator):
     #: As `fit_by` and results call it, and as the subject of a sentence.
     _name: ClassVar[str]
     _subject: ClassVar[str]
+    #: Whether its criterion goes by quantiles, and so is smooth as a threshold passes the values.
+    _passes_data: ClassVar[bool] = False
 
     def __init__(self, solution: Solution) -> None:
         self._solution = found = solution.refitted(self._search)
@@ -105,6 +97,9 @@ class FittedBy(Estimator):
     ) -> Maximum:
         """The maximum of a criterion whose terms are stated as observations, by role."""
         criterion = likelihood.with_samples({**likelihood.samples, **terms})
+        if cls._passes_data:
+            criterion.named = copy(likelihood.named)
+            criterion.named.thresholds = []
         found = maximise_likelihood(criterion, guess=guess)
         return replace(found, errors={row: cls._no_fit(likelihood, row) for row in found.errors})
 

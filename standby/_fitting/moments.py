@@ -10,10 +10,11 @@ from itertools import accumulate
 import numpy as np
 from scipy import special
 
+from standby._data.observations import Exact
 from standby._data.positions import why_unranked
 from standby._data.samples import SampleBatch
 from standby._distributions.base import Distribution
-from standby._fitting.estimator import MISS_UNIT, FittedBy, Unbounded
+from standby._fitting.estimator import MISS_UNIT, FittedBy
 from standby._likelihood.likelihood import Likelihood
 from standby._mle.search import Maximum
 from standby._numerics import jets
@@ -27,7 +28,7 @@ _STEPS = np.linspace(-6.5, 6.5, 79)[None]
 _TOLERANCE = 1e-5
 
 
-class _Matched(Unbounded):
+class _Matched(Exact):
     """Values whose term is minus the squared misses of their first `number` moments."""
 
     number, steps = 1, _STEPS
@@ -55,7 +56,7 @@ class Moments(FittedBy):
     0.119
     """
 
-    _name, _subject = "moments", "The method of moments"
+    _name, _subject, _passes_data = "moments", "The method of moments", True
 
     @classmethod
     def _why_not(cls, sample: SampleBatch) -> str | None:

@@ -12,7 +12,7 @@ from standby._data.observations import Exact, Observations
 from standby._data.positions import Ranks, adjusted_ranks, why_unranked
 from standby._data.samples import SampleBatch
 from standby._distributions.base import Distribution
-from standby._fitting.estimator import MISS_UNIT, FittedBy, Unbounded, why_too_many
+from standby._fitting.estimator import MISS_UNIT, FittedBy, why_too_many
 from standby._likelihood.likelihood import Likelihood
 from standby._mle.search import Maximum, maximise_likelihood
 from standby._numerics import jets
@@ -39,15 +39,13 @@ class _AgainstCdf(Exact):
         return self.values
 
 
-class _AgainstQuantile(Unbounded):
+class _AgainstQuantile(_AgainstCdf):
     """Values with the log odds of their positions."""
 
     def log_chance(self, distribution: Distribution, order: int) -> Jet:
         values, odds = self.points
         fitted = quantile_at(distribution, odds, order)
         return -jets.apply(criteria.percentiles, [fitted], order, values)
-
-    log_likelihood = Observations.log_likelihood
 
 
 class _Ordered(FittedBy):
@@ -131,6 +129,7 @@ class Percentiles(_Ordered):
     """
 
     _name, _subject, _pools_ties = "percentiles", "The fit by percentiles", False
+    _passes_data = True
 
     @classmethod
     def _terms(cls, ranks: Ranks) -> tuple[Observations, Floats]:

@@ -80,6 +80,11 @@ class Nonparametric(IntervalEstimator):
                 f"The nonparametric estimate needs values from the whole range, but {late[0]} "
                 "holds records or entered late. Use the MLE or `posterior`, which allow for that."
             )
+        for role in (role for role in used if samples[role].why_unpooled):
+            raise EstimationError(
+                f"The nonparametric estimate pools the values, but {role} "
+                f"{samples[role].why_unpooled}. Use the MLE or `posterior`, which allow for that."
+            )
         for recipe in chain(*sides):
             for role in recipe.needs if recipe.needs.total() > 1 else ():
                 if not samples[role].is_plain.all():

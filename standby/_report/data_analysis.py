@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from standby._api.analysis import Analysis, Settings
 from standby._api.fit import Fit
@@ -51,10 +52,8 @@ class DataAnalysis:
         try:
             solution.likelihood.require_random_samples("A comparison of families", "")
             with collecting_warnings():
-                either = OneSample(Auto(solution.named.roles[role], Auto()))
-                fits = {
-                    each.name: each.fit for each in either.fit(unit=given).candidates if each.fit
-                }
+                either: Any = OneSample(Auto(solution.named.roles[role], Auto())).fit(unit=given)
+                fits = {each.name: each.fit for each in either.candidates if each.fit}
                 for name, fit in sorted(fits.items(), key=lambda pair: pair[1].aic):
                     rows.append([name.partition("(")[0], *_scores(fit, self._design.seed)])
         except (InputError, EstimationError) as error:

@@ -61,3 +61,13 @@ def test_samples_with_repeated_ranks_stack():
 def test_ranks_are_checked(ranks):
     with pytest.raises(sb.InputError, match="rank"):
         RankedSet(4, 2, ranks)
+
+
+@pytest.mark.parametrize("plan", [RankedSet(4, 1, [1, 1, 4, 4]), RecordRankedSet(4)], ids=repr)
+def test_values_that_do_not_pool_have_no_nonparametric_estimate(plan):
+    fit = sb.StressStrength(sb.Weibull(), 2).fit(unit=sb.Sample(X, plan=plan))
+    for estimate in (lambda x: x.reliability(), lambda x: x.quantile(0.5)):
+        with pytest.raises(sb.EstimationError, match="pools the values"):
+            estimate(fit.nonparametric())
+    with pytest.raises(sb.EstimationError, match="pools the values"):
+        sb.fit(sb.Weibull(), sb.Sample(X, plan=plan)).nonparametric().quantile(0.5)

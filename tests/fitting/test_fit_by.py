@@ -287,3 +287,12 @@ def test_a_loss_is_refused_by_an_estimator_that_has_none(method):
             fit.lindley(loss=sb.Linex(1))
         else:
             getattr(fit, method)().reliability(loss=sb.Linex(1))
+
+
+def test_percentiles_may_put_a_threshold_past_a_value():
+    x, hazards = np.sort(sb.Weibull(2, 5).rvs(15, 1)), -np.log1p(-np.arange(1, 16) / 16)
+    want = optimize.least_squares(
+        lambda t: t[2] + t[1] * hazards ** (1 / t[0]) - x, [2, 5, 0], ftol=1e-14
+    ).x
+    found = sb.parse_model("Shifted(Weibull())").fit_by("percentiles", unit=x)
+    assert want[2] > x[0] and values(found) == pytest.approx(want, rel=1e-5)
