@@ -83,6 +83,21 @@ def cells() -> Iterator[Cell]:
             label = f"{strength} > {stress}, {size} a side"
             yield Cell(table, label, truth, StressStrength(family(), family()), samples)
     yield from _systems()
+    yield from _edges()
+
+
+def _edges() -> Iterator[Cell]:
+    """Truths that lie on the edge of a parameter's range, or near it."""
+    text = "Rising(a, b, c): sf = exp(-a*x^b*exp(c*x))"
+    rising = type(sb.parse_model("Rising() > 1", families=[text]).strength)
+    weibull, mixed = sb.Weibull(1.5, 1), sb.ExponentialMixture(0.85, 1, 100)
+    for block, unknown, load, size in (
+        (weibull, rising(), 0.2, 10),
+        (weibull, rising(), 1.8, 30),
+        (mixed, sb.ExponentialMixture(rate1=1, rate2=100), 0.1, 10),
+    ):
+        models = StressStrength(block, load), StressStrength(unknown, load)
+        yield Cell("edges", f"{models[1]!r}, n = {size}", *models, {"unit": (block, size)})
 
 
 def _systems() -> Iterator[Cell]:
@@ -133,8 +148,8 @@ def measure(numbered: tuple[int, Cell], intervals: list[str], count: int) -> np.
     if cell.truth.copula is not None:
         sizes = {role: size for role, (_, size) in cell.samples.items()}
         data, _ = Population(cell.truth).draw(sizes, count, seed, 0)
-    fit, truth = cell.model.fit_many(**data), cell.truth.reliability()
     with warnings.catch_warnings(action="ignore", category=sb.StandbyWarning):
+        fit, truth = cell.model.fit_many(**data), cell.truth.reliability()
         found = [fit.reliability(name) for name in ("wald", *intervals)]
     lengths = np.array([np.nanmean(each.high - each.low) for each in found])
     covered = [np.mean((each.low <= truth) & (truth <= each.high)) for each in found]
