@@ -71,10 +71,9 @@ class MLE(Estimator):
         name, (se, limits, doubtful) = _answer(asked, chosen)
         value = quantity.unlink(linked.value[:, 0])
         # A posterior has no mass on an edge, but a confidence interval must hold a peak there.
+        on_edge = solution.regularity.on_edge | solution.regularity.no_spread
         for side, outermost in enumerate((np.minimum, np.maximum)):
-            outermost(
-                limits[:, side], value, out=limits[:, side], where=solution.regularity.on_edge
-            )
+            outermost(limits[:, side], value, out=limits[:, side], where=on_edge)
         doubtful = doubtful | solution.doubt(
             np.isinf(value) & ~solution.doubt_edges(),
             f"The MLE of {quantity.label} is infinite: a fitted tail is too heavy.",
@@ -190,7 +189,8 @@ def _leaves_out_estimate(asked: Question, found: Answer) -> Bools:
     with np.errstate(invalid="ignore"):
         is_past = (value - found.limits) * np.sign(asked.request.scores) > _ROUNDING * np.abs(value)
     is_past &= np.abs(asked.request.scores) > LARGEST_CORRECTION
-    return np.asarray(is_past.any(axis=1) & asked.solution.regularity.smooth)
+    regularity = asked.solution.regularity
+    return np.asarray(is_past.any(axis=1) & regularity.smooth & ~regularity.no_spread)
 
 
 def _instead(asked: Question, names: list[str], broken: str | None) -> tuple[str, Answer]:

@@ -132,10 +132,6 @@ def _anova(asked: Question) -> Answer:
 
 def _posterior(asked: Question) -> Answer:
     found = Answer(*Posterior(asked.solution)._limits(asked.quantity, asked.request))
-    if len(rows := np.flatnonzero(asked.solution.regularity.no_spread)):
-        # A posterior has no mass at a spread of zero, but a confidence interval must hold it.
-        value = asked.quantity.unlink(asked.solution.linked(asked.quantity, 0).value[rows, 0])
-        found.limits[rows, 0] = np.minimum(found.limits[rows, 0], value)
     if not asked.solution.regularity.smooth.all():
         return found
     return found._replace(se=asked.standard_errors("posterior")[0])

@@ -94,7 +94,8 @@ def test_the_profile_leaves_the_edge_where_that_reaches_farther(rising, interval
 def test_a_study_keeps_every_replicate(rising):
     truth = StressStrength(rising(1, 1.5, 1e-9), 0.2)
     fit = StressStrength(rising(), 0.2).fit_many(unit=truth.strength.rvs((200, 10), rng=1))
-    c = fit.params["unit.c"]
+    c, study = fit.params["unit.c"], sb.simulate(truth, {"unit": 10}, replications=20)
+    assert not study["mle"].failures
     assert fit.ok.all()
     assert (c == 0).sum() > 60
     assert 0 < c[c > 0].min() < 0.02
