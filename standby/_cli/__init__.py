@@ -34,6 +34,7 @@ examples:
   standby size "Parallel(Weibull(2, 3), n=1) > Exponential(1)" --target 0.99
   standby sample-size "Normal(100, 10) > 60" --target 0.999
   standby derive parallel-standby -n 3
+  standby generate parallel-standby -n 3 -o pumps.py
   standby simulate study.toml
   standby reproduce
 

@@ -66,13 +66,19 @@ def _has_limit(
     """
     named, indices = likelihood.named, list(group.indices)
     lower, upper = np.array([(named.domains[i].lower, named.domains[i].upper) for i in indices]).T
-    is_finite = np.isfinite(np.where(ends, np.where(ends > 0, upper, lower), 0))
-    found: Bools = np.all(is_finite, axis=1) & np.any(ends, axis=1)
+    end = np.where(ends, np.where(ends > 0, upper, lower), 0)
+    found: Bools = np.all(np.isfinite(end), axis=1) & np.any(ends, axis=1)
     if not len(rows := np.flatnonzero(found)):
         return found
     here, there = (coordinates.take(rows).theta((v + step * ends)[rows]) for step in (0, ONWARDS))
     stays = np.abs(there - here) <= _SETTLED * (np.abs(here) + named.is_logged[indices])
-    found[rows] = (stays | (ends[rows] != 0)).all(axis=1)
+    # A threshold's coordinate also runs out at the data, which are no end of its range.
+    gap, next_gap = (
+        np.abs(np.where(named.is_logged[indices], np.exp(theta), theta) - end[rows])
+        for theta in (here, there)
+    )
+    arrives = next_gap <= gap / 2 + np.spacing(np.abs(end[rows]))
+    found[rows] = np.where(ends[rows], arrives, stays).all(axis=1)
     binders = [named.somewhere(variables(theta, 0), group.indices) for theta in (here, there)]
     for role in group.roles:
         near, nearer = (each.distribution(named.roles[role]).quantile(_TAILS) for each in binders)

@@ -1,7 +1,6 @@
 """Families written as text, such as "Burr(c, k): sf = (1 + x^c)^-k". It is never evaluated."""
 
 import keyword
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -30,6 +29,14 @@ _SUPPORT_FORM = 'A support is written as in "; 0 < x < b" or "; x > a".'
 _PYTHON_CURES = " Check the formula"
 
 
+#: No name may be added: programs and study files are free to use any other for a family of their
+#: own, which then hides a built-in of that name.
+_RESERVED = """Auto Exponential ExponentialMixture Frechet Gamma GumbelMax GumbelMin Lindley
+Loglogistic Lognormal Normal ShiftedExponential Weibull Scaled Shifted Truncated ClaytonCopula
+FrankCopula GaussianCopula Unknown KOutOfN OrderStatistic Parallel Series Network Repeated
+LoadSharing ColdStandby WarmStandby StandbyChain StressStrength range"""
+
+
 @dataclass(frozen=True)
 class Written:
     """What a family's text says."""
@@ -43,16 +50,14 @@ class Written:
     support: tuple[Expr, Expr] | None
 
 
-def parse_families(texts: object, built_in: Iterable[str]) -> dict[str, type[UserFamily]]:
+def parse_families(texts: object) -> dict[str, type[UserFamily]]:
     """The families by name. All the texts are read before any family is derived."""
     texts = [texts] if isinstance(texts, str) else texts
     if not (isinstance(texts, list | tuple) and all(isinstance(text, str) for text in texts)):
         raise InputError(f"families is {shown(texts)}, but must be a list such as [{_EXAMPLE}].")
     if len(texts) > MOST_FAMILIES:
         raise InputError(f"There are {len(texts):,} families, past the limit of {MOST_FAMILIES}.")
-    taken = {name.lower(): f"{name} is built in" for name in built_in}
-    # Study files that state a Uniform of their own are older than the built-in one.
-    taken.pop("uniform", None)
+    taken = {name.lower(): f"{name} is built in" for name in _RESERVED.split()}
     for text in texts:
         name = read(text).name
         if clash := taken.get(name.lower()):

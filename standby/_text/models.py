@@ -35,6 +35,7 @@ _ARITHMETIC: dict[type, Any] = {
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
 }
+_CALLS = {"plan": "TypeII(20, 5)", "loss": "Linex(1.2)"}
 _LAWS = {law.__name__: law for law in (Linear, Power, Arrhenius, Levels, Law)}
 
 _Makers = Mapping[str, Callable[..., Any]]
@@ -67,7 +68,7 @@ def makers_with(families: object) -> _Makers:
         return _makers()
     from standby._text.family import parse_families  # It needs SymPy, which is slow to import.
 
-    return {**_makers(), **parse_families(families, _makers())}
+    return {**_makers(), **parse_families(families)}
 
 
 def parse_model(text: str, *, families: Sequence[str] = (), **counts: Any) -> UserModel:
@@ -287,16 +288,18 @@ class _Builder:
                 return sign * math.inf
         raise InputError(
             f"The {self._what} cannot hold {self._quote(node)}. It may hold numbers, fractions, "
-            "lists, dicts, names in quotes, one > between a strength and a stress, and "
-            f"{self._listed()}."
+            "lists, dicts, names in quotes, one > between a strength and a stress, and calls "
+            f"such as {_CALLS.get(self._what, 'Weibull(2, 3)')}."
         )
 
     def _call(self, node: ast.Call, depth: int) -> Any:
         name = re.sub(r"^((sb|standby)\.)?(laws\.)?", "", self._segment(node.func))
         by_lower = {known.lower(): known for known in self._makers}
         name, by_moments, rest = name.partition(".from_moments")
-        name = name if name in self._makers else by_lower.get(name.lower(), name)
-        maker = self._makers.get(name) or self._scipy(name)
+        # A family of the user's comes last, and hides a built-in, but not `laws.Power`.
+        name = by_lower.get(name.lower(), name)
+        is_law = re.match(r"((sb|standby)\.)?laws\.", self._segment(node.func))
+        maker = (is_law and _LAWS.get(name)) or self._makers.get(name) or self._scipy(name)
         if by_moments:
             name += by_moments + rest
             maker = None if rest else getattr(maker, "from_moments", None)

@@ -39,7 +39,7 @@ def test_what_needs_a_stress_says_so():
         fit.posterior().failure_probability,
         fit.lindley().reliability,
         fit.umvue,
-        fit.nonparametric,
+        fit.nonparametric().reliability,
         known.reliability,
         lambda: sb.size(fit, 0.9),
         lambda: sb.simulate(known, {"unit": 5}),

@@ -166,3 +166,10 @@ def test_a_row_with_no_fit_does_not_stop_the_check_of_a_known_factor():
     model = StressStrength(sb.Scaled(sb.Weibull(), 3), 0.2)
     with pytest.warns(sb.StandbyWarning):
         assert list(model.fit_many(system=[LIVES, 0 * LIVES + 1]).ok) == [True, False]
+
+
+def test_a_threshold_on_the_data_is_not_at_an_end_of_its_range():
+    x = np.array([0.12, 0.39, 0.29, 0.52, 0.44, 0.76, 0.2, 0.61, 0.33, 0.05])
+    model = sb.parse_model("F() > 0.3", families=["F(a, b): cdf = (x/b)^a; 0 < x < b"])
+    wanted = {"unit.a": 1 / np.log(x.max() / x).mean(), "unit.b": x.max()}
+    assert model.fit(unit=x).params == pytest.approx(wanted)

@@ -116,8 +116,8 @@ def test_every_example_is_kept(made):
 
 def test_a_newer_format_or_an_unknown_kind_is_refused():
     pickled = pickle.dumps(sb.Weibull(2, 3), 0)
-    with pytest.raises(sb.InputError, match=r"format 2.*Upgrade"):
-        pickle.loads(pickled.replace(b"I1\n", b"I2\n", 1))
+    with pytest.raises(sb.InputError, match=r"format 3.*Upgrade"):
+        pickle.loads(pickled.replace(b"I2\n", b"I3\n", 1))
     with pytest.raises(sb.InputError, match=r"holds a Kumaraswamy.*Upgrade"):
         pickle.loads(pickled.replace(b"Weibull", b"Kumaraswamy"))
 

@@ -55,7 +55,7 @@ def test_a_kernel_stops_at_the_order_asked_for():
 
 
 def test_no_two_routines_that_a_kept_family_may_copy_share_a_name():
-    names = [name for _, own, _ in codegen._routine_statements() for name in own]
+    names = [name for _, own, _ in codegen._routine_statements(False) for name in own]
     # The two overloads of integer_power are statements of their own.
     assert {name for name in names if names.count(name) > 1} == {"integer_power"}
 

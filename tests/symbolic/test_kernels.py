@@ -201,6 +201,9 @@ ALGEBRA_CASES = {
     "complement": [(-1e-20,), (-0.69,), (-0.7,), (-60,)],
     "log_add": [(-1, -2), (-800, -801), (0.5, -3)],
     "order_tail": [(3, 7, -0.4), (3, 7, -50), (1, 1000, -9), (30, 30, -1e-3)],
+    "beta_tail": [(2.5, 0.7, -0.4), (3, 7.5, -50), (30, 30, -0.05)],
+    "weibull_margin": [(2.5, 0.3, -0.4), (0.7, -3, -30), (8, 2, 20)],
+    "frechet_margin": [(2.5, 0.3, -0.4), (1.5, -3, -30), (8, 2, 20)],
     "order_density": [(3, 7, -0.4, -1.1)],
     "gamma_prior": [(3, 2, 0.7), (0, 0, 1e-9)],
     "gamma_prior_with_log": [(3, 2, 0.7, -0.4)],
@@ -222,11 +225,12 @@ def test_algebra_and_priors(kernel):
     function = getattr(algebra if hasattr(algebra, kernel.name) else priors, kernel.name)
     exact = sp.lambdify(kernel.arguments, plain(kernel.partials[()]), "mpmath")
     count = 1 + max(place for key in kernel.partials for place in key)
+    order = max(map(len, kernel.partials))
     for case in ALGEBRA_CASES[kernel.name]:
         constants, point = [mpmath.mpf(c) for c in case[:-count]], case[-count:]
         scales = [min(abs(value), 1) for value in point]
-        wanted = exact_partials(lambda *v, c=constants: exact(*c, *v), point, 3, scales, 60)
-        found = function(*np.array(case, float), order=3)
+        wanted = exact_partials(lambda *v, c=constants: exact(*c, *v), point, order, scales, 60)
+        found = function(*np.array(case, float), order=order)
         # A derivative that all but vanishes is judged against the first.
         first = max(abs(value) for key, value in wanted.items() if len(key) == 1)
         for key, value in wanted.items():

@@ -247,3 +247,10 @@ def test_a_study_runs_resumes_and_notices_a_new_formula(scratch):
     Path("s.toml").write_text(STUDY.replace("x^{c}", "2*x^{c}"))
     assert read_study("s.toml").cells[0].key != key
     assert "--force" in refusal("simulate s.toml")
+
+
+@pytest.mark.parametrize("name", ["Power", "linear", "Uniform", "Formula", "Reliability"])
+def test_a_name_that_was_free_in_a_release_stays_free(name):
+    text = f"{name}(a): sf = exp(-a*x)"
+    model = sb.parse_model(f"{name}(2) > Exponential(6)", families=[text])
+    assert model.reliability() == pytest.approx(6 / 8)
