@@ -1,5 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Work runs in processes, so threads only contend. Many tests start Python, and without its cached
+# bytecode each would compile the package again.
+export OMP_NUM_THREADS := 1
+export OPENBLAS_NUM_THREADS := 1
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test properties generate reference lint types fresh floors fuzz crossings gallery bench coverage clean
 
@@ -7,13 +12,13 @@ demo: .venv/.runtime
 	$(BIN)/standby fit standby/datasets/fluid_totals.csv --model parallel-standby -n 3
 
 test: .venv/.dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 gallery: .venv/.dev
-	GALLERY=all OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 tests/user_families/test_gallery.py
+	GALLERY=all $(BIN)/pytest -q -n 2 tests/user_families/test_gallery.py
 
 properties: .venv/.dev
-	STANDBY_CASES=300 OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 \
+	STANDBY_CASES=300 $(BIN)/pytest -q -n 2 \
 		tests/properties tests/bayes/test_tails.py tests/formulas
 
 generate: .venv/.runtime
@@ -41,21 +46,21 @@ types: .venv/.dev
 
 # The README, and a model stored under a newer SciPy, on the oldest versions that are allowed.
 floors: .venv-floors/.ready
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 .venv-floors/bin/python -m pytest -q \
+	.venv-floors/bin/python -m pytest -q \
 		"tests/test_docs.py::test_examples_run[README.md]" \
 		tests/blocks/test_scipy_pickles.py::test_a_pickle_from_another_scipy_opens
 
 fuzz: .venv/.dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.fuzz --cases 20000
+	$(BIN)/python -m tests.fuzz --cases 20000
 
 crossings: .venv/.dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.crossings --cases 10000
+	$(BIN)/python -m tests.crossings --cases 10000
 
 bench: .venv-bench/.ready
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 .venv-bench/bin/python -m benchmarks
+	.venv-bench/bin/python -m benchmarks
 
 coverage: .venv/.runtime
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.coverage --only "$(SECTION)"
+	$(BIN)/python -m benchmarks.coverage --only "$(SECTION)"
 
 clean:
 	rm -rf .venv .venv-bench .venv-floors build dist

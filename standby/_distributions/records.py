@@ -23,7 +23,8 @@ class RecordValue(Distribution):
         self.lower, self.upper, self.cost = member.lower, member.upper, member.cost
 
     def _hazard(self, x: Floats, order: int) -> Jet:
-        return -self.member.tails(x, order)[self.side]
+        tail: Jet = self.member.tails(x, order)[self.side]
+        return -tail
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
         density = self.member.log_pdf(x, order) - lgamma(self.rank)

@@ -105,7 +105,7 @@ def _profile(asked: Question, modified: bool) -> Answer:
         return Answer(se, asked.quantity.unlink(limits), is_certain)
     if modified:
         some = solution.some(np.flatnonzero(is_level))
-        rest = np.where(is_open[is_level].all(axis=0)[::sign], scores * np.inf, scores)
+        rest = np.where(np.all(is_open[is_level, ::sign], axis=0), scores * np.inf, scores)
         plain = sign * profile_limits(some, base, rest, False)[:, ::sign]
         limits[is_level] = np.fmin(limits[is_level] * [1, -1], plain * [1, -1]) * [1, -1]
     solution.doubt(

@@ -97,7 +97,7 @@ class LimitState:
     def signed(self, excess: Floats, problems: Ints) -> Floats:
         """A finite number that is negative in the region, and otherwise positive."""
         untied = np.where(excess > 0, excess, np.fmin(excess, -TINY))
-        return np.clip(untied, -HUGE, HUGE) * self.sides[problems]
+        return np.asarray(np.clip(untied, -HUGE, HUGE) * self.sides[problems])
 
     def clearance(self, u: Floats, problems: Ints) -> Floats:
         """`signed` at some points."""

@@ -5,7 +5,6 @@ writing one model have the same record.
 """
 
 from functools import cached_property
-from itertools import compress
 
 import numpy as np
 
@@ -115,7 +114,7 @@ class Regularity:
     @property
     def advice_on_edge(self) -> str:
         """What the terms have to say of the parameters that are there."""
-        names = list(compress(self._likelihood.named.names, self.ends.any(axis=0)))
+        names = [self._likelihood.named.names[i] for i in np.unique(np.nonzero(self.ends)[1])]
         return "".join(term.advice(names) for term in self._likelihood.terms)
 
     def require_peak(self, method: str) -> None:
