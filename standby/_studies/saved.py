@@ -101,7 +101,8 @@ def load(path: str | os.PathLike[str]) -> tuple[list[dict[str, Any]], int]:
             raise ValueError
         check_version(whole["version"], VERSION)
         cells = [_cell(cell, whole["version"]) for cell in _fields(whole, {"cells": list})["cells"]]
-        if len({(frozenset(cell["parameters"]), frozenset(cell["sizes"])) for cell in cells}) > 1:
+        names = ({(n, isinstance(x, str)) for n, x in c["parameters"].items()} for c in cells)
+        if len({frozenset([*own, *c["sizes"]]) for own, c in zip(names, cells, strict=True)}) > 1:
             raise ValueError
         return cells, _fields(whole, {"planned": int})["planned"]
     except InputError as error:

@@ -210,9 +210,11 @@ def _axes(grid: Mapping[str, Any], used: set[str]) -> list[list[dict[str, Any]]]
     """The lines of the grid, each of whose values is a number, a plan or a plan's list."""
     axes = [_line("grid", *each) for each in grid.items()]
     defined = [name.strip() for key in grid for name in key.split(",")]
+    planned = set[str]()
     for name, value in (each for line in axes for row in line for each in row.items()):
         if isinstance(value, str) and _PLAN.match(value):
             used = used | set(_placeholders(value))
+            planned.add(name)
         else:
             finite_number(f"A value of the grid's {name!r} that is no plan", value)
     for name, uses in Counter(defined).items():
@@ -225,7 +227,8 @@ def _axes(grid: Mapping[str, Any], used: set[str]) -> list[list[dict[str, Any]]]
             )
     for name in sorted(used.difference(defined)):
         raise InputError(f"{{{name}}} has no values. Add them under [grid], as in {name} = [1, 2].")
-    return axes
+    # A plain size among plans is text too, so that every cell has the same numbers.
+    return [[{n: str(x) if n in planned else x for n, x in r.items()} for r in a] for a in axes]
 
 
 def _cell(settings: Mapping[str, Any], parameters: dict[str, float | str]) -> Cell:

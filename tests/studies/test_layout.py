@@ -29,7 +29,7 @@ def test_plans_on_one_line_vary_together(tmp_path, text, version):
     wanted = [[Progressive([0, 0, 6]), TypeII(9, 3)], [Progressive([4, 0]), 6]]
     assert [list(cell.sizes.values()) for cell in grid] == wanted
     assert sb.load_results(tmp_path / "study.results.json") == grid
-    assert json.loads(grid.to_json())["version"] == version
+    assert json.loads(grid.to_json())["version"] == version and "TypeII(9, 3)" in str(grid)
 
 
 def test_a_long_scheme_is_written_short_and_read_back():
