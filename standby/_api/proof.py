@@ -60,7 +60,7 @@ def solve_proof(likelihood: Likelihood, batched: bool) -> Solution | None:
     """The stand-in, if one sample of an `Auto` or of a system of like ones shows no failure."""
     named, ((role, sample), *others) = likelihood.named, likelihood.samples.items()
     sides, kinds = named.model._children, sample.observations
-    is_one_stage = len(named.model._stages) == 1 and len(sides) == 2
+    is_one_stage = len(sides) == 2 and len(named.model._stages) == 1
     if others or not (is_one_stage and sides[1]._is_fixed) or likelihood.terms[0].why_not_random:
         return None
     unit, load = sides[0]._component, sides[1]._values["value"]
