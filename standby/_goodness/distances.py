@@ -95,7 +95,8 @@ def _distances(sample: SampleBatch, own: tuple[Distribution, ...]) -> Floats:
     knots += [_Knots(minus_infinity, zero, zero, zero), _Knots(zero, minus_infinity, zero, zero)]
     fields = _Knots(*map(np.hstack, zip(*knots, strict=True)))
     ranking = np.argsort(fields.below - fields.above, axis=1)
-    below, above, steps, bends = (np.take_along_axis(each, ranking, 1) for each in fields)
+    ranking += ranking.shape[1] * np.arange(len(ranking))[:, None]
+    below, above, steps, bends = (each.take(ranking) for each in fields)
     u = np.exp(below)
     # Between knots, the gap from the empirical cdf to u is a line that runs from `first` to `last`.
     width, slope = np.diff(u), np.cumsum(bends[:, :-1], axis=1) - 1
@@ -111,5 +112,5 @@ def _distances(sample: SampleBatch, own: tuple[Distribution, ...]) -> Floats:
     # A value on an estimated threshold would make the integral infinite whatever the other values
     # are, so the stretch next to it is left out.
     gaps_at_ends = first * np.isinf(below[:, :-1]), last * np.isinf(above[:, 1:])
-    weighted = terms.sum(axis=1, where=np.hypot(*gaps_at_ends) * size < 0.5)
+    weighted = terms.sum(axis=1, where=sum(map(np.square, gaps_at_ends)) * size**2 < 0.25)
     return np.column_stack([largest, size[:, 0] * weighted, size[:, 0] * squared])

@@ -72,15 +72,16 @@ def _two_fits(
 
     def design(rows: Ints | slice) -> Floats:
         here = z[:, rows]
-        powers = {terms[0]: np.ones(here.shape[1])}
+        table = np.ones((len(terms), here.shape[1]))
+        powers = dict(zip(terms, table, strict=True))
         for term in terms[1:]:
-            powers[term] = powers[term[:-1]] * here[term[-1]]
-        return np.array(list(powers.values())).T
+            np.multiply(powers[term[:-1]], here[term[-1]], out=powers[term])
+        return table.T
 
     emphasis = weights[chosen] ** 0.25
     table, goals = design(chosen) * emphasis[:, None], values * emphasis
     fits = np.column_stack([np.linalg.lstsq(table[i::2], goals[i::2])[0] for i in (0, 1)])
-    return np.concatenate([design(part) @ fits for part in chunks(len(points), 4096)]).T
+    return np.concatenate([design(part) @ fits for part in chunks(len(points), 2048)]).T
 
 
 def _spread_choice(weights: Floats, count: int) -> Ints:

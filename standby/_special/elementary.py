@@ -27,10 +27,13 @@ _Routine: TypeAlias = Callable[..., Floats]
 def either(mask: Bools | bool, if_true: _Routine, otherwise: _Routine, *arguments: Real) -> Floats:
     """Take each element through only one of two costly routines."""
     chosen, *arrays = np.broadcast_arrays(mask, *arguments)
-    out = np.empty(chosen.shape)
-    out[chosen] = if_true(*(array[chosen] for array in arrays))
-    out[~chosen] = otherwise(*(array[~chosen] for array in arrays))
-    return out
+    out, flat = np.empty(chosen.size), [array.reshape(-1) for array in arrays]
+    for routine, places in (
+        (if_true, np.flatnonzero(chosen)),
+        (otherwise, np.flatnonzero(~chosen)),
+    ):
+        out[places] = routine(*(array[places] for array in flat))
+    return out.reshape(chosen.shape)
 
 
 @overload
