@@ -10,7 +10,6 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from types import ModuleType
 from typing import NoReturn
 
 from standby import __version__
@@ -60,17 +59,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        if argv is None and name != "standby":
-            # Modules last as long as the process, and searching them for garbage is a tenth of a
-            # short command.
-            gc.disable()
-            _command(words[0])
-            gc.freeze()
-            gc.enable()
         with warnings.catch_warnings():
             warnings.simplefilter("default", StandbyWarning)
             warnings.showwarning = lambda message, *_: show_warning(name, str(message))
-            status = _run(words)
+            status = _run(words, owns_process=argv is None)
         # Flushing here, and not at exit, lets a closed pipe or a full disk be handled.
         print(end="", flush=True)
     except (InputError, EstimationError) as error:
@@ -93,12 +85,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
-def _command(name: str) -> ModuleType:
-    """Only the chosen command is imported, which keeps start-up short."""
-    return importlib.import_module(f"standby._cli.{name.replace('-', '_')}")
-
-
-def _run(words: list[str]) -> int:
+def _run(words: list[str], owns_process: bool) -> int:
     parser = _Parser(
         prog="standby",
         description="Stress-strength reliability of redundant systems.",
@@ -112,8 +99,14 @@ def _run(words: list[str]) -> int:
         command = commands.add_parser(
             name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter
         )
+        # Only the chosen command is imported, which keeps start-up short.
         if words[:1] == [name]:
-            module = _command(name)
+            if owns_process:
+                gc.disable()  # Modules last to the end, so they need no search for garbage.
+            module = importlib.import_module(f"standby._cli.{name.replace('-', '_')}")
+            if owns_process:
+                gc.freeze()
+                gc.enable()
             module.configure(command)
             command.set_defaults(run=module.run, words=words)
             chosen = command

@@ -21,8 +21,7 @@ class ByItem(Distribution):
         self.lower, self.upper = self._table(flat.lower), self._table(flat.upper)
 
     def _table(self, term: Real) -> Floats:
-        table = np.asarray(term)
-        return table.reshape(self.shape) if table.size > 1 else table
+        return table.reshape(self.shape) if (table := np.asarray(term)).size > 1 else table
 
     def take(self, rows: Rows) -> Self:
         return self if self.shape[0] == 1 else self._rows(np.arange(self.shape[0])[rows])

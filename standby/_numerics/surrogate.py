@@ -71,8 +71,7 @@ def _two_fits(
     z = 2.5 * np.arcsinh(np.linalg.solve(root, centred.T) / 8)
 
     def design(rows: Ints | slice) -> Floats:
-        here = z[:, rows]
-        table = np.ones((len(terms), here.shape[1]))
+        table = np.ones((len(terms), (here := z[:, rows]).shape[1]))
         powers = dict(zip(terms, table, strict=True))
         for term in terms[1:]:
             np.multiply(powers[term[:-1]], here[term[-1]], out=powers[term])

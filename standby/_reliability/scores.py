@@ -47,9 +47,8 @@ def log_odds(strength: Distribution, stress: Distribution, order: int) -> Jet | 
 
 def log_margin(strength: Distribution, stress: Distribution, order: int) -> Jet | None:
     """log E[max(strength - stress, 0)], as a column."""
-    if (x := _nodes(stress, strength, order)) is None or (
-        y := _nodes(strength, stress, order)
-    ) is None:
+    x, y = _nodes(stress, strength, order), _nodes(strength, stress, order)
+    if x is None or y is None:
         return None
     c = x[:, [len(_SCORES) // 2]]
     below, above = stress.tails(y, order)[0], strength.log_sf(x, order)
@@ -77,16 +76,11 @@ def _nodes(own: Distribution, other: Distribution, order: int) -> Floats | None:
 def _agree(rules: Floats) -> bool:
     """Whether the rules, on the last axis, agree on every mean, and none is too small."""
     tolerance = min(ledger().accuracy.tolerance, ROUGH.tolerance)
-    return all(
-        sum(each) > _LEAST and max(each) - min(each) < tolerance * each[0]
-        for each in rules.reshape(-1, 3).tolist()
-    )
+    means = rules.reshape(-1, 3).tolist()
+    return all(sum(each) > _LEAST and max(each) - min(each) < tolerance * each[0] for each in means)
 
 
 def _mean(own: Distribution, x: Floats, log_tail: Jet, factor: float | Floats, order: int) -> Jet:
     """The mean over its nodes of a tail times a factor."""
-    if order:
-        density = own.log_pdf(x, order)
-        log_tail += Jet({key: term for key, term in density.terms.items() if key})
-    weights = factor * _WEIGHTS
-    return jets.exp(log_tail, order).map(lambda term: np.vecdot(term, weights)[:, None])
+    log_tail += Jet({key: term for key, term in own.log_pdf(x, order).terms.items() if key})
+    return jets.exp(log_tail, order).map(lambda term: np.vecdot(term * factor, _WEIGHTS)[:, None])

@@ -28,10 +28,8 @@ def either(mask: Bools | bool, if_true: _Routine, otherwise: _Routine, *argument
     """Take each element through only one of two costly routines."""
     chosen, *arrays = np.broadcast_arrays(mask, *arguments)
     out, flat = np.empty(chosen.size), [array.reshape(-1) for array in arrays]
-    for routine, places in (
-        (if_true, np.flatnonzero(chosen)),
-        (otherwise, np.flatnonzero(~chosen)),
-    ):
+    for routine, own in ((if_true, chosen), (otherwise, ~chosen)):
+        places = np.flatnonzero(own)
         out[places] = routine(*(array[places] for array in flat))
     return out.reshape(chosen.shape)
 
@@ -98,19 +96,14 @@ def log_beta(a: Real, b: Real) -> Real:
 def log_beta_cdf(y: Real, a: Real, b: Real) -> Floats:
     """The log of the Beta(a, b) distribution function at exp(y)."""
 
+    def direct(y: Floats, a: Floats, b: Floats) -> Floats:
+        return np.asarray(np.log(special.betainc(a, b, np.exp(y))))
+
     def from_complement(y: Floats, a: Floats, b: Floats) -> Floats:
-        rest = -np.expm1(np.minimum(y, 0))
-        found: Floats = np.log1p(-special.betainc(b, a, rest))
+        found: Floats = np.log1p(-special.betainc(b, a, rest := -np.expm1(np.minimum(y, 0))))
         # SciPy's own complement is seven times slower, so it serves only where that cancels.
         small = found < _LOG_CANCELS
         found[small] = np.log(special.betaincc(b[small], a[small], rest[small]))
         return found
 
-    return either(
-        y < LOG_HALF,
-        lambda y, a, b: np.log(special.betainc(a, b, np.exp(y))),
-        from_complement,
-        y,
-        a,
-        b,
-    )
+    return either(y < LOG_HALF, direct, from_complement, y, a, b)

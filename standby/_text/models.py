@@ -53,12 +53,9 @@ def _range(*ends: int) -> range:
 def _makers() -> _Makers:
     """Every block and model that the package exports, so a new one needs no entry here."""
     homes = ("_blocks.", "_formulas.", "_api.models")
+    found = {k: home for k, home in standby._HOMES.items() if home.startswith(homes)}
     # From their homes, since the package would stop to complete their docstrings.
-    exported = {
-        name: getattr(import_module(f"standby.{home}"), name)
-        for name, home in standby._HOMES.items()
-        if home.startswith(homes) and name != "Block"
-    }
+    exported = {k: getattr(import_module(f"standby.{found[k]}"), k) for k in found if k != "Block"}
     return exported | _LAWS | {"range": _range}
 
 
