@@ -11,7 +11,7 @@ import numpy as np
 from standby._arrays import Floats
 from standby._limit_states.lines import SCRAMBLES, Sheaves, rule, sample
 from standby._limit_states.search import survey
-from standby._limit_states.sheaves import Parallel, Rays
+from standby._limit_states.sheaves import ParallelLines, Rays
 from standby._limit_states.state import LimitState
 from standby._numerics import jets
 from standby._numerics.accuracy import ledger
@@ -57,7 +57,7 @@ class _Tally:
 
     def result(self) -> tuple[Jet, Floats]:
         state, known = self._state, self._known
-        self._run(Parallel(state, known), most=np.where(known.is_complete, np.inf, 0))
+        self._run(ParallelLines(state, known), most=np.where(known.is_complete, np.inf, 0))
         if len(crowded := np.flatnonzero(~known.is_complete)):
             self._at_least = np.fmax(self._at_least, self._mass.value[:, -1] * (1 - self._errors))
             self._run(Rays(state, known, crowded), np.full(len(state), np.inf))

@@ -20,7 +20,7 @@ _CHANGES = 0.05, 4.0
 _UNADAPTED = 4
 
 
-class Parallel(Sheaves):
+class ParallelLines(Sheaves):
     """For each design point, lines in its direction. A flat boundary then leaves no error.
 
     Across the lines, the mass is taken to be roughly normal: at first from the boundary's
