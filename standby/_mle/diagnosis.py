@@ -8,6 +8,7 @@ from standby._arrays import Bools, Floats
 from standby._blocks.base import Block, blocks_in
 from standby._blocks.parameters import Unknown
 from standby._data.observations import Exact, counted_ranges
+from standby._data.samples import SampleBatch
 from standby._errors import Reason
 from standby._likelihood.coordinates import Coordinates
 from standby._likelihood.likelihood import Group, Likelihood
@@ -58,6 +59,8 @@ def failures(
     # Censored values that are all certain under the fit are fitted as well by many others.
     observed = sum(likelihood.samples[role].size(Exact) for role in group.roles)
     flat |= (observed == 0) & (top.value > -_CERTAIN)
+    if len(group.indices) > 1 and len(group.roles) == 1 and not np.all(observed):
+        flat |= np.abs(top.value - _height_of_split(likelihood.samples[group.roles[0]])) < _CERTAIN
     failed = ~top.converged | drifting | flat | ~np.isfinite(theta).all(axis=1)
     names = [likelihood.named.names[index] for index in group.indices]
     errors = {}
@@ -85,6 +88,16 @@ def failures(
             is_flat = flat[row] and not drifting[row]
             errors[row] = _no_single_peak(names, involved, values, is_flat, advice)
     return errors
+
+
+def _height_of_split(sample: SampleBatch) -> Floats:
+    """Where all the ranges meet at one point, the log-likelihood of a spike there, or else NaN."""
+    counts = np.hstack([kind.weights for kind in sample.observations])
+    low, high = map(np.hstack, zip(*(kind.ranges() for kind in sample.observations), strict=True))
+    point = np.where(counts > 0, high, np.inf).min(axis=1, keepdims=True)
+    sides = np.array([np.sum(counts * (end == point), axis=1) for end in (low, high)])
+    meet = ((low <= point) & (low < high) | (counts == 0)).all(axis=1)
+    return np.where(meet, np.sum(sides * np.log(sides / sides.sum(axis=0)), axis=0), np.nan)
 
 
 def _closes_on_data(

@@ -31,7 +31,7 @@ _GAIN = 1e-11
 _LAST_STEP = 1e-4
 #: Where each value takes an integral: the gain and the rounds for every start, then the rounds
 #: for the best of them.
-_ROUGH_GAIN, _ROUGH_ROUNDS, _FINAL_ROUNDS = 1e-3, 30, 15
+_ROUGH_GAIN, _ROUGH_ROUNDS, _FINAL_ROUNDS = 1e-3, 30, 30
 #: Peaks are of one height within the first of these, and one is plainly higher past the second.
 _SAME_HEIGHT, _HIGHER = 1e-7, 1e-3
 #: Two climbs that end closer than this, in the log of every parameter, found the same peak.

@@ -151,7 +151,18 @@ class Case:
         curvature = oracle.curvature(self.height, v)
         if np.abs(v - self.truth).max() > FAR or not np.isfinite(curvature).all():
             return False
-        return np.linalg.eigvalsh(curvature).min() > VAGUE**-2
+        sizes, ways = np.linalg.eigh(curvature)
+        if sizes[0] < VAGUE**-2:
+            return False
+        # A ridge may bend, so it is sought again on each side, with the flattest coordinate held.
+        held = np.abs(ways[:, 0]).argmax()
+        for there in v[held] - 0.5, v[held] + 0.5:
+            _, height = oracle.climb(
+                lambda w, x=there: self.height(w) - 1e3 * (w[held] - x) ** 2, v
+            )
+            if height > self.peak[1] - HEIGHT:
+                return False
+        return True
 
 
 class Answer:

@@ -365,6 +365,6 @@ METHODS = {
     "profile": None,
     "logit": "could not be computed",
     "wald": "could not be computed",
-    "modified-profile": "needs a regular peak|needs a peak inside|could not be computed",
+    "modified-profile": "needs a (regular peak|peak inside|support)|could not be computed",
     "exact": "exact",
 }

@@ -263,6 +263,7 @@ def test_zero_is_allowed_where_it_is_possible():
         (Weibull(), CensoredData(right=[3, 4]), "Every value"),
         (sb.Normal(), CensoredData(left=[3, 4]), "Every value of system is left-censored"),
         (Weibull(), CensoredData(interval=[[1, 2], [1, 2]]), "cannot identify"),
+        (sb.Normal(), CensoredData(interval=[[90, 99]] * 6 + [[99, 109]] * 9), "cannot identify"),
         (Weibull(), CensoredData(left=[3] * 5, right=[3] * 10), "cannot identify"),
         (sb.Lognormal(), CensoredData(left=[3] * 500, right=[3] * 100), "cannot identify"),
         (sb.ExponentialMixture(), LIVES, "cannot identify.*collapsed"),
