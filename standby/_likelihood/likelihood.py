@@ -140,10 +140,12 @@ class Likelihood:
 
     def log_at_many(self, group: Group, theta: Floats) -> Floats:
         """Its values at a group's parameters on the axes (data set, point, parameter)."""
-        (sets, count, size), found = theta.shape, np.empty(theta.shape[:2])
+        (term, *others), (sets, count, size) = self.terms_of(group.roles), theta.shape
+        found = np.full((sets, count), np.nan) if others else term.tabulated(self.samples, theta)
+        left = np.flatnonzero(np.isnan(found[:, 0]))
         terms = count * sum(self.samples[role].columns for role in group.roles)
-        for part in chunks(sets, _TERMS_AT_ONCE // terms):
-            rows = np.arange(sets)[part]
+        for part in chunks(len(left), _TERMS_AT_ONCE // terms):
+            rows = left[part]
             points = variables(theta[rows].reshape(-1, size), 0)
             owners = np.repeat(rows, count) if len(rows) > 1 else rows
             found[rows] = self.log(group, points, 0, owners).value.reshape(-1, count)

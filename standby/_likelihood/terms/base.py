@@ -124,6 +124,10 @@ class Term:
         """The row and the coordinates of each of those."""
         raise NotImplementedError
 
+    def tabulated(self, samples: Samples, theta: Floats) -> Floats:
+        """A quicker `log` on the axes (data set, point, parameter), or NaN where it has none."""
+        return np.full(theta.shape[:2], np.nan)
+
     def advice(self, unidentified: Sequence[str]) -> str:
         """What to add to the message that these parameters have no estimate."""
         return ""

@@ -16,6 +16,7 @@ from standby._likelihood.symmetry import Symmetry
 from standby._likelihood.terms.base import Samples
 from standby._likelihood.terms.items import Items
 from standby._likelihood.terms.totals_scan import scan_totals
+from standby._likelihood.terms.totals_table import tabulated_totals
 from standby._numerics import jets
 from standby._numerics.jets import Jet
 from standby.generated.kernels import coordinates
@@ -51,6 +52,13 @@ class Totals(Items):
 
     def peaks(self, samples: Samples) -> tuple[Ints, Floats]:
         return scan_totals(samples[self.role].observations[0].values)
+
+    def tabulated(self, samples: Samples, theta: Floats) -> Floats:
+        if not self.is_scanned(samples):
+            return super().tabulated(samples, theta)
+        (pair,) = self.symmetries
+        rates = theta[..., np.argsort(np.argsort(np.ravel(pair.indices)))] * pair.copies
+        return tabulated_totals(samples[self.role].observations[0].values, rates)
 
 
 class ExponentialPair(Symmetry):
