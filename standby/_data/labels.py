@@ -1,6 +1,6 @@
 """What is known of each row of a sample besides its value: its batch and its conditions."""
 
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from standby._arrays import Ints
+from standby._blocks.base import Block, blocks_in
 from standby._checks import label_text
 from standby._errors import InputError, warn
 from standby._stored import Stored
@@ -71,18 +72,24 @@ class Labels(Stored):
         return cls(conditions, np.concatenate(batches) if batches else None)
 
 
-def warn_of_unused(
-    role: str, labels: Labels | None, conditions: Collection[str] = (), batches: bool = False
-) -> None:
+def warn_of_unused(role: str, labels: Labels | None, block: Block) -> None:
     """Say so if values are pooled over labels that vary, other than those that the model uses."""
     for name, column in labels.conditions.items() if labels else ():
-        if name not in conditions and (column != column[0]).any():
+        if name not in block._conditions and (column != column[0]).any():
             warn(
                 f"The values of {role} are pooled over the condition {name!r}, since no law in the "
                 f"model names it. To allow for it, make a parameter a law, as in "
                 f"laws.{'Linear' if column.dtype.kind == 'f' else 'Levels'}({name!r})."
             )
-    if labels and labels.batches is not None and not batches and len(set(labels.batches)) > 1:
+    if not labels or labels.batches is None or block._in_batches or len(set(labels.batches)) < 2:
+        return
+    if any(part._in_batches for part in blocks_in(block)):
+        warn(
+            f"The batches of {role} are pooled, since the model draws each of its members from a "
+            "batch of its own. If they share the batch that is named, put Batched outermost, as in "
+            "Batched(Series(Weibull(), n=2))."
+        )
+    else:
         warn(
             f"The batches of {role} are pooled, since the model has none, so a bound may not hold "
             "for a new batch. To allow for them, wrap the block, as in Batched(Weibull())."

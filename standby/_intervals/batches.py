@@ -6,7 +6,8 @@ at zero. The signed root r does not mind that. So its correction is taken as a s
 - Skovgaard's for the same values pooled, which allows for the family, the censoring and any other
   sample.
 - What normal theory adds if a mean and a variance rest on k batches, and not on N items. A mean
-  gives Student's t on the scale of r, and a variance a bias of about 1 / √k.
+  gives Student's t on the scale of r, and a variance a bias of about 1 / √k. A law whose
+  conditions are constant within batches takes degrees of freedom from both.
 
 The second counts in full only where the batches' means are all spread between batches, and are all
 that the point of the curve disagrees with. Its two weights are measured at that point, from each
@@ -24,6 +25,7 @@ from standby._intervals.profile import profile_limits
 from standby._intervals.skovgaard import LARGE_SAMPLE, Correction
 from standby._likelihood.likelihood import Likelihood
 from standby._likelihood.naming import NamedModel
+from standby._likelihood.terms.batches import between_fit
 from standby._mle.solution import Solution, solve
 from standby._reliability.quantity import Quantity
 
@@ -44,35 +46,52 @@ class BatchCorrection(Correction):
         self._solution, self._curve = solution, curve
         self._score = np.abs(scores[np.isfinite(scores)]).max()
         self._pooled = _pooled_corrections(solution, curve.quantity, scores)
+        terms, samples = solution.regularity.batches, solution.likelihood.samples
+        self._designs = {x: x.design(samples, solution.theta) for x in terms if x.spreads}
         self.applies = np.ones(solution.rows, bool)
 
     def __call__(self, points: Points) -> Floats:
         rows, root, solution = points.rows, points.root, self._solution
         binder = solution.named.binder(self._curve.coordinates.take(rows).parameters(points.v, 0))
         found, samples = self._pooled[rows, (root > 0) * 1], solution.likelihood.take(rows).samples
-        for term in (each for each in solution.regularity.batches if each.spreads):
+        for term, (means, within) in self._designs.items():
             _, mean, variance = term.effects(samples, binder, len(rows), 0, _VISIBLE)
-            added = self._added(term.layout(samples).sizes, mean, 1 - variance, np.abs(root))
+            sizes, design = term.layout(samples).sizes, (means[rows], within[rows])
+            added = self._added(sizes, design, mean, 1 - variance, np.abs(root))
             found = found - np.clip(root / self._score, -1, 1) * np.nan_to_num(added)
         return np.asarray(found)
 
-    def _added(self, sizes: Floats, effects: Floats, shares: Floats, root: Floats) -> Floats:
+    def _added(
+        self,
+        sizes: Floats,
+        design: tuple[Floats, Floats],
+        effects: Floats,
+        shares: Floats,
+        root: Floats,
+    ) -> Floats:
         """`shares` are those of the variance of each batch's mean that lie between batches."""
         is_real, shares = sizes > 0, np.clip(shares, 1e-12, 1)
         k, total, e = is_real.sum(axis=1), sizes.sum(axis=1), effects / np.sqrt(shares)
-        mean, square, share = (np.mean(x, axis=1, where=is_real) for x in (e, e**2, shares))
+        square, share = (np.mean(x, axis=1, where=is_real) for x in (e**2, shares))
+        used, explained = between_fit(*design, k / total / (1 - share), e * is_real)
+        used, explained = np.clip(used, 1, k - 1), explained / k
+        # The likelihood takes no account of those when it estimates the variance of a mean.
+        share = 1 - (1 - share) * (k - used) / (k - 1)
         # The root of the deviance of the e from a standard normal, as a share of r.
-        deviance = k * (square - 1 - np.log(np.maximum(square - mean**2, 1e-300)))
-        weight = np.minimum(np.sqrt(deviance) / root, 1) * np.maximum(share**3, _LEAST_WEIGHT)
+        deviance = k * (square - 1 - np.log(np.maximum(square - explained, 1e-300)))
+        weight = np.minimum(np.sqrt(deviance) / root, 1) * np.maximum(
+            share ** (3 / used), _LEAST_WEIGHT
+        )
         # The score of their variance, as a share of the whole score of their mean and variance.
-        of_variance = np.maximum(1 - square, 0) / np.hypot(1 - square, 2**0.5 * mean)
-        student = self._student(k) - self._student(total)
-        return np.asarray(weight * (student + of_variance * (k**-0.5 - total**-0.5)))
+        of_variance = np.maximum(1 - square, 0) / np.hypot(1 - square, np.sqrt(2 * explained))
+        student = self._student(k, used) - self._student(total, used)
+        bias = (k**-0.5 - total**-0.5) * (1 + (used - 1) / 2**0.5)
+        return np.asarray(weight * (student + of_variance * bias))
 
-    def _student(self, n: Floats) -> Floats:
-        """The r at which the mean of n normal values reaches its exact limit."""
-        t = special.stdtrit(n - 1, special.ndtr(-self._score))
-        return np.asarray(np.sqrt(n * np.log1p(t**2 / (n - 1))))
+    def _student(self, n: Floats, used: Floats) -> Floats:
+        """The r at which a regression on n normal values reaches its exact limit."""
+        t = special.stdtrit(n - used, special.ndtr(-self._score))
+        return np.asarray(np.sqrt(n * np.log1p(t**2 / (n - used))))
 
 
 def _pooled_corrections(solution: Solution, quantity: Quantity, scores: Floats) -> Floats:

@@ -195,3 +195,30 @@ def test_a_proof_test_gets_a_verdict_and_a_report(tmp_path):
     page = (tmp_path / "a.html").read_text()
     assert "0.9504" in page
     assert "Exponential" not in page
+
+
+@pytest.mark.parametrize("law", [sb.laws.Linear("T"), sb.laws.Levels("T")])
+def test_conditions_of_whole_batches_give_the_t_limit_of_their_means(law):
+    levels, rng = np.array([0.0, 0, 1, 1, 2, 2]), np.random.default_rng(5)
+    x = rng.normal(100 - 2 * levels, 3)[:, None] + rng.normal(0, 0.1, (6, 5))
+    data = Sample(x.ravel(), batches=np.repeat(range(6), 5), conditions={"T": levels.repeat(5)})
+    fit = sb.fit(Batched(sb.Normal(law)), data).at(T=0)
+    design = np.vander(levels, len(fit.params) - 2, increasing=True)
+    (mean, *_), (squares,), rank, _ = np.linalg.lstsq(design, x.mean(axis=1))
+    se = np.sqrt(squares / (6 - rank) * np.linalg.inv(design.T @ design)[0, 0])
+    margin = mean - fit.quantile(0.5, bound="lower").low
+    assert margin == pytest.approx(stats.t.ppf(0.95, 6 - rank) * se, rel=0.03)
+
+
+def test_a_mean_for_each_batch_is_refused_and_a_spread_for_each_is_not():
+    data, law = Sample(X, batches=LOTS, conditions={"lot": LOTS}), sb.laws.Levels("lot")
+    with pytest.raises(sb.InputError, match="a fitted mean for each batch"):
+        sb.fit(Batched(sb.Normal(law)), data)
+    assert sb.fit(Batched(sb.Normal(sd=law)), data).params["unit.between"] > 0
+
+
+def test_labels_of_systems_whose_members_have_their_own_batches_are_explained():
+    members = Batched(sb.Weibull(), 0.1)
+    with pytest.warns(sb.StandbyWarning, match="put Batched outermost"):
+        fit = sb.fit(sb.Series(members, n=2), system=SAMPLE)
+    assert fit.params == sb.fit(sb.Series(members, n=2), system=X).params

@@ -82,7 +82,7 @@ class Term:
     def prepared(self, samples: Samples) -> dict[str, SampleBatch]:
         """A user's samples as it takes them. By default it has no use for their labels."""
         for role in (labelled := [role for role in self.roles if samples[role].labels]):
-            warn_of_unused(role, samples[role].labels)
+            warn_of_unused(role, samples[role].labels, self.named.roles[role])
         return {role: samples[role].unlabelled() for role in labelled}
 
     def check(self, samples: Samples) -> None:

@@ -7,6 +7,7 @@ Taking b off an item moves its points, so every kind of observation serves as it
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import reduce
 from typing import Self
 
@@ -15,6 +16,7 @@ import numpy as np
 from standby._arrays import Bools, Floats, Ints, Real
 from standby._blocks.auto import has_auto
 from standby._blocks.base import Block, blocks_in
+from standby._blocks.laws import laws_in
 from standby._blocks.node import Binder
 from standby._blocks.parameters import Variable
 from standby._data.labelled import LabelledPlan, LikeObserved
@@ -30,6 +32,7 @@ from standby._likelihood.naming import NamedModel
 from standby._likelihood.terms.base import Samples, Term
 from standby._likelihood.terms.totals import find_symmetries
 from standby._numerics import jets
+from standby._numerics.accuracy import computing
 from standby._numerics.hermite import Peaked, integrate_peaks
 from standby._numerics.jets import Jet
 from standby._numerics.rows import chunks, take
@@ -40,6 +43,8 @@ from standby.generated.kernels import changes
 _LEAST_SPREAD = 1e-5
 #: Keeps the temporaries in the processor's cache.
 _VALUES_AT_ONCE = 12_000
+#: A greater ratio of the variances between and within batches would lose the rank in rounding.
+_MOST_RATIO = 1e6
 
 
 class Batches(Term):
@@ -70,7 +75,7 @@ class Batches(Term):
 
     def prepared(self, samples: Samples) -> dict[str, SampleBatch]:
         for role in self.roles:
-            warn_of_unused(role, samples[role].labels, self.blocks[role]._conditions, batches=True)
+            warn_of_unused(role, samples[role].labels, self.named.roles[role])
         return {}
 
     def check(self, samples: Samples) -> None:
@@ -84,8 +89,14 @@ class Batches(Term):
         if not self.spreads:
             return
         sizes, name = self.layout(samples).sizes, self.between.name
+        # The rank of a design is the same at almost all parameters.
+        with computing(quiet=True):
+            theta = np.linspace(0.4, 0.7, len(self.named.names))[None]
+            means, within = self.design(samples, theta)
+        k, used = (sizes > 0).sum(axis=1), between_fit(means, within, np.array([np.inf]), sizes)[0]
         for faulty, fault, cure in (
-            ((sizes > 0).sum(axis=1) < 2, "is one batch", "Test more batches"),
+            (k < 2, "is one batch", "Test more batches"),
+            (k - used < 0.01, "has a fitted mean for each batch", "Test more batches"),
             (
                 sizes.max(axis=1) < 2,
                 "has one item a batch",
@@ -120,6 +131,29 @@ class Batches(Term):
     def layout(self, samples: Samples) -> "Layout":
         """Which batch each observation is in."""
         return Layout([(role, k) for role in self.roles for k in samples[role].observations], self)
+
+    def design(self, samples: Samples, theta: Floats) -> tuple[Floats, Floats]:
+        """The columns that move an item as its batch does: means by batch, and products within."""
+        layout, parts = self.layout(samples), list[Floats]()
+        owners = list(dict.fromkeys(block._component for block in self.blocks.values()))
+        binder, size = self.named.at(theta, 1), theta.shape[1]
+        for role, kind in layout.kinds:
+            assert kind.labels is not None
+            family, shape = self.blocks[role]._component, kind.values.shape
+            paper, moved = getattr(family, "_location_scale", None), jets.constant(0.0)
+            given = replace(binder, conditions=kind.labels.at(np.asarray(kind.source)))
+            for law in laws_in(family):
+                if not paper or family._values[paper.scale] != law:
+                    moved += law._linked(given)
+            slopes = moved.filled(shape).dense(1, kind.values.size, size).reshape(*shape, size)
+            parts.append(np.dstack([slopes, np.tile([family == x for x in owners], (*shape, 1))]))
+        x, numbers = np.nan_to_num(np.hstack(parts)), np.hstack(layout.numbers)
+        x /= np.maximum(np.abs(x).max(axis=1, keepdims=True), 1e-300)
+        counts, rows = np.hstack([k.weights for _, k in layout.kinds]), np.arange(len(x))[:, None]
+        means = np.zeros((*layout.sizes.shape, x.shape[2]))
+        np.add.at(means, (rows, numbers), x * (counts / layout.sizes[rows, numbers])[:, :, None])
+        x -= means[rows, numbers]
+        return means, (x * counts[:, :, None]).mT @ x
 
     def effects(
         self, samples: Samples, binder: Binder, rows: int, order: int, least: float = _LEAST_SPREAD
@@ -233,6 +267,18 @@ class Layout:
         spread = np.sqrt(squares.sum(axis=1, keepdims=True) / seen)
         #: A column with roughly the standard deviation of all the values, on the effect's scale.
         self.spread: Floats = np.where(spread > 1e-14 * np.abs(x[:, :1]), spread, 1.0)
+
+
+def between_fit(means: Floats, within: Floats, ratio: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """The degrees of freedom between batches that a design uses, and what it explains of Σ y².
+
+    The first is the trace of the hat matrix of the batches' means, so a slope that shows within
+    batches uses less than 1. `ratio` is the variance of a batch's mean over that within a batch.
+    """
+    between, sums = means.mT @ means, means.mT @ y[:, :, None]
+    whole = between + np.fmin(ratio, _MOST_RATIO)[:, None, None] * within
+    inverse = np.linalg.pinv(whole, _MOST_RATIO**-2, hermitian=True)
+    return np.einsum("rij,rji->r", inverse, between), (sums.mT @ inverse @ sums)[:, 0, 0]
 
 
 def _shared_codes(tables: Sequence[Labels]) -> list[Ints]:

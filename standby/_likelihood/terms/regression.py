@@ -63,7 +63,7 @@ class Regression(Items):
             yield term
 
     def prepared(self, samples: Samples) -> dict[str, SampleBatch]:
-        warn_of_unused(self.role, samples[self.role].labels, self._conditions)
+        warn_of_unused(self.role, samples[self.role].labels, self.block)
         return {}
 
     @property
