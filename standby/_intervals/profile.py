@@ -192,7 +192,8 @@ def along_curve(
         is_short, is_stuck = miss * goal < 0, reached & (moved < np.abs(targets) / 2)
         miss[is_short & is_stuck & (np.abs(targets) > _ENDLESS)] = 0
         far = (np.abs(points.linked) > _range(curve.quantity)) | (moved > _ENDLESS)
-        endless = (is_short & far) | (trail.levels_off(searches, targets, miss) & ~is_stuck)
+        is_level = trail.levels_off(searches, targets, miss, lost_at[searches])
+        endless = (is_short & far) | (is_level & ~is_stuck)
         miss[endless], trusted[searches[endless]] = -goal[endless], True
         result = np.where(endless, np.copysign(np.inf, goal), points.linked)
         beaten = (miss * goal > 0) & ((known[searches] - result) * goal > 0)
@@ -214,12 +215,13 @@ class _Trail:
         self._goals = goals
         self._last = np.array([np.zeros(len(goals)), -goals, np.ones(len(goals))])
 
-    def levels_off(self, searches: Ints, targets: Floats, miss: Floats) -> Bools:
+    def levels_off(self, searches: Ints, targets: Floats, miss: Floats, lost_at: Floats) -> Bools:
         """Take in new trials, and say which are on a ridge with the goal nowhere in sight."""
         (at, gap, _), goal, lost = self._last[:, searches], self._goals[searches], np.isnan(miss)
         found = np.array([targets, miss, (miss - gap) / (targets - at)])
         at, gap, slope = self._last[:, searches] = np.where(lost, self._last[:, searches], found)
         # A ridge is lost where float64 cannot hold its parameters, and is dear to follow so far.
-        horizon = np.where(lost, targets, _HORIZON * at)
+        lost = np.isfinite(lost_at)
+        horizon = np.where(lost, lost_at, _HORIZON * at)
         is_level = (slope < _LEVELLED) & (np.abs(at) > np.abs(goal) * np.where(lost, 1, _FAR))
         return np.asarray(is_level & (gap * goal < 0) & ((gap + slope * (horizon - at)) * goal < 0))
