@@ -57,7 +57,7 @@ class Totals(Items):
         if not self.is_scanned(samples):
             return super().tabulated(samples, theta)
         (pair,) = self.symmetries
-        rates = theta[..., np.argsort(np.argsort(np.ravel(pair.indices)))] * pair.copies
+        rates = theta[..., np.argsort(np.argsort(np.ravel(pair.indices)))] * np.array(pair.copies)
         return tabulated_totals(samples[self.role].observations[0].values, rates)
 
 
