@@ -95,6 +95,14 @@ def _has_a_ridge(solution: Solution, group: Group, prior: JointPrior) -> bool:
 
 def why_improper(solution: Solution, prior: JointPrior) -> str | None:
     """The start of a message, if there is a way to infinity along which it does not fall."""
+    for term in solution.regularity.batches:
+        # The mean drifts with the spread along this ridge, so the search below would miss it.
+        if (
+            term.spreads
+            and not prior.given
+            and term.layout(solution.likelihood.samples).failing == 1
+        ):
+            return f"One batch has all the failures, so nothing bounds {term.between.name} above"
     for group in solution.likelihood.groups:
         if _is_plainly_proper(solution.likelihood, group, prior):
             continue

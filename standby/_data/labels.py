@@ -83,14 +83,10 @@ def warn_of_unused(role: str, labels: Labels | None, block: Block) -> None:
             )
     if not labels or labels.batches is None or block._in_batches or len(set(labels.batches)) < 2:
         return
+    reason, cure = "has none", "wrap the block, as in Batched(Weibull())"
     if any(part._in_batches for part in blocks_in(block)):
-        warn(
-            f"The batches of {role} are pooled, since the model draws each of its members from a "
-            "batch of its own. If they share the batch that is named, put Batched outermost, as in "
-            "Batched(Series(Weibull(), n=2))."
-        )
-    else:
-        warn(
-            f"The batches of {role} are pooled, since the model has none, so a bound may not hold "
-            "for a new batch. To allow for them, wrap the block, as in Batched(Weibull())."
-        )
+        reason, cure = "draws each member from a batch of its own", "put Batched outermost"
+    warn(
+        f"The batches of {role} are pooled, since the model {reason}, so a bound may not hold for "
+        f"a new batch. To allow for them, {cure}."
+    )

@@ -222,3 +222,9 @@ def test_labels_of_systems_whose_members_have_their_own_batches_are_explained():
     with pytest.warns(sb.StandbyWarning, match="put Batched outermost"):
         fit = sb.fit(sb.Series(members, n=2), system=SAMPLE)
     assert fit.params == sb.fit(sb.Series(members, n=2), system=X).params
+
+
+def test_failures_in_one_batch_alone_have_no_default_posterior():
+    data = Sample(np.where(LOTS == "A", X, 150), censored=LOTS != "A", batches=LOTS)
+    with pytest.raises(sb.EstimationError, match="One batch has all the failures"):
+        sb.fit(Batched(sb.Normal()), data).posterior().quantile(0.1)

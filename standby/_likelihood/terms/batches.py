@@ -268,6 +268,12 @@ class Layout:
         #: A column with roughly the standard deviation of all the values, on the effect's scale.
         self.spread: Floats = np.where(spread > 1e-14 * np.abs(x[:, :1]), spread, 1.0)
 
+    @property
+    def failing(self) -> int:
+        """How many batches of the first data set have a failure."""
+        pairs = zip(self.numbers, self.kinds, strict=True)
+        return len({b for own, (_, k) in pairs if k.has_failed for b in own[0, k.weights[0] > 0]})
+
 
 def between_fit(means: Floats, within: Floats, ratio: Floats, y: Floats) -> tuple[Floats, Floats]:
     """The degrees of freedom between batches that a design uses, and what it explains of Σ y².
