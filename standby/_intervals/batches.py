@@ -75,8 +75,8 @@ class BatchCorrection(Correction):
         square, share = (np.mean(x, axis=1, where=is_real) for x in (e**2, shares))
         used, explained = between_fit(*design, k / total / (1 - share), e * is_real)
         used, explained = np.clip(used, 1, k - 1), explained / k
-        # The likelihood takes no account of those when it estimates the variance of a mean.
-        share = 1 - (1 - share) * (k - used) / (k - 1)
+        # The likelihood's share ignores those, and the largest batch weighs most on the bound.
+        share = 1 - (1 - share) * (k - used) / (k - 1) * total / k / sizes.max(axis=1)
         # The root of the deviance of the e from a standard normal, as a share of r.
         deviance = k * (square - 1 - np.log(np.maximum(square - explained, 1e-300)))
         weight = np.minimum(np.sqrt(deviance) / root, 1) * np.maximum(
