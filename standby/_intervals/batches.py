@@ -18,7 +18,7 @@ not an expansion.
 import numpy as np
 from scipy import special
 
-from standby._arrays import Floats
+from standby._arrays import Bools, Floats, Ints
 from standby._errors import InputError
 from standby._intervals.curve import Curve, Points
 from standby._intervals.profile import profile_limits
@@ -33,6 +33,11 @@ from standby._reliability.quantity import Quantity
 _LEAST_WEIGHT = 0.1
 #: Batch effects are predicted with at least this share of the values' spread between batches.
 _VISIBLE = 0.02
+#: A limit at which the spread has grown by less than this factor rests on other parameters.
+_LITTLE_GROWTH = 1.3
+#: The mean takes a part of the fall in likelihood, so the spread goes only this power of the way
+#: to its own limit. Newton's method finds the other branch most often from there.
+_PART_WAY = 0.9
 
 
 class BatchCorrection(Correction):
@@ -49,9 +54,28 @@ class BatchCorrection(Correction):
         terms, samples = solution.regularity.batches, solution.likelihood.samples
         self._designs = {x: x.design(samples, solution.theta) for x in terms if x.spreads}
         self.applies = np.ones(solution.rows, bool)
+        #: The last point on each side of each estimate, which in the end is at the limit.
+        self._last = np.repeat(curve.mle[:, None], 2, axis=1)
+
+    def other_branches(self, found: Bools) -> tuple[Ints, Ints, Floats] | None:
+        """A far tail of a skewed family may be due to its own scale, or to the batches' spread.
+
+        Each has a branch of the curve. Where a limit rests on the first, this starts on the second.
+        """
+        regularity = self._solution.regularity
+        rows, sides = np.nonzero(found & ~regularity.no_spread[:, None])
+        if not (regularity.spreads and len(rows)):
+            return None
+        theta, coordinates = self._solution.theta[rows], self._curve.coordinates.take(rows)
+        growth = (coordinates.theta(self._last[rows, sides]) / theta)[:, regularity.spreads]
+        some, k = growth.max(axis=1) < _LITTLE_GROWTH, regularity.fewest_batches[rows, None]
+        to_limit = np.sqrt(k / special.chdtri(k - 1, special.ndtr(self._score)))
+        theta[:, regularity.spreads] *= to_limit**_PART_WAY
+        return (rows[some], sides[some], coordinates.of(theta)[some]) if some.any() else None
 
     def __call__(self, points: Points) -> Floats:
         rows, root, solution = points.rows, points.root, self._solution
+        self._last[rows, (root > 0) * 1] = points.v
         binder = solution.named.binder(self._curve.coordinates.take(rows).parameters(points.v, 0))
         found, samples = self._pooled[rows, (root > 0) * 1], solution.likelihood.take(rows).samples
         for term, (means, within) in self._designs.items():

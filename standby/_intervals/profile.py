@@ -89,7 +89,9 @@ def profile_limits(
         rows, sides = np.nonzero(wanted)
         rivals, goals = curve.coordinates.of(solution.rival)[rows], scores[sides]
         quick = _has_one_branch(solution, curve, rows, goals) & ~on_edge[rows]
-        limits[rows[quick], sides[quick]] = _by_newton(curve, correction, rows[quick], goals[quick])
+        starts = curve.wald_points(rows[quick], goals[quick])
+        found = _by_newton(curve, correction, rows[quick], goals[quick], starts)
+        limits[rows[quick], sides[quick]] = found
 
         # A second peak has its own branch of the curve, which may reach farther.
         has_rival = (solution.rival != solution.theta).any(axis=1)[rows] & (not modified)
@@ -99,9 +101,16 @@ def profile_limits(
         starts = np.vstack([curve.wald_points(rows[missing], goals[missing]), rivals[has_rival]])
         rows, sides = (np.concatenate([each[missing], each[has_rival]]) for each in (rows, sides))
         found = along_curve(curve, correction, rows, scores[sides], starts, limits[rows, sides])
+        _widen(limits, rows, sides, found)
+        if correction and (other := correction.other_branches(wanted & np.isfinite(limits))):
+            rows, sides, starts = other
+            _widen(limits, rows, sides, _by_newton(curve, correction, rows, scores[sides], starts))
+    return limits
+
+
+def _widen(limits: Floats, rows: Ints, sides: Ints, found: Floats) -> None:
     for side, outermost in enumerate((np.fmin, np.fmax)):
         outermost.at(limits[:, side], rows[sides == side], found[sides == side])
-    return limits
 
 
 def _has_one_branch(solution: Solution, curve: Curve, rows: Ints, goals: Floats) -> Bools:
@@ -123,15 +132,16 @@ def _range(quantity: Quantity) -> float:
     return _SATURATED if quantity.domain.is_logarithmic else np.inf
 
 
-def _by_newton(curve: Curve, correction: Correction | None, rows: Ints, goals: Floats) -> Floats:
-    """Solve Lagrange's condition and r = goal together, from the Wald limit.
+def _by_newton(
+    curve: Curve, correction: Correction | None, rows: Ints, goals: Floats, v: Floats
+) -> Floats:
+    """Solve Lagrange's condition and r = goal together, from points v such as the Wald limits.
 
     This is the method of Venzon and Moolgavkar (1988, Applied Statistics 37, 87-94), but on r,
     which is nearer to linear than the log-likelihood. Within a step the correction is held fixed.
     """
     limits, searches = np.full(len(rows), np.nan), np.arange(len(rows))
-    v, tangent = curve.wald_points(rows, goals), curve.tangent[rows]
-    allowed = np.full(len(rows), _FARTHEST_START)
+    tangent, allowed = curve.tangent[rows], np.full(len(rows), _FARTHEST_START)
     accuracies = repeat(SKETCH, _SKETCHED_STEPS)
     while len(searches):
         with computing(next(accuracies, ROUGH), quiet=True) as record:

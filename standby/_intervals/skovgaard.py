@@ -14,7 +14,7 @@ for a censored one, and otherwise sums over the items that were seen (Severini 1
 
 import numpy as np
 
-from standby._arrays import Floats, Ints
+from standby._arrays import Bools, Floats, Ints
 from standby._blocks.node import Binder
 from standby._intervals.curve import Curve, Points
 from standby._mle.solution import Solution
@@ -52,6 +52,10 @@ class Correction:
         )
         #: The rows for which the correction can be trusted.
         self.applies = np.isfinite(inverse(curve.information)[:, 0, 0])
+
+    def other_branches(self, found: Bools) -> tuple[Ints, Ints, Floats] | None:
+        """The row, the side and a start for each limit that another branch may pass."""
+        return None
 
     def __call__(self, points: Points) -> Floats:
         """NaN where there is none: next to the estimate, or where u and r differ in sign."""

@@ -32,9 +32,9 @@ _PYTHON_CURES = " Check the formula"
 #: No name may be added: programs and study files are free to use any other for a family of their
 #: own, which then hides a built-in of that name.
 _RESERVED = """Auto Exponential ExponentialMixture Frechet Gamma GumbelMax GumbelMin Lindley
-Loglogistic Lognormal Normal ShiftedExponential Weibull Scaled Shifted Truncated ClaytonCopula
-FrankCopula GaussianCopula Unknown KOutOfN OrderStatistic Parallel Series Network Repeated
-LoadSharing ColdStandby WarmStandby StandbyChain StressStrength range"""
+Loglogistic Lognormal Normal ShiftedExponential Weibull Scaled Shifted Truncated Unknown KOutOfN
+OrderStatistic Parallel Series Network Repeated LoadSharing ColdStandby WarmStandby StandbyChain
+StressStrength range"""
 
 
 @dataclass(frozen=True)

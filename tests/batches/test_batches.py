@@ -228,3 +228,14 @@ def test_failures_in_one_batch_alone_have_no_default_posterior():
     data = Sample(np.where(LOTS == "A", X, 150), censored=LOTS != "A", batches=LOTS)
     with pytest.raises(sb.EstimationError, match="One batch has all the failures"):
         sb.fit(Batched(sb.Normal()), data).posterior().quantile(0.1)
+
+
+@pytest.mark.parametrize("family", [sb.GumbelMin, sb.Weibull])
+@pytest.mark.parametrize("load", [400, 450, 480])
+def test_a_far_tail_has_one_bound_as_a_probability_and_as_a_quantile(family, load):
+    """The profile has a branch on which the scale grows, and one on which the spread does."""
+    values = [598, 611, 583, 575, 602, 588, 644, 619, 652, 607, 626, 613]
+    sample = sb.Sample(values, batches=np.repeat(list("abcd"), 3))
+    fit = sb.StressStrength(sb.Batched(family()), load).fit(unit=sample)
+    failure = fit.failure_probability(bound="upper").high
+    assert fit.quantile(failure, role="unit", bound="lower").low == pytest.approx(load, abs=1)

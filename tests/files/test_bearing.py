@@ -132,7 +132,8 @@ def test_a_go_no_go_test_is_pointed_out_and_can_be_read():
 
 def test_the_column_is_named_beside_the_answer(capsys):
     assert main(["fit", str(FOLDER / "two-populations.csv"), "--model", "Normal() > 200"]) == 0
-    assert "'temper' was ignored" in capsys.readouterr().out.partition("\nModel\n")[0]
+    headline = capsys.readouterr().out.partition("\nModel\n")[0]
+    assert "'temper' was ignored" in " ".join(headline.split())
 
 
 def test_ties_from_rounding_are_no_run_outs():
