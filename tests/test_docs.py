@@ -36,8 +36,8 @@ def run_commands(text, rest):
     for line in text.replace("\\\n", " ").splitlines():
         if line.startswith("standby "):
             found = run(shlex.join(shlex.split(line, comments=True)[1:]))
-            assert found.status == 0, (line, found.err)
             comment = line.partition("  # ")[2]
+            assert found.status == (1 if "exit status 1" in comment else 0), (line, found.err)
             for figure in FIGURE.findall(comment):
                 assert re.search(rf"(?<![\d.]){re.escape(figure)}(?!\.?\d)", found.words), line
             printed += found.out + found.err
@@ -78,5 +78,11 @@ def test_examples_run(page, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+    for name, anchor in links:
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.+)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            anchors = [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+            assert anchor in anchors, f"{name}#{anchor}"
