@@ -140,10 +140,10 @@ class AutoFit(Envelope, Fit):
 
 
 class ProofFit(Proof, Fit):
-    """The fit of a model with `Auto` to items that all bore the load."""
+    """The fit of a model with `Auto` to items that were each tried against the load."""
 
     def __repr__(self) -> str:
-        return f"<Fit of {self._model!r} to a test with no failure>"
+        return f"<Fit of {self._model!r} to a proof test>"
 
 
 def _choose(model: Model, likelihood: Likelihood, batched: bool) -> Fit:

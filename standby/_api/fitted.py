@@ -51,7 +51,7 @@ class Fitted(Methods):
         solution = self._solution
         if solution.errors:
             raise EstimationError("Some rows have no fit. Fit only those that are True in `ok`.")
-        solution.regularity.require_peak("A fitted model")
+        solution.require_estimates("A fitted model")
         self._warn_beyond_floats()
         return solution.named.known(solution.named.model, solution.public(solution.theta))
 

@@ -6,10 +6,11 @@ from scipy import special
 from standby._arrays import Floats
 from standby._blocks.base import Block
 from standby._blocks.families import Lognormal, Normal
+from standby._data.observations import LeftCensored, RightCensored
 from standby._exact.normal import normal_extremes
 from standby._exact.pivot import limits_from_rates, rates_of
 from standby._mle.estimate import Request
-from standby._mle.solution import Solution
+from standby._mle.solution import NO_FAMILY, Solution
 from standby._numerics.accuracy import computing
 from standby._reliability.marginal import OfBlock, OfParameter
 from standby._reliability.quantity import Quantity
@@ -23,11 +24,14 @@ def exact_limits(solution: Solution, quantity: Quantity, request: Request) -> Fl
     is_normal = any(isinstance(leaf, Normal | Lognormal) and leaf._unknowns for leaf in leaves)
     cure = "Use the default interval, or `posterior`."
     solution.likelihood.require_random_samples("The exact interval", cure, False, is_normal)
-    if block is None or not (is_normal or is_marginal):
+    is_binomial = solution.premise == NO_FAMILY
+    if block is None or not (is_normal or is_marginal or is_binomial):
         return limits_from_rates(solution, quantity, request)
     tail = float(np.minimum(below, 1 - below).max())
     if not (block._unknowns and solution.ok.any()):
         theta = np.repeat(solution.theta[:, None], 2, axis=1)
+    elif is_binomial:
+        theta = _binomial_extremes(solution, tail)
     elif is_normal:
         with computing(quiet=True):
             theta = normal_extremes(solution, quantity, block, tail)
@@ -53,6 +57,17 @@ def _subject(solution: Solution, quantity: Quantity) -> Block | None:
     is_alone = not (others or stage._joining) and len(unknown) == 1
     is_alone = is_alone and len(unknown[0]._unknowns) == solution.size
     return unknown[0] if is_alone else None
+
+
+def _binomial_extremes(solution: Solution, tail: float) -> Floats:
+    """The rates at which the chance of outlasting a time of 1 is at its binomial limits."""
+    (sample,) = solution.likelihood.samples.values()
+    bore, failed = sample.size(RightCensored), sample.size(LeftCensored)
+    chances = (
+        special.betaincinv(bore, failed + 1, tail),
+        special.betaincinv(bore + 1, failed, 1 - tail),
+    )
+    return np.asarray(-np.log(np.column_stack(chances)))
 
 
 def _rate_extremes(solution: Solution, block: Block, tail: float) -> Floats:

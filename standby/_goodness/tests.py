@@ -14,7 +14,7 @@ from standby._document import Table
 from standby._errors import EstimationError
 from standby._goodness.distances import TESTS
 from standby._goodness.simulation import Outcome, is_quick, simulate
-from standby._mle.solution import Solution
+from standby._mle.solution import NO_FAMILY, Solution
 from standby._progress import job, steps
 from standby._stored import Stored
 
@@ -85,8 +85,8 @@ class GoodnessOfFit(Stored, Mapping[str, SampleTests]):
             )
         random, roles = generator(rng), solution.likelihood.samples
         require_values("A test of the fit", roles)
-        if solution.regularity.no_peak.all():
-            solution.regularity.require_peak("A test of the fit")
+        if solution.regularity.no_peak.all() or solution.premise == NO_FAMILY:
+            solution.require_estimates("A test of the fit")
         nothing = np.full(len(TESTS), np.nan)
         rows = [dict.fromkeys(roles, Outcome(nothing, nothing, 0, 0))] * solution.rows
         for row in steps(np.flatnonzero(~solution.regularity.no_peak & solution.ok.any()).tolist()):

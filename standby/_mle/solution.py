@@ -31,6 +31,8 @@ from standby._stored import Stored
 #: What the search found. A pickle keeps it, so that loading never searches again.
 _FOUND = ("theta", "rival", "ok", "errors", "doubts", "batched")
 
+#: The premise of a fit whose exponential lives only stand in for items that passed or failed.
+NO_FAMILY = "no family"
 #: With so many parameters there are hardly more third derivatives than second ones.
 _FEW = 3
 #: A link that moves less than this between two points near an edge has reached its limit.
@@ -150,6 +152,12 @@ class Solution(Stored):
         lower, upper = np.array([(each.lower, each.upper) for each in self.named.domains]).T
         sides = self.edges + self.regularity.ends
         return np.where(sides, np.where(sides > 0, upper, lower), self.named.natural(self.theta))
+
+    def require_estimates(self, method: str) -> None:
+        """Refuse a method that needs a fitted distribution, if there is none."""
+        self.regularity.require_peak(method)
+        if self.premise == NO_FAMILY:
+            raise EstimationError(f"{method} needs a family, and one load cannot show any.")
 
     def doubt_edges(self) -> Bools:
         """Warn of peaks on an edge, and of estimates that are only limits. Return the latter."""

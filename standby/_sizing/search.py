@@ -59,7 +59,7 @@ def size(
         if model._solution.batched:
             raise InputError("size takes the fit of one data set. Use fit, not fit_many.")
         if level is None:
-            model._solution.regularity.require_peak("Sizing with no confidence_level")
+            model._solution.require_estimates("Sizing with no confidence_level")
         fit, given = model, one_model(model._solution.named.given, "a model")
     else:
         fit, given = None, one_model(model, "a StressStrength, a StandbyChain or a Fit")

@@ -36,7 +36,7 @@ _WIDE = 20
 def _regression(fit: Fit, role: str | None) -> tuple[str, Block, SampleBatch]:
     """A role that has a law and data, with its fitted block and its sample."""
     solution = single_fit(fit)._solution
-    solution.regularity.require_peak("A plot against conditions")
+    solution.require_estimates("A plot against conditions")
     named, samples = solution.named, solution.likelihood.samples
     if not (roles := [each for each in samples if named.roles[each]._conditions]):
         raise InputError("No sample of this fit depends on conditions. Use `paper`.")

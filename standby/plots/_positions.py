@@ -59,7 +59,7 @@ def sampled_role(solution: Solution, role: str | None) -> str:
 
 def positions(solution: Solution, role: str) -> Positions:
     """The steps of one sample in a fit of one data set."""
-    solution.regularity.require_peak("A probability plot")
+    solution.require_estimates("A probability plot")
     named = solution.named
     block = named.known(named.roles[role], solution.theta[0])
     require_values("A plot of the data", {role: solution.likelihood.samples[role]})

@@ -188,6 +188,21 @@ def test_a_proof_test_counts_only_what_bore_the_load_and_shows_only_r():
             ask()
 
 
+@pytest.mark.parametrize("failed", [1, 7, 99])
+def test_failures_at_the_load_give_the_binomial_limits(failed):
+    data = Sample([20, -np.inf], [np.inf, 20], counts=[100 - failed, failed])
+    fit = sb.StressStrength(sb.Series(sb.Auto(), n=2), 20).fit(unit=data)
+    found, wanted = fit.reliability(), stats.binomtest(100 - failed, 100)
+    assert found.value == pytest.approx(wanted.statistic**2, rel=1e-6)
+    assert (found.low, found.high) == pytest.approx(np.square(wanted.proportion_ci()))
+    upper = fit.failure_probability(bound="upper", confidence_level=0.975).high
+    assert upper == pytest.approx(1 - found.low)
+    assert pickle.loads(pickle.dumps(fit)).reliability().low == found.low
+    for ask in (fit.goodness_of_fit, lambda: fit.fitted_model):
+        with pytest.raises(sb.EstimationError, match="needs a family"):
+            ask()
+
+
 def test_a_proof_test_gets_a_verdict_and_a_report(tmp_path):
     (path := tmp_path / "proof.csv").write_text("MPa,runout,count\n300,1,59\n")
     flags = f"--censored runout --counts count --require 0.95 --report {tmp_path / 'a.html'}"
