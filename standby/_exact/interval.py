@@ -6,12 +6,13 @@ from scipy import special
 from standby._arrays import Floats
 from standby._blocks.base import Block
 from standby._blocks.families import Lognormal, Normal
-from standby._data.observations import LeftCensored, RightCensored
+from standby._data.observations import RightCensored
 from standby._exact.normal import normal_extremes
 from standby._exact.pivot import limits_from_rates, rates_of
 from standby._mle.estimate import Request
 from standby._mle.solution import NO_FAMILY, Solution
 from standby._numerics.accuracy import computing
+from standby._numerics.binomial import clopper_pearson
 from standby._reliability.marginal import OfBlock, OfParameter
 from standby._reliability.quantity import Quantity
 
@@ -62,12 +63,9 @@ def _subject(solution: Solution, quantity: Quantity) -> Block | None:
 def _binomial_extremes(solution: Solution, tail: float) -> Floats:
     """The rates at which the chance of outlasting a time of 1 is at its binomial limits."""
     (sample,) = solution.likelihood.samples.values()
-    bore, failed = sample.size(RightCensored), sample.size(LeftCensored)
-    chances = (
-        special.betaincinv(bore, failed + 1, tail),
-        special.betaincinv(bore + 1, failed, 1 - tail),
-    )
-    return np.asarray(-np.log(np.column_stack(chances)))
+    bore, n = sample.size(RightCensored)[:, None], sample.size()[:, None]
+    chances = clopper_pearson(bore, n, np.array([tail, 1 - tail]), np.array([False, True]))
+    return np.asarray(-np.log(chances))
 
 
 def _rate_extremes(solution: Solution, block: Block, tail: float) -> Floats:

@@ -18,6 +18,7 @@ from standby._mle.estimator import IntervalEstimator
 from standby._mle.solution import Solution
 from standby._nonparametric.quantiles import quantile_limit, sample_quantile
 from standby._nonparametric.systems import Counted, Recipe
+from standby._numerics.binomial import clopper_pearson
 from standby._reliability.marginal import OfBlock
 from standby._reliability.models import Unloaded
 from standby._reliability.quantities import RELIABILITY, REMAINING
@@ -268,14 +269,13 @@ def _chance(winner: Counted, loser: Counted, request: Request) -> _Found:
 
 
 def _share(strength: Counted, stress: Counted, survives: bool, request: Request) -> _Found:
-    """The share of pairs that survive, or that fail, with Clopper and Pearson's (1934) limits."""
+    """The share of pairs that survive, or that fail, with its exact binomial limits."""
     events = (strength.values > stress.values) == survives
     count = (events * strength.counts * stress.counts).sum(axis=1, keepdims=True)
-    n, is_upper = strength.size * stress.size, request.scores > 0
-    a, b = count + is_upper, n - count + ~is_upper
-    limits = special.betaincinv(a, b, request.probabilities)
+    n = strength.size * stress.size
+    limits = clopper_pearson(count, n, request.probabilities, request.scores > 0)
     value = count[:, 0] / n
-    return _Found(value, np.sqrt(value * (1 - value) / n), np.where(a * b == 0, is_upper, limits))
+    return _Found(value, np.sqrt(value * (1 - value) / n), limits)
 
 
 def _margins(upper: Floats, lower: Counted) -> tuple[Floats, Floats]:
