@@ -1,6 +1,7 @@
 """The `standby` command. Each subcommand is a module with `configure(parser)` and `run(args)`."""
 
 import argparse
+import atexit
 import contextlib
 import errno
 import gc
@@ -9,7 +10,8 @@ import io
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from importlib import util
 from typing import NoReturn
 
 from standby import __version__
@@ -43,6 +45,8 @@ examples:
 _BAD_INPUT = 2
 # What a shell reports for a program that SIGINT or SIGPIPE has ended.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
+#: Python's own 700 would have it search Matplotlib and SymPy many times while they load.
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 class _Parser(argparse.ArgumentParser):
@@ -101,12 +105,8 @@ def _run(words: list[str], owns_process: bool) -> int:
         )
         # Only the chosen command is imported, which keeps start-up short.
         if words[:1] == [name]:
-            if owns_process:
-                gc.disable()  # Modules last to the end, so they need no search for garbage.
-            module = importlib.import_module(f"standby._cli.{name.replace('-', '_')}")
-            if owns_process:
-                gc.freeze()
-                gc.enable()
+            with _quick_start() if owns_process else contextlib.nullcontext():
+                module = importlib.import_module(f"standby._cli.{name.replace('-', '_')}")
             module.configure(command)
             command.set_defaults(run=module.run, words=words)
             chosen = command
@@ -117,6 +117,25 @@ def _run(words: list[str], owns_process: bool) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     return int(args.run(args) or 0)
+
+
+@contextlib.contextmanager
+def _quick_start() -> Iterator[None]:
+    """Save time on imports, in ways that suit only a process which is the command's own."""
+    gc.disable()  # Modules last to the end, so they need no search for garbage.
+    import numpy as np
+
+    # SciPy takes every name in NumPy. These tools are then loaded only if something uses them.
+    for name in ("f2py", "testing"):
+        if name not in vars(np) and (spec := util.find_spec(f"numpy.{name}")) and spec.loader:
+            spec.loader = util.LazyLoader(spec.loader)
+            vars(np)[name] = sys.modules[spec.name] = util.module_from_spec(spec)
+            spec.loader.exec_module(vars(np)[name])
+    yield
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.enable()
+    atexit.register(gc.freeze)
 
 
 def _discard_unwritten() -> None:
