@@ -29,6 +29,8 @@ _TAILS, _SCORES = np.array([[1e-30, 1e-10, 1e-2]]), np.array([[-12.0, -4.0, 0.0,
 #: The miss in the log of a probability that ends a search. The step that follows squares it.
 _TOLERANCE = 1e-6
 _FARTHEST = 1e150
+#: SciPy's quantile is quick up to this noncentrality.
+_NEAR = 100.0
 #: Past this many limits it pays to try a series of this degree, which must end in terms this small.
 _MANY, _DEGREE, _LAST_TERMS = 150, 40, 1e-11
 
@@ -37,9 +39,12 @@ def upper_point(freedom: Floats, noncentrality: Floats, tail: float) -> Floats:
     """The t at which P(T > t) = tail. The arrays are columns, and the tail is at most a half."""
     rough = noncentrality - special.ndtri(tail)
     low, high = _chi(freedom, tail)
-    delta = jets.constant(noncentrality)
-    start = rough / np.where(rough > 0, low, high)
-    return _solve(lambda t: -(_log_tail(freedom, t, delta) - np.log(tail)), start)
+    delta, log_tail = jets.constant(noncentrality), _log_tail(freedom)
+    # SciPy's own answer is only the start, since it may be far off or missing.
+    start = -special.nctdtrit(freedom, -np.clip(noncentrality, -_NEAR, _NEAR), tail)
+    is_near = np.isfinite(start) & (np.abs(noncentrality) < _NEAR)
+    start = np.where(is_near, start, rough / np.where(rough > 0, low, high))
+    return _solve(lambda t: -(log_tail(t, delta) - np.log(tail)), start)
 
 
 def least_noncentrality(freedom: Floats, t: Floats, tail: float) -> Floats:
@@ -50,7 +55,8 @@ def least_noncentrality(freedom: Floats, t: Floats, tail: float) -> Floats:
     (low, high), (median, _) = _chi(freedom, tail), _chi(freedom, 0.5)
     # This is exact if either Z or t W has all the spread.
     start = t * median - np.hypot(special.ndtri(tail), t * (median - np.where(t > 0, low, high)))
-    return _solve(lambda delta: _log_tail(freedom, jets.constant(t), delta) - np.log(tail), start)
+    log_tail = _log_tail(freedom)
+    return _solve(lambda delta: log_tail(jets.constant(t), delta) - np.log(tail), start)
 
 
 def _interpolated(freedom: Floats, t: Floats, tail: float) -> Floats | None:
@@ -82,20 +88,25 @@ def _solve(rising: Callable[[Jet], Jet], start: Floats) -> Floats:
         return find_root(miss_and_step, start, (-_FARTHEST, _FARTHEST), _TOLERANCE)
 
 
-def _log_tail(freedom: Floats, t: Jet, delta: Jet) -> Jet:
-    """log P(T > t), with its first derivatives."""
-    marks = 2 * np.log(side_by_side(*_chi(freedom, _TAILS), 1.0))
-    first, last = marks.min(axis=1, keepdims=True), marks.max(axis=1, keepdims=True)
-    steps = 2 * np.log((delta.value - _SCORES) / t.value)
+def _log_tail(freedom: Floats) -> Callable[[Jet, Jet], Jet]:
+    """log P(T > t) as a function of t and δ, with its first derivatives."""
 
     def weight(u: Floats, rows: Ints, order: int) -> Jet:
         """The log density of u = log W², less a constant whose formula would lose digits."""
         return jets.constant(take(freedom, rows) / 2 * (u - np.expm1(u)))
 
-    def integrand(u: Floats, rows: Ints, order: int) -> Jet:
-        centre = take(delta, rows) - take(t, rows) * np.exp(u / 2)
-        given = FamilyDistribution(normal, [centre, jets.constant(1.0)])
-        return given.log_sf(np.zeros((1, 1)), order) + weight(u, rows, order)
+    with computing(quiet=True):
+        marks = np.sort(2 * np.log(side_by_side(*_chi(freedom, _TAILS), 1.0)))
+        constant = integrate(weight, marks, 0).log_value
 
-    found = integrate(integrand, edges_within(side_by_side(marks, steps), first, last), 1)
-    return found.log_value - integrate(weight, np.sort(marks), 0).log_value
+    def log_tail(t: Jet, delta: Jet) -> Jet:
+        def integrand(u: Floats, rows: Ints, order: int) -> Jet:
+            centre = take(delta, rows) - take(t, rows) * np.exp(u / 2)
+            given = FamilyDistribution(normal, [centre, jets.constant(1.0)])
+            return given.log_sf(np.zeros((1, 1)), order) + weight(u, rows, order)
+
+        steps = 2 * np.log((delta.value - _SCORES) / t.value)
+        edges = edges_within(side_by_side(marks, steps), marks[:, :1], marks[:, -1:])
+        return integrate(integrand, edges, 1).log_value - constant
+
+    return log_tail

@@ -35,6 +35,9 @@ from standby._reliability.quantities import RELIABILITY
 from standby._reliability.quantity import Quantity
 from standby.generated.kernels.families import lognormal, normal
 
+#: A lower limit is the mirror image of an upper one.
+_SIDES = np.array([[-1, 1]])
+
 
 def _refusal(reason: str) -> EstimationError:
     return EstimationError(
@@ -185,12 +188,15 @@ def _quantile_scores(sizes: _Sizes, z: float, tail: float) -> Floats:
     given = np.hstack([sizes.freedom, sizes.effective])
     _, firsts, places = np.unique(given.round(9), True, True, axis=0)
     freedom, effective = np.hsplit(given[firsts], 2)
-    both = [sign * upper_point(freedom, sign * z * np.sqrt(effective), tail) for sign in (-1, 1)]
-    return np.asarray(np.hstack(both)[places.ravel()] / sizes.root)
+    both = upper_point(freedom.repeat(2, 0), (_SIDES * z * effective**0.5).reshape(-1, 1), tail)
+    return np.asarray((_SIDES * both.reshape(-1, 2))[places.ravel()] / sizes.root)
 
 
 def _load_scores(sizes: _Sizes, z: Floats, tail: float) -> Floats:
     """The limits of the true score of a number whose fitted score is z."""
     t, freedom = z * sizes.root, sizes.freedom[:1] if np.ptp(sizes.freedom) == 0 else sizes.freedom
-    both = [sign * least_noncentrality(freedom, sign * t, tail) for sign in (1, -1)]
-    return np.asarray(np.hstack(both) / np.sqrt(sizes.effective))
+    if len(t) == 1:  # One search serves both sides. Many rows gain more from a series for each.
+        both = least_noncentrality(freedom, -_SIDES.T * t, tail).T
+    else:
+        both = np.hstack([least_noncentrality(freedom, -side * t, tail) for side in _SIDES.flat])
+    return np.asarray(-_SIDES * both / np.sqrt(sizes.effective))

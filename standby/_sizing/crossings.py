@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
-from scipy import optimize
+import scipy  # It loads `optimize`, which is slow to import, when that is first used.
 
 #: A function of a position, which is NaN where it has no value.
 Curve = Callable[[float], float]
@@ -105,7 +105,7 @@ def slopes(curve: Curve, positions: list[float], noise: float) -> list[list[floa
 
 def _turn(curve: Curve, low: float, high: float, direction: float) -> float:
     """The peak between two positions or, with a direction of -1, the trough."""
-    found = optimize.minimize_scalar(
+    found = scipy.optimize.minimize_scalar(
         lambda position: -direction * _tamed(curve(position)),
         bounds=(low, high),
         method="bounded",
@@ -195,5 +195,5 @@ def _crossing(curve: Curve, fails: float, holds: float, level: float, tolerance:
 
     # A curve with a jump, or with noise, never comes within tolerance, but its bracket closes.
     closed = _CLOSED * abs(holds - fails)
-    root = optimize.brentq(miss, fails, holds, xtol=closed, maxiter=_MOST_STEPS, disp=False)
+    root = scipy.optimize.brentq(miss, fails, holds, xtol=closed, maxiter=_MOST_STEPS, disp=False)
     return min(reaching, key=lambda position: abs(position - root))

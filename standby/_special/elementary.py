@@ -16,6 +16,8 @@ LOG_HALF = -np.log(2)
 _LOG_CANCELS = np.log(0.1)
 #: SciPy's log beta loses a digit for each tenfold rise in two counts. Past this, use integers.
 _LARGE_COUNT = 500
+#: A sum of so many terms is quicker than SciPy's incomplete beta function.
+_FEW_TERMS = 8
 
 logaddexp = np.logaddexp
 log_ndtr: Callable[[Real], Floats] = special.log_ndtr
@@ -48,10 +50,10 @@ def integer_power(base: Real, power: int) -> Real:
 
 def log1mexp(y: Real) -> Floats:
     """log(1 - exp(y)) for y <= 0, by Mächler's (2012) choice between two forms."""
-    flat: Floats = np.minimum(np.ravel(y), 0.0)
+    flat: Floats = np.minimum(y, 0.0).ravel()
     is_near = flat > LOG_HALF
     # Gathering each kind is twice as quick as NumPy's masks.
-    near, far = np.flatnonzero(is_near), np.flatnonzero(~is_near)
+    near, far = is_near.nonzero()[0], (~is_near).nonzero()[0]
     flat[near] = np.log(-np.expm1(flat[near]))
     flat[far] = np.log1p(-np.exp(flat[far]))
     return flat.reshape(np.shape(y))
@@ -97,7 +99,14 @@ def log_beta_cdf(y: Real, a: Real, b: Real) -> Floats:
     """The log of the Beta(a, b) distribution function at exp(y)."""
 
     def direct(y: Floats, a: Floats, b: Floats) -> Floats:
-        return np.asarray(np.log(special.betainc(a, b, np.exp(y))))
+        if (terms := b.max(initial=0)) > _FEW_TERMS or (b != np.rint(b)).any():
+            return np.asarray(np.log(special.betainc(a, b, np.exp(y))))
+        # For a whole b it is the chance of fewer than b failures before the a-th success.
+        term, total, q = np.ones_like(y), np.ones_like(y), 1 - np.exp(y)
+        for j in range(1, int(terms)):
+            term *= q * ((a + j - 1) / j * (j < b))
+            total += term
+        return np.asarray(a * y + np.log(total))
 
     def from_complement(y: Floats, a: Floats, b: Floats) -> Floats:
         found: Floats = np.log1p(-special.betainc(b, a, rest := -np.expm1(np.minimum(y, 0))))

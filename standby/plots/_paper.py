@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,7 +25,7 @@ from standby._mle.solution import Solution
 from standby._reliability.marginal import BASIS_LEVEL, quantile_of
 from standby._reliability.models import Unloaded
 from standby._reliability.quantities import RELIABILITY
-from standby.plots._canvas import BLUE, GREY, RED, axes, finish, panels, single_fit
+from standby.plots._canvas import BLUE, GREY, RED, axes, finish, literal, panels, single_fit
 from standby.plots._positions import Positions, positions, sampled_role, thinned
 from standby.plots._ruling import Ruling
 
@@ -135,14 +136,13 @@ class Sheet:
                 label = f"{100 * self.level:g}% bound: {100 * self.worst_failure:.3g}% fail"
                 ax.plot(marks[0], 100 * self.worst_failure, "D", color=RED, ms=5, label=label)
         xlabel = xlabel or _measured(solution, self.role)
-        finish(ax, xlabel + found.moved, "Percent below", self.title)
-        ax.title.set_color(GREY if self.is_ruled_out else "black")
-        return ax
+        # With no height given, Matplotlib would measure every tick again to place the title.
+        ink = GREY if self.is_ruled_out else "black"
+        ax.set_title(literal(self.title), y=1, color=ink, fontsize="medium")
+        return finish(ax, xlabel + found.moved, "Percent below")
 
     def _band(self, ruling: Ruling, among: Floats) -> tuple[str, Floats]:
         """The kind of interval, and its two limits for each quantile on the fitted line."""
-        from scipy.interpolate import PchipInterpolator
-
         solution = self.solution
         low, high = ruling.height(100 * special.expit(among))
         # An end that is close to the data needs no nodes of its own.
@@ -151,6 +151,7 @@ class Sheet:
         nodes = [0, low / 2, *np.linspace(low, high, _BAND_NODES), (high + 1) / 2, 1]
         shares = np.unique(ruling.percent(nodes)) / 100
 
+        @cache
         def estimate(q: float, kind: str | None) -> Estimate:
             quantity = quantile_of(solution.named, q, role=self.role)
             return MLE(solution)._estimate(quantity, kind, self.level)
@@ -169,9 +170,9 @@ class Sheet:
         far = 10 * np.ptp(ruling.heights)
         offsets = np.clip(np.array(limits) - centres, -far, far)
         centres, distinct = np.unique(centres, return_index=True)
-        smooth = PchipInterpolator(centres, offsets[:, distinct], axis=1)
+        smooth = _monotone_cubic(centres, offsets[:, distinct], ruling.heights)
         name = "delta method" if kind == _DELTA else str(kind)
-        return name, ruling.value(ruling.heights + smooth(ruling.heights))
+        return name, ruling.value(ruling.heights + smooth)
 
 
 def sheets(fit: Fit, role: str | None, level: float, interval: str | None = None) -> list[Sheet]:
@@ -219,6 +220,25 @@ def _bound(candidate: Candidate, level: float, interval: str | None) -> float:
     quantity = next(iter(bounded(candidate.fit).values()))
     level = level if quantity is RELIABILITY else BASIS_LEVEL
     return float(candidate._estimate(quantity, interval, level, "lower")[0].low)
+
+
+def _monotone_cubic(x: Floats, y: Floats, at: Floats) -> Floats:
+    """Each row of y between its nodes, with no overshoot (Fritsch and Butland 1984).
+
+    SciPy's `PchipInterpolator` takes as long to import as every band of a report takes to find.
+    """
+    widths = np.diff(x)
+    secants = np.diff(y) / widths
+    before, after, slopes = secants[:, :-1], secants[:, 1:], np.gradient(y, x, axis=1)
+    share = (1 + widths[1:] / (widths[:-1] + widths[1:])) / 3
+    with np.errstate(all="ignore"):
+        slopes[:, 1:-1] = np.where(
+            before * after > 0, 1 / (share / before + (1 - share) / after), 0
+        )
+    i = np.clip(np.searchsorted(x, at) - 1, 0, len(widths) - 1)
+    t, secant = (at - x[i]) / widths[i], secants[:, i]
+    bend = (1 - t) * (slopes[:, i] - secant) - t * (slopes[:, i + 1] - secant)
+    return np.asarray(y[:, i] + (at - x[i]) * (secant + (1 - t) * bend))
 
 
 def _is_slow(solution: Solution) -> bool:
