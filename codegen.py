@@ -32,7 +32,7 @@ from standby.symbolic._formulas.closed_forms import closed_form_kernels
 from standby.symbolic._formulas.coordinates import coordinate_kernels
 from standby.symbolic._formulas.copulas import copula_kernels, copulas
 from standby.symbolic._formulas.criteria import criterion_kernels
-from standby.symbolic._formulas.families import families
+from standby.symbolic._formulas.families import FAMILIES
 from standby.symbolic._formulas.laws import law_kernels
 from standby.symbolic._formulas.losses import loss_kernels
 from standby.symbolic._formulas.presets import PRESETS
@@ -225,7 +225,7 @@ def _render_kernels(summary: str, kernels: list[Kernel]) -> str:
 
 def _render_all() -> dict[str, str]:
     """Every generated file, by its path."""
-    all_families = {**families(), "exponential_total": exponential_total()}
+    all_families = FAMILIES | {"exponential_total": exponential_total}
     closed_forms = closed_form_kernels()
     return {
         "__init__.py": _render("package.py.j2", summary="Code generated from the derivations."),
@@ -264,7 +264,7 @@ def _render_all() -> dict[str, str]:
         },
         "kernels/families/__init__.py": _render("package.py.j2", summary="A module per family."),
         **{
-            f"kernels/families/{name}.py": _render_family(each)
+            f"kernels/families/{name}.py": _render_family(each())
             for name, each in all_families.items()
         },
     }

@@ -18,7 +18,7 @@ from standby._output import check_writable, write_atomically
 from standby._progress import job
 from standby._text.models import is_preset, parse_model, preset_counts
 from standby.symbolic._algebra.primitives import Expr
-from standby.symbolic._formulas.printed_sums import PRINTED
+from standby.symbolic._formulas import printed_sums
 
 MOST_STAGES = 50
 MOST_PARAMETERS = 24
@@ -113,7 +113,7 @@ def derive(
         counts = dict.fromkeys(preset_counts(name)) | counts
         counts |= {label: _count(chosen.pop(label)) for label in counts if label in chosen}
         model, letters, shown = _preset(name, counts, families)
-        sums = PRINTED[name](**shown)
+        sums = getattr(printed_sums, name)(**shown)
         title = ", ".join([name, *(f"{label} = {n}" for label, n in shown.items() if n.is_number)])
     else:
         if isinstance(model, str):

@@ -24,7 +24,7 @@ from standby.symbolic._algebra.primitives import Expr, plain
 from standby.symbolic._algebra.survival import PREFIX, Family, density, from_survival, label
 from standby.symbolic._formulas import copulas
 from standby.symbolic._formulas.coordinates import UNLINKS
-from standby.symbolic._formulas.families import STATEMENTS
+from standby.symbolic._formulas.families import FAMILIES
 from standby.symbolic._formulas.systems import Formulas, fixed, v
 
 #: SymPy knows an undefined function by its name, so no two distributions may share one.
@@ -37,7 +37,7 @@ def exact(number: float) -> Expr:
 
 
 def built_in_name(block: Block) -> str | None:
-    """The key in `families` of a block that is one of them."""
+    """The key in `FAMILIES` of a block that is one of them."""
     if block._kernels and not hasattr(block._kernels, "FORMULAS"):
         return str(block._kernels.__name__.rpartition(".")[2])
     return None
@@ -47,7 +47,7 @@ def built_in_name(block: Block) -> str | None:
 def _stated(kernels: Any) -> tuple[Expr, Sequence[Expr], Sequence[Expr | None]]:
     """A family's variable, its parameters, and the fields of its distribution."""
     if not hasattr(kernels, "FORMULAS"):
-        family = STATEMENTS[kernels.__name__.rpartition(".")[2]]()
+        family = FAMILIES[kernels.__name__.rpartition(".")[2]]()
         sf = sp.exp(plain(family.log_sf))
         fields = sf, density(sf, family.variable), *family.support
         return family.variable, family.parameters, fields
@@ -77,7 +77,7 @@ def _statement(kernels: Any) -> Statement:
 def stable_family(kernels: Any) -> Family | None:
     """The logs that a family's kernels are printed from, if it has a survival function."""
     if not hasattr(kernels, "FORMULAS"):
-        return STATEMENTS[kernels.__name__.rpartition(".")[2]]()
+        return FAMILIES[kernels.__name__.rpartition(".")[2]]()
     stated = _statement(kernels)
     if stated.kind != "sf" or stated.support is None:
         return None

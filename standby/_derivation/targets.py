@@ -18,7 +18,6 @@ from standby.symbolic._algebra.exponential_sums import (
 )
 from standby.symbolic._algebra.primitives import Expr, log_ndtr, plain
 from standby.symbolic._formulas.closed_forms import STRESSES, laplace_transform, renamed, s
-from standby.symbolic._formulas.families import families
 from standby.symbolic._formulas.reductions import closed_reliability
 from standby.symbolic._formulas.systems import v
 
@@ -55,7 +54,7 @@ class Stage:
     def transform(self) -> Expr | None:
         """E[exp(-s stress)], where it has a closed form."""
         if (name := built_in_name(self._model.stress)) in STRESSES:
-            symbols = renamed(families()[name], "stress").values()
+            symbols = renamed(name, "stress").values()
             values = zip(symbols, self._values(self._model.stress), strict=True)
             return laplace_transform(name).xreplace(dict(values))
         return transform_of(self._stress_terms, s) if self._stress_terms else None

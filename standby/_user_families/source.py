@@ -95,17 +95,14 @@ def _family(probe: Probe, sf: Expr | None, pdf: Expr) -> Family:
         None if sf is None else sf.xreplace(in_logs),
         support=probe.support,
         pdf=pdf.xreplace(in_logs),
+        with_cdf=sf is not None,
         positive=positive,
     )
-    stable = Logarithms(positive)
-    return replace(
-        family,
-        log_cdf=None if sf is None else stable.complement(family.log_sf),
-        centrings=tuple(
-            (logs.get(p, p), for_centre(stable.value(h.xreplace(in_logs))))
-            for p, h in centrings.items()
-        ),
-    )
+    stable = Logarithms(positive).value
+    offsets = {
+        logs.get(p, p): for_centre(stable(h.xreplace(in_logs))) for p, h in centrings.items()
+    }
+    return replace(family, centrings=tuple(offsets.items()))
 
 
 def _divisors(statement: Statement) -> list[Expr]:

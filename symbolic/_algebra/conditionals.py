@@ -26,10 +26,7 @@ _Z = sp.Dummy("z", real=True)
 class normal_score(Primitive):
     """The standard normal quantile of a probability."""
 
-    @staticmethod
-    def definition(*arguments: Expr) -> Expr:
-        """The same function in ordinary SymPy terms."""
-        return sp.sqrt(2) * sp.erfinv(2 * arguments[0] - 1)
+    definition = sp.Lambda(_Z, sp.sqrt(2) * sp.erfinv(2 * _Z - 1))
 
     def fdiff(self, argindex: int = 1) -> Expr:
         """The inverse function's rule."""
@@ -39,10 +36,7 @@ class normal_score(Primitive):
 class normal_score_of_odds(Primitive):
     """The standard normal quantile of a probability, from its log odds."""
 
-    @staticmethod
-    def definition(*arguments: Expr) -> Expr:
-        """The same function in ordinary SymPy terms."""
-        return normal_score.definition(1 / (1 + sp.exp(-arguments[0])))
+    definition = sp.Lambda(_Z, normal_score.definition(1 / (1 + sp.exp(-_Z))))
 
     def fdiff(self, argindex: int = 1) -> Expr:
         """The inverse function's rule."""
@@ -52,10 +46,7 @@ class normal_score_of_odds(Primitive):
 class sign_of(Primitive):
     """-1 for a negative number, and otherwise 1. It chooses between two forms of one function."""
 
-    @staticmethod
-    def definition(*arguments: Expr) -> Expr:
-        """The same function in ordinary SymPy terms."""
-        return sp.Piecewise((-1, arguments[0] < 0), (1, True))
+    definition = sp.Lambda(_Z, sp.Piecewise((-1, _Z < 0), (1, True)))
 
     def fdiff(self, argindex: int = 1) -> Expr:
         """Zero, even at the step, since either form holds there."""

@@ -108,9 +108,9 @@ def tail_of(terms: list[Term]) -> list[Term]:
     return _terms(_expansion(terms).survival())
 
 
-def convolve(first: list[Term], second: list[Term], x: Expr) -> Expr:
+def convolve(first: list[Term], second: list[Term]) -> list[Term]:
     """The integral of first(u) second(x - u) over u from 0 to x."""
-    return sum_of(_terms(_expansion(first).convolved(_expansion(second))), x)
+    return _terms(_expansion(first).convolved(_expansion(second)))
 
 
 def expectation(terms: list[Term], transform: Expr, s: Expr) -> Expr:

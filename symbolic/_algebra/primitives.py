@@ -6,24 +6,25 @@ the function itself.
 """
 
 from functools import cache
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
 Expr: TypeAlias = Any
 
+_A, _B, _X = sp.symbols("a b x", positive=True, cls=sp.Dummy)
+_Y, _Z = sp.symbols("y z", real=True, cls=sp.Dummy)
+
 
 class Primitive(sp.Function):  # type: ignore[misc]
     """A function with its own numerical routine."""
 
+    #: The same function in ordinary SymPy terms.
+    definition: ClassVar[Expr]
+
     def _eval_is_real(self) -> bool:
         return True
-
-    @staticmethod
-    def definition(*arguments: Expr) -> Expr:
-        """The same function in ordinary SymPy terms."""
-        raise NotImplementedError
 
 
 class LogOfSomething(Primitive):
@@ -40,39 +41,28 @@ class LogOfSomething(Primitive):
 class log1mexp(LogOfSomething):
     """log(1 - exp(y)): the log of the complement of a probability."""
 
-    @staticmethod
-    def definition(*arguments: Expr) -> Expr:
-        """The same function in ordinary SymPy terms."""
-        return sp.log(1 - sp.exp(arguments[0]))
+    definition = sp.Lambda(_Y, sp.log(1 - sp.exp(_Y)))
 
 
 class logaddexp(LogOfSomething):
-    """log(exp(a) + exp(b))."""
+    """log(exp(y) + exp(z))."""
 
-    @staticmethod
-    def definition(*arguments: Expr) -> Expr:
-        """The same function in ordinary SymPy terms."""
-        return sp.log(sp.exp(arguments[0]) + sp.exp(arguments[1]))
+    definition = sp.Lambda((_Y, _Z), sp.log(sp.exp(_Y) + sp.exp(_Z)))
 
 
 class log_mix(LogOfSomething):
-    """log(w exp(a) + (1 - w) exp(b)), as (w, a, b). It is smooth at w = 0 and at w = 1."""
+    """log(a exp(y) + (1 - a) exp(z)). It is smooth at a = 0 and at a = 1."""
 
-    @staticmethod
-    def definition(*arguments: Expr) -> Expr:
-        """The same function in ordinary SymPy terms."""
-        weight, a, b = arguments
-        return sp.log(weight * sp.exp(a) + (1 - weight) * sp.exp(b))
+    definition = sp.Lambda((_A, _Y, _Z), sp.log(_A * sp.exp(_Y) + (1 - _A) * sp.exp(_Z)))
 
 
 class log_ndtr(LogOfSomething):
     """The log of the standard normal distribution function."""
 
     @staticmethod
-    def definition(*arguments: Expr) -> Expr:
-        """The same function in ordinary SymPy terms."""
-        # SymPy turns erfc(-z) into 2 - erfc(z), which cancels, so the sign goes inside a sum.
-        first, *others = sorted(sp.Mul.make_args(arguments[0]), key=lambda part: not part.is_Add)
+    def definition(z: Expr) -> Expr:
+        """SymPy turns erfc(-z) into 2 - erfc(z), which cancels, so the sign goes inside a sum."""
+        first, *others = sorted(sp.Mul.make_args(z), key=lambda part: not part.is_Add)
         return sp.log(sp.erfc(sp.Mul(-first, *others, 1 / sp.sqrt(2))) / 2)
 
 
@@ -92,18 +82,10 @@ def _slope_in_units(function: Expr, variable: Expr, unit: Expr) -> Expr:
     return multiple * unit
 
 
-_A, _B, _X = sp.symbols("a b x", positive=True, cls=sp.Dummy)
-_Y = sp.Dummy("y", real=True)
-
-
 class log_beta_cdf(Primitive):
-    """The log of the Beta(a, b) distribution function at exp(y), as (y, a, b)."""
+    """The log of the Beta(a, b) distribution function at exp(y)."""
 
-    @staticmethod
-    def definition(*arguments: Expr) -> Expr:
-        """The same function in ordinary SymPy terms."""
-        y, a, b = arguments
-        return sp.log(beta_cdf(sp.exp(y), a, b))
+    definition = sp.Lambda((_Y, _A, _B), sp.log(beta_cdf(sp.exp(_Y), _A, _B)))
 
     def fdiff(self, argindex: int = 1) -> Expr:
         """Differentiate the definition, in y alone: a and b are counts."""
@@ -111,17 +93,13 @@ class log_beta_cdf(Primitive):
             return super().fdiff(argindex)
         tail = log_beta_cdf(_Y, _A, _B)
         unit = sp.exp(log_beta_density(_Y, log1mexp(_Y), _A, _B) + _Y - tail)
-        slots = dict(zip(tail.args, self.args, strict=True))
-        return _slope_in_units(tail, _Y, unit).xreplace(slots)
+        return sp.Lambda(tail.args, _slope_in_units(tail, _Y, unit))(*self.args)
 
 
 class log_beta(Primitive):
     """The log of the beta function."""
 
-    @staticmethod
-    def definition(*arguments: Expr) -> Expr:
-        """The same function in ordinary SymPy terms."""
-        return sp.log(sp.beta(*arguments))
+    definition = sp.Lambda((_A, _B), sp.log(sp.beta(_A, _B)))
 
 
 def log_beta_density(log_p: Expr, log_q: Expr, a: Expr, b: Expr) -> Expr:
@@ -134,15 +112,11 @@ def log_beta_density(log_p: Expr, log_q: Expr, a: Expr, b: Expr) -> Expr:
 class erlang_cdf(Primitive):
     """1 - (1 + y) exp(-y), which cancels to nothing for small y when written out."""
 
-    @staticmethod
-    def definition(*arguments: Expr) -> Expr:
-        """The same function in ordinary SymPy terms."""
-        return 1 - (1 + arguments[0]) * sp.exp(-arguments[0])
+    definition = sp.Lambda(_Y, 1 - (1 + _Y) * sp.exp(-_Y))
 
     def fdiff(self, argindex: int = 1) -> Expr:
         """Differentiate the definition."""
-        y = sp.Dummy(positive=True)
-        return sp.expand(self.definition(y).diff(y)).xreplace({y: self.args[0]})
+        return sp.expand(self.definition(_X).diff(_X)).xreplace({_X: self.args[0]})
 
 
 class Tower(Primitive):
@@ -151,15 +125,12 @@ class Tower(Primitive):
     The first argument is the order of the derivative, and the second is what it is taken in.
     """
 
-    @classmethod
-    def base(cls, *arguments: Expr) -> Expr:
-        """The function of order zero in ordinary SymPy terms."""
-        raise NotImplementedError
+    #: The function of order zero in ordinary SymPy terms.
+    base: ClassVar[Expr]
 
     @classmethod
-    def definition(cls, *arguments: Expr) -> Expr:
+    def definition(cls, order: Expr, first: Expr, *rest: Expr) -> Expr:
         """The same function in ordinary SymPy terms."""
-        order, first, *rest = arguments
         slot = sp.Dummy(real=True)
         return cls.base(slot, *rest).diff(slot, order).xreplace({slot: first})
 
@@ -171,12 +142,9 @@ class Tower(Primitive):
 
 
 class log_mean_decay(Tower):
-    """log((1 - exp(-w)) / w) for w >= 0: the term that is 0/0 when two rates are equal."""
+    """log((1 - exp(-y)) / y) for y >= 0: the term that is 0/0 when two rates are equal."""
 
-    @classmethod
-    def base(cls, *arguments: Expr) -> Expr:
-        """The function of order zero in ordinary SymPy terms."""
-        return sp.log((1 - sp.exp(-arguments[0])) / arguments[0])
+    base = sp.Lambda(_Y, sp.log((1 - sp.exp(-_Y)) / _Y))
 
 
 class total_log_mean_decay(Tower):
@@ -186,10 +154,8 @@ class total_log_mean_decay(Tower):
 class Link(Tower):
     """A function of a logarithm y, whose derivatives stay in range where exp(y) does not."""
 
-    @staticmethod
-    def composed(y: Expr) -> Expr:
-        """The function in terms of other primitives, which serves unless y is far below zero."""
-        raise NotImplementedError
+    #: The function in terms of other primitives, which serves unless y is far below zero.
+    composed: ClassVar[Expr]
 
     @classmethod
     def base(cls, *arguments: Expr) -> Expr:
@@ -200,37 +166,25 @@ class Link(Tower):
 class softplus(Link):
     """log(1 + exp(y))."""
 
-    @staticmethod
-    def composed(y: Expr) -> Expr:
-        """The function in terms of other primitives."""
-        return logaddexp(0, y)
+    composed = sp.Lambda(_Y, logaddexp(0, _Y))
 
 
 class log_softplus(Link):
     """log(log(1 + exp(y)))."""
 
-    @staticmethod
-    def composed(y: Expr) -> Expr:
-        """The function in terms of other primitives."""
-        return sp.log(logaddexp(0, y))
+    composed = sp.Lambda(_Y, sp.log(logaddexp(0, _Y)))
 
 
 class log_failure(Link):
     """log(1 - exp(-exp(y))): the log probability of failure, from the log cumulative hazard."""
 
-    @staticmethod
-    def composed(y: Expr) -> Expr:
-        """The function in terms of other primitives."""
-        return log1mexp(-sp.exp(y))
+    composed = sp.Lambda(_Y, log1mexp(-sp.exp(_Y)))
 
 
 class log_hazard(Link):
     """log(-log(1 - exp(y))): the inverse of `log_failure`."""
 
-    @staticmethod
-    def composed(y: Expr) -> Expr:
-        """The function in terms of other primitives."""
-        return sp.log(-log1mexp(y))
+    composed = sp.Lambda(_Y, sp.log(-log1mexp(_Y)))
 
 
 class CancellingTerms(Primitive):
@@ -238,19 +192,14 @@ class CancellingTerms(Primitive):
 
     def fdiff(self, argindex: int = 1) -> Expr:
         """Differentiate the definition."""
-        slots = [sp.Dummy(positive=True) for _ in self.args]
-        slope = self.definition(*slots).diff(slots[argindex - 1])
-        return slope.xreplace(dict(zip(slots, self.args, strict=True)))
+        slots, form = self.definition.args
+        return sp.Lambda(slots, form.diff(slots[argindex - 1]))(*self.args)
 
 
 class log_gamma_integrand(CancellingTerms):
     """The log density of Gamma(shape, 1) at x, whose terms cancel at a large shape."""
 
-    @staticmethod
-    def definition(*arguments: Expr) -> Expr:
-        """The same function in ordinary SymPy terms."""
-        shape, x = arguments
-        return (shape - 1) * sp.log(x) - x - sp.loggamma(shape)
+    definition = sp.Lambda((_A, _X), (_A - 1) * sp.log(_X) - _X - sp.loggamma(_A))
 
     def fdiff(self, argindex: int = 1) -> Expr:
         """The derivative in the shape cancels too, so it is a unit of its own."""
@@ -260,20 +209,13 @@ class log_gamma_integrand(CancellingTerms):
 class gamma_score(CancellingTerms):
     """The derivative of `log_gamma_integrand` in the shape."""
 
-    @staticmethod
-    def definition(*arguments: Expr) -> Expr:
-        """The same function in ordinary SymPy terms."""
-        slope = log_gamma_integrand.definition(_A, _X).diff(_A)
-        return slope.xreplace(dict(zip((_A, _X), arguments, strict=True)))
+    definition = sp.Lambda((_A, _X), log_gamma_integrand.definition(_A, _X).diff(_A))
 
 
 class log_gamma_sf(Tower):
     """The log of the upper incomplete gamma ratio, as (order, shape, x)."""
 
-    @classmethod
-    def base(cls, *arguments: Expr) -> Expr:
-        """The function of order zero in ordinary SymPy terms."""
-        return sp.log(sp.uppergamma(*arguments) / sp.gamma(arguments[0]))
+    base = sp.Lambda((_A, _X), sp.log(sp.uppergamma(_A, _X) / sp.gamma(_A)))
 
     def fdiff(self, argindex: int = 1) -> Expr:
         """In x, differentiate the definition, and then take the derivatives in the shape."""

@@ -23,8 +23,6 @@ from standby.symbolic._algebra.primitives import (
 )
 
 LOG_SF = sp.Symbol("log_sf", negative=True)
-
-
 #: What keeps a user's parameter apart from keywords and from the names in generated code.
 PREFIX = "p_"
 #: What goes before that where a kernel takes the log of the parameter.
@@ -33,11 +31,7 @@ LOG_PREFIX = "log_"
 
 def label(symbol_name: str) -> str:
     """The name by which blocks and fits know a parameter."""
-    return (
-        symbol_name.removeprefix(LOG_PREFIX + PREFIX)
-        if is_log(symbol_name)
-        else symbol_name.removeprefix(PREFIX)
-    )
+    return symbol_name.removeprefix(LOG_PREFIX + PREFIX if is_log(symbol_name) else PREFIX)
 
 
 def is_log(symbol_name: str) -> bool:
@@ -79,30 +73,33 @@ def from_survival(
     domains: Mapping[Expr, str],
     sf: Expr | None,
     *,
-    support: tuple[Expr, Expr] = (sp.S.Zero, sp.oo),
+    support: tuple[Expr, Expr],
     cdf: Expr | None = None,
+    with_cdf: bool = False,
     pdf: Expr | None = None,
     starts: tuple[tuple[Expr, ...], ...] = (),
     positive: Judge = provably_positive,
 ) -> Family:
     """Derive a family from its survival function, or from `pdf` if there is none.
 
-    `cdf` is a form of 1 - sf that cannot cancel.
+    `cdf` is a form of 1 - sf that cannot cancel. `with_cdf` derives one, whose log holds where
+    the cdf itself is too small for float64.
     """
     logs = Logarithms(positive)
     if pdf is None:
         pdf = density(sf, variable)
     free = set(domains) - sp.Tuple(*support).free_symbols
     power = None if sf is None else find_power(plain(sf), variable, free, positive)
+    log_pdf, log_sf = logs.log(in_primitives(pdf)), sf and logs.log(in_primitives(sf))
     return Family(
         name=name,
         variable=variable,
         parameters=tuple(domains),
         domains=tuple(domains.values()),
         support=support,
-        log_pdf=logs.log(in_primitives(pdf)),
-        log_sf=None if sf is None else logs.log(in_primitives(sf)),
-        log_cdf=None if cdf is None else sp.log(cdf),
+        log_pdf=log_pdf,
+        log_sf=log_sf,
+        log_cdf=logs.complement(log_sf) if with_cdf else cdf and sp.log(cdf),
         starts=starts,
         power=power and power._replace(rate=logs.log(in_primitives(power.rate))),
     )

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from standby.symbolic._algebra.exponential_sums import Term, expectation
 from standby.symbolic._algebra.kernels import TARGET_ORDER, Kernel, kernel
 from standby.symbolic._algebra.logarithm import stable_log
 from standby.symbolic._algebra.primitives import Expr, log_ndtr, logaddexp, plain
-from standby.symbolic._algebra.survival import Family
-from standby.symbolic._formulas.families import families
+from standby.symbolic._formulas.families import FAMILIES
 
 #: Families whose survival function is a sum of terms c x**j exp(-r x).
 STRENGTHS = ("exponential", "exponential_mixture", "lindley")
@@ -20,49 +20,33 @@ _MOST_SCORE = 8
 s = sp.Symbol("s", positive=True)
 
 
-def renamed(family: Family, side: str) -> dict[Expr, Expr]:
+def renamed(name: str, side: str) -> dict[Expr, Expr]:
     """Map a family's parameters to symbols that carry the name of their side."""
-    return {p: sp.Symbol(f"{side}_{p.name}", **p.assumptions0) for p in family.parameters}
+    return {p: sp.Symbol(f"{side}_{p.name}", **p.assumptions0) for p in FAMILIES[name]().parameters}
 
 
-def _terms(log_form: Expr, x: Expr) -> list[tuple[Expr, Expr, Expr]]:
-    """exp(log_form) as a sum of terms c x**j exp(-r x), each given as (c, j, r)."""
+def _terms(log_form: Expr, x: Expr) -> list[Term]:
+    """exp(log_form) as a sum of terms. Unlike `terms_of`, it allows any power, as a gamma has."""
     form = sp.exp(plain(log_form).replace(sp.loggamma, lambda a: sp.log(sp.gamma(a))))
     factors: dict[tuple[Expr, Expr], Expr] = {}
     for term in map(sp.factor, sp.Add.make_args(sp.expand(form))):
         elasticity = sp.expand(x * sp.expand_log(sp.log(term), force=True).diff(x))
         shape = sp.simplify(elasticity.subs(x, 0)), sp.simplify(-elasticity.diff(x))
         factors[shape] = factors.get(shape, 0) + term.subs(x, 1) * sp.exp(shape[1])
-    return [(sp.simplify(factor), *shape) for shape, factor in factors.items()]
+    return [Term(sp.simplify(factor), *shape) for shape, factor in factors.items()]
 
 
 @cache
 def laplace_transform(stress: str) -> Expr:
     """E[exp(-s T)] for a stress T of the named family."""
-    family = families()[stress]
+    family = FAMILIES[stress]()
     excess, start = sp.Dummy(positive=True), family.support[0]
     transform = sp.S.Zero
     for factor, power, rate in _terms(family.log_pdf.subs(family.variable, start + excess), excess):
         bare = sp.laplace_transform(excess**power, excess, s, noconds=True)
         term = sp.powsimp(factor * bare).subs(s, sp.together(s + rate))
         transform += sp.powsimp(sp.expand_power_base(term))
-    return (sp.exp(-s * start) * transform).xreplace(renamed(family, "stress"))
-
-
-def reliability_from_transform(strength: str, transform: Expr) -> Expr:
-    """R against any stress that is never negative, given its Laplace transform in `s`."""
-    family = families()[strength]
-    terms = (
-        factor * (-1) ** power * transform.diff(s, power).subs(s, rate)
-        for factor, power, rate in _terms(family.log_sf, family.variable)
-    )
-    return sp.Add(*terms).xreplace(renamed(family, "strength"))
-
-
-@cache
-def closed_form(strength: str, stress: str) -> Expr:
-    """R for one strength against one stress, in the symbols of `renamed`."""
-    return reliability_from_transform(strength, laplace_transform(stress))
+    return (sp.exp(-s * start) * transform).xreplace(renamed(stress, "stress"))
 
 
 class Pair(NamedTuple):
@@ -91,7 +75,7 @@ PAIRS = [
 @cache
 def pair(strength: str, stress: str) -> Pair:
     """One of `PAIRS`, in the symbols of `renamed`."""
-    own, other = (renamed(families()[strength], "strength"), renamed(families()[stress], "stress"))
+    own, other = renamed(strength, "strength"), renamed(stress, "stress")
     parameters = (*own.values(), *other.values())
     if stress == "normal":
         # A negative stress is borne for certain. Above zero, exp(-rate x) moves the normal's mean.
@@ -99,9 +83,11 @@ def pair(strength: str, stress: str) -> Pair:
         moved = log_ndtr(mean / sd - rate * sd) + rate * (rate * sd**2 / 2 - mean)
         is_stable = rate * sd - mean / sd < _MOST_SCORE
         return Pair(parameters, logaddexp(log_ndtr(-mean / sd), moved), sp.true, is_stable)
-    start = families()[stress].support[0].xreplace(other)
+    start = FAMILIES[stress]().support[0].xreplace(other)
     if strength in STRENGTHS:
-        return Pair(parameters, stable_log(closed_form(strength, stress)), start >= 0)
+        family = FAMILIES[strength]()
+        chance = expectation(_terms(family.log_sf, family.variable), laplace_transform(stress), s)
+        return Pair(parameters, stable_log(chance.xreplace(own)), start >= 0)
     loc, scale = own.values()
     unmoved = pair("exponential", stress)
     moves = {unmoved.parameters[0]: 1 / scale, start: start - loc}

@@ -1,4 +1,4 @@
-"""R for each preset as the papers print it. These sums are for reading, and not for float64."""
+"""R as the papers print it, under each preset's name. The sums are for reading, not for float64."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -75,16 +75,3 @@ def order_statistics(r: Expr, n1: Expr, k: Expr, n2: Expr) -> PrintedSums:
     rate = theta * (_i + n1 - _j) + alpha * (_m + n2 - k + 1)
     term = k * sp.binomial(n2, k) * ways * (-1) ** (_i + _m) * alpha / rate
     return PrintedSums(sp.Sum(term, (_m, 0, k - 1), (_i, 0, _j), (_j, r, n1)))
-
-
-PRINTED: dict[str, Callable[..., PrintedSums]] = {
-    state.__name__: state
-    for state in (
-        parallel_standby,
-        series_standby,
-        series_system_standby,
-        plain_series,
-        active_parallel,
-        order_statistics,
-    )
-}

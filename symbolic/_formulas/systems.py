@@ -1,7 +1,7 @@
 """The survival function and the density of a structure, from those of its members."""
 
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import partial, reduce
 from typing import NamedTuple
 
 import sympy as sp
@@ -42,18 +42,11 @@ class Formulas(NamedTuple):
 
     def within(self, lower: Expr, upper: Expr) -> "Formulas":
         """The same with formulas that hold over a wider range."""
-        outside = [
-            (sf, condition)
-            for sf, condition, is_idle in (
-                (
-                    1,
-                    v < self.lower,
-                    self.lower in (-sp.oo, lower) or (lower - self.lower).is_positive,
-                ),
-                (0, v > self.upper, self.upper in (sp.oo, upper)),
-            )
-            if not is_idle
-        ]
+        outside = []
+        if not (self.lower in (-sp.oo, lower) or (lower - self.lower).is_positive):
+            outside.append((1, v < self.lower))
+        if self.upper not in (sp.oo, upper):
+            outside.append((0, v > self.upper))
         sf = sp.Piecewise(*outside, (self.sf, True))
         pdf = sp.Piecewise(*((0, condition) for _, condition in outside), (self.pdf, True))
         return Formulas(sf, pdf, lower, upper)
@@ -64,21 +57,12 @@ def fixed(value: Expr) -> Formulas:
     return Formulas(sp.S.Zero, sp.S.Zero, value, value)
 
 
-def k_out_of_n(
-    members: Sequence[Formulas], k: Expr, n: Expr, new_variable: Callable[[], Expr]
-) -> Formulas:
-    """At least k of the listed members work, or of n copies of the one that is listed."""
-    lower, upper = sp.Min(*(m.lower for m in members)), sp.Max(*(m.upper for m in members))
-    members = [member.within(lower, upper) for member in members]
-    chances = [sp.Dummy(positive=True) for _ in members]
-    if len(members) > 1:
-        works = _at_least_of_unlike(k, chances)
-        slopes = []
-    else:
-        k, (p,) = sp.sympify(k), chances
-        works = _at_least_of_like(k, n, p, new_variable)
-        slopes = [works.diff(p).powsimp() if k in (1, n) else at_least_slope(k, n, p)]
-    return Formulas(*_composed(works, chances, members, slopes), lower, upper)
+def _require_few(subject: str, count: int, most: int) -> None:
+    if count > most:
+        raise InputError(
+            f"{subject} past the limit of {most:,} for a derivation. The model can still be "
+            "evaluated and fitted."
+        )
 
 
 def _composed(
@@ -91,26 +75,34 @@ def _composed(
     return works.xreplace(values), pdf
 
 
-def _require_few(owner: str, count: int, most: int) -> None:
-    if count > most:
-        raise InputError(
-            f"A {owner} of {count} members is past the limit of {most} for a derivation. The "
-            "model can still be evaluated and fitted."
-        )
-
-
-def network(members: Sequence[Formulas], works: Callable[[list[Expr]], Expr]) -> Formulas:
-    """A structure whose chance of working is a function of its members' chances."""
-    _require_few("Network", len(members), MOST_PARTS)
+def _side_by_side(members: Sequence[Formulas], works: Callable[[list[Expr]], Expr]) -> Formulas:
     lower, upper = sp.Min(*(m.lower for m in members)), sp.Max(*(m.upper for m in members))
     chances = [sp.Dummy(positive=True) for _ in members]
     members = [member.within(lower, upper) for member in members]
     return Formulas(*_composed(works(chances), chances, members), lower, upper)
 
 
+def network(members: Sequence[Formulas], works: Callable[[list[Expr]], Expr]) -> Formulas:
+    """A structure whose chance of working is a function of its members' chances."""
+    _require_few(f"A Network of {len(members)} members is", len(members), MOST_PARTS)
+    return _side_by_side(members, works)
+
+
+def k_out_of_n(
+    members: Sequence[Formulas], k: Expr, n: Expr, new_variable: Callable[[], Expr]
+) -> Formulas:
+    """At least k of the listed members work, or of n copies of the one that is listed."""
+    if len(members) > 1:
+        return _side_by_side(members, partial(_at_least_of_unlike, k))
+    k, p = sp.sympify(k), sp.Dummy(positive=True)
+    works = _at_least_of_like(k, n, p, new_variable)
+    slope = works.diff(p).powsimp() if k in (1, n) else at_least_slope(k, n, p)
+    return Formulas(*_composed(works, [p], members, [slope]), members[0].lower, members[0].upper)
+
+
 def load_sharing(member: Formulas, n: int) -> Formulas:
     """Daniels' bundle. It fails if, for every i, the i-th weakest is below v / (n - i + 1)."""
-    _require_few("LoadSharing", n, MOST_SHARING)
+    _require_few(f"A LoadSharing of {n} members is", n, MOST_SHARING)
     lower, upper = (sp.Max(n * end, end) for end in (member.lower, member.upper))
     member = member.within(sp.Min(member.lower, lower / n), upper)
     chances, shares = [sp.Dummy(positive=True) for _ in range(n)], []
@@ -141,11 +133,8 @@ def _at_least_of_like(k: Expr, n: Expr, p: Expr, new_variable: Callable[[], Expr
     """The chance that k or more of n like members work."""
     if k in (1, n):
         return p**n if k == n else 1 - (1 - p) ** n
-    if n.is_number and n > MOST_LIKE_MEMBERS:
-        raise InputError(
-            f"A k-out-of-n of {n} members is past the limit of {MOST_LIKE_MEMBERS:,} for a "
-            "derivation. The model can still be evaluated and fitted."
-        )
+    if n.is_number:
+        _require_few(f"A k-out-of-n of {n} members is", n, MOST_LIKE_MEMBERS)
     j = sp.Symbol(new_variable().name.replace("v", "n_"), integer=True)
     tail = sp.Sum(sp.binomial(n, j) * p**j * (1 - p) ** (n - j), (j, k, n))
     if (n - k).is_number and n - k < _MOST_WRITTEN_OUT:
@@ -159,11 +148,7 @@ def _at_least_of_unlike(k: int, chances: list[Expr]) -> Expr:
         return 1 - sp.Mul(*(1 - chance for chance in chances))
     if k == len(chances):
         return sp.Mul(*chances)
-    if len(chances) > MOST_PARTS:
-        raise InputError(
-            f"A k-out-of-n of {len(chances)} unlike members is past the limit of {MOST_PARTS} "
-            "for a derivation. The model can still be evaluated and fitted."
-        )
+    _require_few(f"A k-out-of-n of {len(chances)} unlike members is", len(chances), MOST_PARTS)
     first, *rest = chances
     return first * _at_least_of_unlike(k - 1, rest) + (1 - first) * _at_least_of_unlike(k, rest)
 
@@ -176,11 +161,7 @@ def standby(
     dormant: Formulas | None = None,
 ) -> Formulas:
     """The total of the parts, up to a failed switch-over or a spare whose dormant life is over."""
-    if len(parts) > MOST_PARTS:
-        raise InputError(
-            f"{owner} has {len(parts)} parts, past the limit of {MOST_PARTS} for a derivation. "
-            "The model can still be evaluated and fitted."
-        )
+    _require_few(f"{owner} has {len(parts)} parts,", len(parts), MOST_PARTS)
     chance = switch * (dormant.within(parts[0].lower, parts[0].upper).sf if dormant else 1)
     return reduce(lambda rest, part: _relieved(part, chance, rest, new_variable()), reversed(parts))
 
@@ -195,7 +176,7 @@ def _relieved(active: Formulas, chance: Expr, spare: Formulas, used: Expr) -> Fo
 
     if active.is_life and spare.is_life:
         first, second = terms_of(relieved, v), terms_of(spare.sf, v)
-        if first and second and (sf := terms_of(active.sf + convolve(first, second, v), v)):
+        if first and second and (sf := terms_of(active.sf + sum_of(convolve(first, second), v), v)):
             pdf = terms_of(-sum_of(sf, v).diff(v), v) or []
             tidy = (sp.factor_terms(sum_of(terms, v)) for terms in (sf, pdf))
             return Formulas(next(tidy), next(tidy), active.lower, active.upper)

@@ -16,9 +16,12 @@ from standby._numerics.accuracy import computing
 from standby._reliability.quantities import RELIABILITY, REMAINING
 from standby._text.models import parse_model
 from standby.symbolic import derive
-from standby.symbolic._formulas.printed_sums import PRINTED, alpha, beta, theta
+from standby.symbolic._formulas import printed_sums
+from standby.symbolic._formulas.presets import PRESETS
+from standby.symbolic._formulas.printed_sums import alpha, beta, theta
 
 E = sb.Exponential
+PRINTED = {each.name: getattr(printed_sums, each.name) for each in PRESETS}
 COUNTS = {name: {"n": 2} for name in PRINTED} | {
     "order_statistics": {"r": 2, "n1": 3, "k": 2, "n2": 4}
 }

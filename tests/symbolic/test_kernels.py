@@ -17,11 +17,10 @@ from standby.generated.kernels import algebra, closed_forms, coordinates, priors
 from standby.symbolic._algebra.kernels import keys
 from standby.symbolic._algebra.primitives import log_mean_decay, plain
 from standby.symbolic._formulas import routines, structures
-from standby.symbolic._formulas.closed_forms import STRENGTHS, STRESSES, closed_form, renamed
+from standby.symbolic._formulas.closed_forms import STRENGTHS, STRESSES, pair
 from standby.symbolic._formulas.coordinates import coordinate_kernels
-from standby.symbolic._formulas.families import families, x
+from standby.symbolic._formulas.families import FAMILIES, x
 from standby.symbolic._formulas.priors import prior_kernels, shares_prior
-from standby.symbolic._formulas.totals import fast, slow, total_formulas
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
@@ -63,12 +62,13 @@ def assert_lower_orders_agree(kernel, arguments, order):
 def logs_of(name):
     """The log density and log tails from the survival function alone, in ordinary functions."""
     if name == "exponential_total":
-        (pdf, sf), symbols = total_formulas(), [x, slow, fast]
+        slow, fast = sp.symbols("slow fast", positive=True)
+        sf = (fast * sp.exp(-slow * x) - slow * sp.exp(-fast * x)) / (fast - slow)
+        symbols = [x, slow, fast]
     else:
-        family = families()[name]
+        family = FAMILIES[name]()
         sf, symbols = sp.exp(plain(family.log_sf)), [family.variable, *family.parameters]
-        pdf = -sf.diff(family.variable)
-    forms = {"log_pdf": pdf, "log_sf": sf, "log_cdf": 1 - sf}
+    forms = {"log_pdf": -sf.diff(symbols[0]), "log_sf": sf, "log_cdf": 1 - sf}
     return {kernel: sp.lambdify(symbols, sp.log(form), "mpmath") for kernel, form in forms.items()}
 
 
@@ -297,9 +297,8 @@ VALUES = {
 @pytest.mark.parametrize("strength", STRENGTHS)
 @pytest.mark.parametrize("stress", STRESSES)
 def test_closed_forms(strength, stress):
-    sides = (strength, "strength"), (stress, "stress")
-    symbols = [each for name, side in sides for each in renamed(families()[name], side).values()]
-    exact = sp.lambdify(symbols, sp.log(closed_form(strength, stress)), "mpmath")
+    stated = pair(strength, stress)
+    exact = sp.lambdify(stated.parameters, plain(stated.log_reliability), "mpmath")
     point = [*VALUES[strength], *VALUES[stress]]
     found = closed_forms.PAIRS[strength, stress](*np.array(point), order=2)
     assert_partials(found, exact_partials(exact, point, 2, point), point)
