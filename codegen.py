@@ -10,21 +10,15 @@ import re
 import shutil
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 import jinja2
 
 import standby
-from standby.symbolic._algebra.kernels import (
-    TARGET_ORDER,
-    Kernel,
-    family_kernels,
-    keys,
-    quantile_kernels,
-)
+from standby.symbolic._algebra.kernels import Kernel, family_kernels, quantile_kernels
 from standby.symbolic._algebra.survival import Family, label
 from standby.symbolic._formulas import lindley, priors, routines, structures
 from standby.symbolic._formulas.changes import change_kernels
@@ -36,7 +30,7 @@ from standby.symbolic._formulas.families import FAMILIES
 from standby.symbolic._formulas.laws import law_kernels
 from standby.symbolic._formulas.losses import loss_kernels
 from standby.symbolic._formulas.presets import PRESETS
-from standby.symbolic._formulas.recurrence import VARIABLES, ratio_kernel, recurrence_kernel
+from standby.symbolic._formulas.recurrence import KEYS, recurrence_kernels
 from standby.symbolic._formulas.totals import exponential_total
 from standby.symbolic._printer import source, statements
 
@@ -58,11 +52,9 @@ _ROUTINES = [
 ]
 
 
-@dataclass(frozen=True)
-class _Function:
+class _Function(NamedTuple):
     """A kernel as text: its lines are grouped by the order of derivative that they finish."""
 
-    name: str
     summary: str
     signature: str
     stages: list[tuple[int, list[str]]]
@@ -101,12 +93,8 @@ def _print(kernel: Kernel) -> _Function:
         "*",
         "order: int = 0",
     ]
-    return _Function(
-        kernel.name,
-        kernel.summary,
-        _signature(kernel.name, arguments, "Partials"),
-        [(order, [line for _, lines in group for line in lines]) for order, group in by_order],
-    )
+    stages = [(order, [line for _, lines in group for line in lines]) for order, group in by_order]
+    return _Function(kernel.summary, _signature(kernel.name, arguments, "Partials"), stages)
 
 
 @cache
@@ -137,12 +125,6 @@ def _family_context(family: Family, *extra: Kernel) -> dict[str, object]:
     return {"family": family, "functions": functions, "quantile": family.quantile}
 
 
-def _render_family(family: Family) -> str:
-    # A user's family finds these derivatives implicitly, which saves deriving them.
-    extra = quantile_kernels(family)
-    return _render("family.py.j2", **_family_context(family, *extra))
-
-
 def _render_standalone(**context: object) -> str:
     """The module of a user's family. It holds its routines, which later releases may change."""
     text = _environment().get_template("user_family.py.j2").render(context)
@@ -159,12 +141,8 @@ def _render_module(functions: list[_Function], **context: object) -> str:
         return re.sub(r"\bstable\.", "", _unannotated(code))
 
     context["functions"] = [
-        replace(
-            each,
-            signature=bare(each.signature),
-            stages=[(order, list(map(bare, lines))) for order, lines in each.stages],
-        )
-        for each in functions
+        _Function(summary, bare(signature), [(n, list(map(bare, lines))) for n, lines in stages])
+        for summary, signature, stages in functions
     ]
     routines = _routines_for(used, bare=True).rstrip()
     text = _environment().get_template("module.py.j2").render(context, routines=routines)
@@ -225,49 +203,37 @@ def _render_kernels(summary: str, kernels: list[Kernel]) -> str:
 
 def _render_all() -> dict[str, str]:
     """Every generated file, by its path."""
-    all_families = FAMILIES | {"exponential_total": exponential_total}
-    closed_forms = closed_form_kernels()
+    pairs = closed_form_kernels()
+    closed_forms = [_print(kernel) for kernel, _ in pairs.values()]
+    steps = list(map(_print, recurrence_kernels()))
+    arithmetic = "Arithmetic on probabilities, from which structures are put together."
+    kernels = {
+        "__init__": _render("package.py.j2", summary="Internal numerical kernels."),
+        "stable": _render("stable.py.j2", routines=routines),
+        "algebra": _render_kernels(arithmetic, structures.algebra_kernels()),
+        "changes": _render_kernels("Shifting, scaling, truncating.", change_kernels()),
+        "coordinates": _render_kernels("Changes of variable.", coordinate_kernels()),
+        "criteria": _render_kernels("Criteria of fit.", criterion_kernels()),
+        "laws": _render_kernels("The effects of conditions.", law_kernels()),
+        "losses": _render_kernels("The Bayes rules of losses.", loss_kernels()),
+        "priors": _render_kernels("Log prior densities.", priors.prior_kernels()),
+        "recurrence": _render("recurrence.py.j2", functions=steps, keys=KEYS),
+        "lindley": _render("lindley.py.j2", definitions=[*lindley.LINDLEY, *lindley.YARDSTICKS]),
+        "closed_forms": _render("closed_forms.py.j2", pairs=pairs, functions=closed_forms),
+        "copulas/__init__": _render("package.py.j2", summary="A module per copula."),
+        "families/__init__": _render("package.py.j2", summary="A module per family."),
+    }
+    for name, copula in copulas().items():
+        summary = f"The {name.title()} copula, in the log odds of u and v."
+        kernels[f"copulas/{name}"] = _render_kernels(summary, copula_kernels(copula))
+    for name, derived in (FAMILIES | {"exponential_total": exponential_total}).items():
+        # A user's family finds the quantile's derivatives implicitly, which saves deriving them.
+        context = _family_context(derived(), *quantile_kernels(derived()))
+        kernels[f"families/{name}"] = _render("family.py.j2", **context)
     return {
         "__init__.py": _render("package.py.j2", summary="Code generated from the derivations."),
         "estimators.py": _render("estimators.py.j2", presets=PRESETS),
-        "kernels/__init__.py": _render("package.py.j2", summary="Internal numerical kernels."),
-        "kernels/stable.py": _render("stable.py.j2", routines=routines),
-        "kernels/algebra.py": _render_kernels(
-            "Arithmetic on probabilities, from which structures are put together.",
-            structures.algebra_kernels(),
-        ),
-        "kernels/changes.py": _render_kernels("Shifting, scaling, truncating.", change_kernels()),
-        "kernels/coordinates.py": _render_kernels("Changes of variable.", coordinate_kernels()),
-        "kernels/criteria.py": _render_kernels("Criteria of fit.", criterion_kernels()),
-        "kernels/laws.py": _render_kernels("The effects of conditions.", law_kernels()),
-        "kernels/losses.py": _render_kernels("The Bayes rules of losses.", loss_kernels()),
-        "kernels/priors.py": _render_kernels("Log prior densities.", priors.prior_kernels()),
-        "kernels/recurrence.py": _render(
-            "recurrence.py.j2",
-            functions=[_print(recurrence_kernel()), _print(ratio_kernel())],
-            keys=[keys(VARIABLES, order) for order in range(TARGET_ORDER + 1)],
-        ),
-        "kernels/lindley.py": _render(
-            "lindley.py.j2", definitions=[*lindley.LINDLEY, *lindley.YARDSTICKS]
-        ),
-        "kernels/closed_forms.py": _render(
-            "closed_forms.py.j2",
-            pairs=closed_forms,
-            functions=[_print(kernel) for kernel, _ in closed_forms.values()],
-        ),
-        "kernels/copulas/__init__.py": _render("package.py.j2", summary="A module per copula."),
-        **{
-            f"kernels/copulas/{name}.py": _render_kernels(
-                f"The {name.title()} copula, in the log odds of u and v.", copula_kernels(each)
-            )
-            for name, each in copulas().items()
-        },
-        "kernels/families/__init__.py": _render("package.py.j2", summary="A module per family."),
-        **{
-            f"kernels/families/{name}.py": _render_family(each())
-            for name, each in all_families.items()
-        },
-    }
+    } | {f"kernels/{name}.py": text for name, text in kernels.items()}
 
 
 def _write(files: Mapping[str, str], folder: Path) -> None:

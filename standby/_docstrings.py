@@ -92,15 +92,11 @@ def _completed(public: Any, text: str) -> str:
     found = sections(text)
     found = {"": "", "Parameters": "", **found}
     # A class with Attributes is a result, which users do not build.
-    if "Attributes" not in found and not issubclass(_as_class(public), Exception):
+    if "Attributes" not in found and Exception not in getattr(public, "__mro__", ()):
         found["Parameters"] = _parameters(public, found["Parameters"])
     found["Examples"] = with_given(found.get("Examples", ""))
     headed = (f"{head}\n{'-' * len(head)}\n{part}".lstrip() for head, part in found.items() if part)
     return "\n\n".join(headed)
-
-
-def _as_class(public: Any) -> type:
-    return public if isinstance(public, type) else object
 
 
 def _parameters(public: Any, own: str) -> str:

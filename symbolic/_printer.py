@@ -48,7 +48,14 @@ class _Printer(SciPyPrinter):  # type: ignore[misc]
             return self._call("stable.total_of_product", *expr.args[0].as_two_terms())
         if isinstance(expr, Primitive):
             return self._call(f"stable.{type(expr).__name__}", *expr.args)
-        return str(super()._print(expr, **settings))
+        if isinstance(expr, sp.Max | sp.Min):
+            name = "np.maximum" if isinstance(expr, sp.Max) else "np.minimum"
+            return self._call(name, expr.args[0], expr.func(*expr.args[1:]))
+        if isinstance(expr, sp.Heaviside):
+            return self._call("np.heaviside", *expr.args)
+        text = str(super()._print(expr, **settings))
+        # SciPyPrinter omits the parentheses round these two products.
+        return f"({text})" if isinstance(expr, sp.uppergamma | sp.lowergamma) else text
 
     def _print__Orders(self, expr: Expr) -> str:
         return self._call(f"stable.{expr.args[0].name}", *expr.args[1:])
@@ -84,27 +91,11 @@ class _Printer(SciPyPrinter):  # type: ignore[misc]
             raise NotImplementedError(f"the constant {expr.evalf(3)} is too large for a float")
         return repr(value)
 
-    def _print_Max(self, expr: Expr) -> str:
-        return self._call("np.maximum", expr.args[0], sp.Max(*expr.args[1:]))
-
-    def _print_Min(self, expr: Expr) -> str:
-        return self._call("np.minimum", expr.args[0], sp.Min(*expr.args[1:]))
-
-    def _print_Heaviside(self, expr: Expr) -> str:
-        return self._call("np.heaviside", *expr.args)
-
     def _print_Infinity(self, expr: Expr) -> str:
         return "np.inf"
 
     def _print_NegativeInfinity(self, expr: Expr) -> str:
         return "-np.inf"
-
-    # SciPyPrinter omits the parentheses round these two products.
-    def _print_uppergamma(self, expr: Expr) -> str:
-        return f"({super()._print_uppergamma(expr)})"
-
-    def _print_lowergamma(self, expr: Expr) -> str:
-        return f"({super()._print_lowergamma(expr)})"
 
 
 def entry_of(kernel: str, arguments: Sequence[Expr], key: Key) -> Expr:

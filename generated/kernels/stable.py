@@ -20,7 +20,7 @@ from standby._special.elementary import logaddexp as logaddexp
 from standby._special.elementary import normal_score_of_odds as normal_score_of_odds
 from standby._special.elementary import sign_of as sign_of
 from standby._special.gamma import inverse_log_gamma_sf as inverse_log_gamma_sf
-from standby._special.gamma import log_upper_gamma, mended_near_mean, score_near_mean
+from standby._special.gamma import log_upper_gamma, mended_near_mean
 from standby._special.series import Orders, decay_odds, decay_ratio, patched, patched_totals
 from standby._special.signatures import Kernel as Kernel
 from standby._special.signatures import Key as Key
@@ -312,32 +312,35 @@ def _log_hazard_series(y: Floats, order: int) -> Orders:
 
 
 def log_gamma_integrand(shape: Real, x: Real) -> Floats:
-    """The log density of Gamma(shape, 1) at x."""
+    """The log density of Gamma(shape, 1) at x, whose terms cancel at a large shape."""
     plain = -x + (shape - 1) * np.log(x) - special.gammaln(shape)
-    return mended_near_mean(plain, shape, x, 100, _gamma_integrand_at_mean)
+    return mended_near_mean(plain, shape, x, 100, _log_gamma_integrand_near_mean)
 
 
-def _gamma_integrand_at_mean(shape: Real) -> Real:
-    t0 = -(1 / 1260) / integer_power(shape, 5)
-    t1 = 1 / 1680 / integer_power(shape, 7)
-    t2 = 1 / 360 / integer_power(shape, 3)
-    t3 = -1 / 2 * np.log(np.pi)
-    t4 = -1 / 2 * np.log(shape)
-    out: Real = t0 + t1 + t2 + t3 + t4 - 1 / 2 * np.log(2) - 1 / 12 / shape
+def _log_gamma_integrand_near_mean(shape: Real, excess: Real) -> Real:
+    t0 = np.log1p(excess)
+    t1 = -(1 / 1260) / integer_power(shape, 5)
+    t2 = 1 / 1680 / integer_power(shape, 7)
+    t3 = 1 / 360 / integer_power(shape, 3)
+    t4 = -1 / 2 * np.log(np.pi)
+    t5 = -1 / 2 * np.log(shape)
+    t6 = shape * (-excess + t0)
+    out: Real = -t0 + t1 + t2 + t3 + t4 + t5 + t6 - 1 / 2 * np.log(2) - 1 / 12 / shape
     return out
 
 
 def gamma_score(shape: Real, x: Real) -> Floats:
     """The derivative of `log_gamma_integrand` in the shape."""
     plain = np.log(x) - special.polygamma(0, shape)
-    return score_near_mean(plain, shape, x, 100, _gamma_score_at_mean)
+    return mended_near_mean(plain, shape, x, 100, _gamma_score_near_mean)
 
 
-def _gamma_score_at_mean(shape: Real) -> Real:
+def _gamma_score_near_mean(shape: Real, excess: Real) -> Real:
     t0 = -(1 / 240) / integer_power(shape, 8)
     t1 = -(1 / 120) / integer_power(shape, 4)
     t2 = 1 / 252 / integer_power(shape, 6)
-    out: Real = t0 + t1 + t2 + 1 / 2 / shape + 1 / 12 / np.square(shape)
+    t3 = 1 / 12 / np.square(shape)
+    out: Real = t0 + t1 + t2 + t3 + np.log1p(excess) + 1 / 2 / shape
     return out
 
 

@@ -10,7 +10,7 @@ import sympy as sp
 from standby._api.models import UserModel
 from standby._blocks.auto import require_families
 from standby._derivation import display
-from standby._derivation.model_formulas import ModelFormulas
+from standby._derivation.estimates import EstimateFormulas
 from standby._derivation.sections import sections
 from standby._errors import InputError
 from standby._likelihood.likelihood import check_roles
@@ -28,7 +28,7 @@ _STAND_INS = {"k": 40_017, "rank": 60_013, "n": 90_019}
 _LETTER = re.compile(r"""\b(k|n|rank) *= *(?!None|inf)([A-Za-z]\w*)(?= *[,)])|'[^']*'|"[^"]*\"""")
 
 
-class Derivation(ModelFormulas):
+class Derivation(EstimateFormulas):
     """The formulas of one model, as SymPy objects, as text or as LaTeX.
 
     Each is derived when it is first asked for. Indices follow `parameters`, which are in the

@@ -1,19 +1,96 @@
-"""The maximum likelihood estimates that have a closed form, from the score."""
+"""The maximum likelihood estimates that have a closed form, and their information."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from functools import cached_property
 
+import numpy as np
 import sympy as sp
 
-from standby._derivation.likelihood import INDEX
+from standby._derivation.formulas import exact
+from standby._derivation.likelihood import INDEX, added_up
+from standby._derivation.model_formulas import ModelFormulas
+from standby.symbolic._algebra import calculus
+from standby.symbolic._algebra.expectations import mean_curvatures
 from standby.symbolic._algebra.helpers import Named
-from standby.symbolic._algebra.primitives import Expr
+from standby.symbolic._algebra.indexed import written_out
+from standby.symbolic._algebra.primitives import Expr, plain
+from standby.symbolic._formulas import lindley
 
 #: Past this many operations a term of the score has no root in closed form.
 _LONGEST_TERM = 30
 _INNER_INDEX = sp.Symbol("j", integer=True, positive=True)
 
 
-def root_of(score: Expr, parameter: Expr) -> Expr | None:
+class EstimateFormulas(ModelFormulas):
+    """All of a `Derivation` but its display."""
+
+    @cached_property
+    def _ends(self) -> dict[Expr, tuple[str, list[str]]]:
+        """The parameters that the likelihood drives to the "min" or the "max" of some roles."""
+        found = {}
+        for index in self._named.thresholds:
+            symbol, slope = self.parameters[index], self._likelihood((index,))
+            end, side = ("min", "lower") if slope.is_positive else ("max", "upper")
+            blocks = {role: self._of(role) for role in self.roles}
+            roles = [role for role in blocks if sp.Tuple(*blocks[role]).has(symbol)]
+            is_end = all(getattr(blocks[role], side) == symbol for role in roles)
+            if roles and is_end and (slope.is_positive or slope.is_negative):
+                found[symbol] = end, roles
+        return found
+
+    def _extreme(self, end: str, role: str) -> Expr:
+        if not self._samples:
+            return sp.Symbol(f"{self._notation[role][0]}_{end}", real=True)
+        values = [kind.values for kind in self._samples[role].observations if kind.is_exact]
+        return exact(getattr(np, end)(np.hstack(values))) if values else sp.nan
+
+    @cached_property
+    def _roots(self) -> dict[Expr, Expr]:
+        """The estimate of each parameter that has one in closed form, given the others."""
+        found = {}
+        for index, symbol in enumerate(self.parameters):
+            if symbol in self._ends:
+                end, roles = self._ends[symbol]
+                found[symbol] = getattr(sp, end.title())(*(self._extreme(end, r) for r in roles))
+            elif index not in self._named.thresholds and not self._named.domains[index].is_bounded:
+                found[symbol] = _root_of(self._likelihood((index,), layered=True), symbol)
+        return {symbol: plain(form) for symbol, form in found.items() if form is not None}
+
+    @cached_property
+    def mle(self) -> dict[str, Expr | None]:
+        """By parameter: its estimate as a formula in the data alone, or None if it has none."""
+        found: dict[Expr, Expr] = {}
+        # Each estimate that is found may free others of its parameter.
+        for _ in self._roots:
+            inner = {p: form.xreplace({INDEX: _INNER_INDEX}) for p, form in found.items()}
+            known = {p: form.xreplace(inner) for p, form in self._roots.items() if p not in found}
+            found |= {p: form for p, form in known.items() if not form.has(*self.parameters)}
+        return {name: found.get(symbol) for name, symbol in self.symbols.items()}
+
+    @cached_property
+    def information(self) -> Expr | None:
+        """The expected information of complete samples, or None if it has no closed form."""
+        is_complete = all(sample.unlabelled().is_plain.all() for sample in self._samples.values())
+        if self._named.thresholds or not is_complete or len(self._addends) != len(self.roles):
+            return None
+        found, sizes = sp.zeros(len(self.parameters)), dict(self._notation.values())
+        for addend in self._addends:
+            log, (x, *_) = calculus.log_of(addend.chance, signed=True), addend.columns
+            if (means := mean_curvatures(log, x, self.parameters)) is None:
+                return None
+            sums = {key: added_up(addend, mean, sizes) for key, mean in means.items()}
+            found += self._array(sums.__getitem__, 2)
+        return sp.ImmutableMatrix(found)
+
+    @cached_property
+    def variance(self) -> Expr:
+        """The delta method's variance of the MLE of R: from `information`, or else from `sigma`."""
+        sigma = self.sigma if self.information is None else calculus.inverse(self.information)
+        terms = dict(u_i=self.u, sigma=sigma)
+        return written_out(lindley.VARIANCE, (), terms, len(self.parameters))
+
+
+def _root_of(score: Expr, parameter: Expr) -> Expr | None:
     """Where a score is zero, if its top is two powers of the parameter or a simple quadratic."""
     parts = [(factor, sp.powsimp(rest)) for factor, rest in _separated(score, parameter)]
     if any(rest.has(INDEX, Named) for _, rest in parts) or len({rest for _, rest in parts}) > 3:
@@ -65,13 +142,3 @@ def _separated(form: Expr, parameter: Expr) -> Iterator[tuple[Expr, Expr]]:
 def _opened(form: Expr) -> Expr:
     is_short = sp.count_ops(form) < _LONGEST_TERM
     return sp.expand_mul(sp.expand_power_base(form, force=True), deep=False) if is_short else form
-
-
-def in_the_data(estimates: Mapping[Expr, Expr], parameters: tuple[Expr, ...]) -> dict[Expr, Expr]:
-    """Those estimates that hold no parameter once the others are put into them."""
-    found: dict[Expr, Expr] = {}
-    for _ in estimates:
-        inner = {p: form.xreplace({INDEX: _INNER_INDEX}) for p, form in found.items()}
-        known = {p: form.xreplace(inner) for p, form in estimates.items() if p not in found}
-        found |= {p: form for p, form in known.items() if not form.has(*parameters)}
-    return found

@@ -6,7 +6,7 @@ from itertools import islice
 import sympy as sp
 
 from standby._derivation import sections as parts
-from standby._derivation.model_formulas import ModelFormulas
+from standby._derivation.estimates import EstimateFormulas
 from standby._derivation.sections import Section
 from standby.symbolic._formulas import criteria
 from standby.symbolic._formulas.criteria import F, Q, i, n, x
@@ -64,11 +64,11 @@ _TERMS = {name.replace("_", "-"): (term, F, _VALUE) for name, term in criteria.O
 }
 
 
-def of_cdfs(d: ModelFormulas, *ranks: int) -> Iterator[Section]:
+def of_cdfs(d: EstimateFormulas, *ranks: int) -> Iterator[Section]:
     """The cdf of each sample, or its derivatives."""
     equations = []
     for role in d.roles:
-        cdf = d._partials(1 - d._distributions.of(d._named.roles[role]).sf)
+        cdf = d._partials(1 - d._of(role).sf)
         for name, form in parts._table(d, f"F_{d._notation[role][0]}", cdf, *ranks):
             equations.append((sp.Function(name.name)(d.variable), form))
     note = (
@@ -76,11 +76,8 @@ def of_cdfs(d: ModelFormulas, *ranks: int) -> Iterator[Section]:
         "`i` is the adjusted rank. Ranked sets are pooled, and samples that share a parameter add "
         "their criteria. A subscript `j` is a derivative, as in these:"
     )
-    yield (
-        Section("", note, equations)
-        if any(ranks)
-        else Section("Distribution functions", "", equations)
-    )
+    heading, note = ("", note) if any(ranks) else ("Distribution functions", "")
+    yield Section(heading, note, equations)
 
 
 def _of_criterion(method: str) -> list[parts.Equation]:
@@ -95,7 +92,7 @@ def _of_criterion(method: str) -> list[parts.Equation]:
     return [(sp.Symbol("C"), sp.Sum(term.xreplace(inner), over)), (sp.Sum(slope, over), sp.S.Zero)]
 
 
-def of_method(d: ModelFormulas, method: str, others: Collection[str]) -> Iterator[Section]:
+def of_method(d: EstimateFormulas, method: str, others: Collection[str]) -> Iterator[Section]:
     """One method's sections. They rest on those of the likelihood and of the prior."""
     equations = _of_criterion(method) if method in _TERMS else []
     if method == "moments":

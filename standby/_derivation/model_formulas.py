@@ -20,35 +20,28 @@ from standby._data.given import SampleLike, one_sample
 from standby._data.observations import Addend, Exact
 from standby._data.samples import SampleBatch
 from standby._data.support import check_support
-from standby._derivation import estimates, likelihood
-from standby._derivation.dependence import stage_formulas
+from standby._derivation import likelihood
 from standby._derivation.formulas import BlockFormulas, exact
 from standby._derivation.notation import Notation
 from standby._derivation.numbers import value_of
-from standby._derivation.targets import Stage
+from standby._derivation.targets import Stage, stage_formulas
 from standby._errors import EstimationError, InputError
 from standby._likelihood.likelihood import Likelihood, check_roles
 from standby.symbolic._algebra import calculus
-from standby.symbolic._algebra.expectations import mean_curvatures
 from standby.symbolic._algebra.helpers import Layers
 from standby.symbolic._algebra.indexed import written_out
 from standby.symbolic._algebra.kernels import Key
 from standby.symbolic._algebra.primitives import Expr, plain
 from standby.symbolic._formulas import lindley
 from standby.symbolic._formulas.printed_sums import PrintedSums
-from standby.symbolic._formulas.systems import v
+from standby.symbolic._formulas.systems import Formulas, v
 
 #: Integrals are split where either tail holds these chances, so that no peak is stepped over.
 _CUT_CHANCES = [1e-20, 1e-5, 0.05]
-#: What must be derived again when there are other data.
-_OF_THE_DATA = (
-    *("roles", "_stand_in", "_addends", "log_likelihood", "score", "hessian", "L", "sigma"),
-    *("_ends", "_roots", "mle", "information", "variance"),
-)
 
 
 class ModelFormulas:
-    """All of a `Derivation` but its display. Each formula is derived when first asked for."""
+    """R, the likelihood, the prior and their derivatives, each derived when first asked for."""
 
     def __init__(
         self,
@@ -79,16 +72,11 @@ class ModelFormulas:
 
     @cached_property
     def _stages(self) -> list[Stage]:
-        model = self._named.model
-        models: Any = model._stages
-        at = {
-            x: exact(x.at(self._at).item()) for x in self._letters.inputs if x.condition in self._at
-        }
-        in_use = BlockFormulas(self.symbols, self._counts, self._letters.inputs | at)
-        distinct = {
-            each: stage_formulas(each, in_use if at else self._distributions) for each in models
-        }
-        return [distinct[each] for each in models]
+        stages, inputs = self._named.model._stages, self._letters.inputs
+        at = {x: exact(x.at(self._at).item()) for x in inputs if x.condition in self._at}
+        in_use = BlockFormulas(self.symbols, self._counts, inputs | at)
+        distinct = {x: stage_formulas(x, in_use if at else self._distributions) for x in stages}
+        return [distinct[each] for each in stages]
 
     @property
     def _is_chain(self) -> bool:
@@ -173,10 +161,10 @@ class ModelFormulas:
     @cached_property
     def densities(self) -> dict[str, Expr]:
         """The density of one value of each role, in `variable`."""
-        return {role: self._density(role) for role in self._named.roles}
+        return {role: self._of(role).pdf for role in self._named.roles}
 
-    def _density(self, role: str) -> Expr:
-        return self._distributions.of(self._named.roles[role]).pdf
+    def _of(self, role: str) -> Formulas:
+        return self._distributions.of(self._named.roles[role])
 
     @cached_property
     def total_density(self) -> Expr | None:
@@ -247,66 +235,6 @@ class ModelFormulas:
         return calculus.inverse(-self.hessian)
 
     @cached_property
-    def _ends(self) -> dict[Expr, tuple[str, list[str]]]:
-        """The parameters that the likelihood drives to the "min" or the "max" of some roles."""
-        found = {}
-        for index in self._named.thresholds:
-            symbol, slope = self.parameters[index], self._likelihood((index,))
-            end, side = ("min", "lower") if slope.is_positive else ("max", "upper")
-            blocks = {role: self._distributions.of(self._named.roles[role]) for role in self.roles}
-            roles = [role for role in blocks if sp.Tuple(*blocks[role]).has(symbol)]
-            is_end = all(getattr(blocks[role], side) == symbol for role in roles)
-            if roles and is_end and (slope.is_positive or slope.is_negative):
-                found[symbol] = end, roles
-        return found
-
-    def _extreme(self, end: str, role: str) -> Expr:
-        if not self._samples:
-            return sp.Symbol(f"{self._notation[role][0]}_{end}", real=True)
-        values = [kind.values for kind in self._samples[role].observations if kind.is_exact]
-        return exact(getattr(np, end)(np.hstack(values))) if values else sp.nan
-
-    @cached_property
-    def _roots(self) -> dict[Expr, Expr]:
-        """The estimate of each parameter that has one in closed form, given the others."""
-        found = {}
-        for index, symbol in enumerate(self.parameters):
-            if symbol in self._ends:
-                end, roles = self._ends[symbol]
-                found[symbol] = getattr(sp, end.title())(*(self._extreme(end, r) for r in roles))
-            elif index not in self._named.thresholds and not self._named.domains[index].is_bounded:
-                found[symbol] = estimates.root_of(self._likelihood((index,), layered=True), symbol)
-        return {symbol: plain(form) for symbol, form in found.items() if form is not None}
-
-    @cached_property
-    def mle(self) -> dict[str, Expr | None]:
-        """By parameter: its estimate as a formula in the data alone, or None if it has none."""
-        found = estimates.in_the_data(self._roots, self.parameters)
-        return {name: found.get(symbol) for name, symbol in self.symbols.items()}
-
-    @cached_property
-    def information(self) -> Expr | None:
-        """The expected information of complete samples, or None if it has no closed form."""
-        is_complete = all(sample.unlabelled().is_plain.all() for sample in self._samples.values())
-        if self._named.thresholds or not is_complete or len(self._addends) != len(self.roles):
-            return None
-        found, sizes = sp.zeros(len(self.parameters)), dict(self._notation.values())
-        for addend in self._addends:
-            log, (x, *_) = calculus.log_of(addend.chance, signed=True), addend.columns
-            if (means := mean_curvatures(log, x, self.parameters)) is None:
-                return None
-            sums = {key: likelihood.added_up(addend, mean, sizes) for key, mean in means.items()}
-            found += self._array(sums.__getitem__, 2)
-        return sp.ImmutableMatrix(found)
-
-    @cached_property
-    def variance(self) -> Expr:
-        """The delta method's variance of the MLE of R: from `information`, or else from `sigma`."""
-        sigma = self.sigma if self.information is None else calculus.inverse(self.information)
-        terms = dict(u_i=self.u, sigma=sigma)
-        return written_out(lindley.VARIANCE, (), terms, len(self.parameters))
-
-    @cached_property
     def _priors(self) -> list[tuple[Expr, ...]]:
         return likelihood.symbolic_prior(self.parameters, self._named.domains, self._letters.unused)
 
@@ -341,10 +269,12 @@ class ModelFormulas:
         """The same for the mean remaining strength."""
         return self._lindley(self.mean_remaining_strength, self.remaining_u, self.remaining_uu)
 
-    def _changed(self, stale: Sequence[str], **fields: object) -> Self:
+    def _changed(self, **fields: object) -> Self:
+        """A copy that derives its formulas again, but for its stages', which no field bears on."""
         other = copy.copy(self)
-        for name in (*stale, "log_prior", "rho", "lindley", "remaining_lindley"):
-            vars(other).pop(name, None)
+        for name in vars(self).keys() - {"_stages"}:
+            if isinstance(getattr(type(self), name, None), cached_property):
+                delattr(other, name)
         vars(other).update(fields)
         return other
 
@@ -362,11 +292,11 @@ class ModelFormulas:
                 )
         for term in Likelihood(self._named, samples).terms:
             term.check(samples)
-        return self._changed(_OF_THE_DATA, _samples=samples)
+        return self._changed(_samples=samples)
 
     def with_prior(self, prior: PriorLike = None) -> Self:
         """The same derivation under a prior as `fit.lindley` takes it. None is the default."""
-        other = self._changed((), _prior=(prior,))
+        other = self._changed(_prior=(prior,))
         _ = other.log_prior
         return other
 
@@ -378,10 +308,8 @@ class ModelFormulas:
         numbers = self._numbers(values)
         is_array = isinstance(expression, sp.MatrixBase | sp.NDimArray)
         entries = sp.flatten(expression.tolist()) if is_array else [sp.sympify(expression)]
-        shape = () if not is_array else expression.shape
-        distinct = list(dict.fromkeys(entries))
-        found = dict(zip(distinct, value_of(distinct, numbers, self._cuts(numbers)), strict=True))
-        array = np.reshape([found[entry] for entry in entries], shape)
+        shape = expression.shape if is_array else ()
+        array = np.reshape(value_of(entries, numbers, lambda: self._cuts(numbers)), shape)
         return array[:, 0] if shape[1:] == (1,) and len(shape) == 2 else array[()]
 
     def _numbers(self, values: Mapping[Any, float] | Sequence[float]) -> dict[Expr, Expr]:
@@ -392,12 +320,8 @@ class ModelFormulas:
                     f"{', '.join(self.symbols)}."
                 )
             values = dict(zip(self.parameters, values, strict=True))
-        others = (
-            *self.parameters,
-            *self.hyperparameters,
-            *self._counts.values(),
-            *self._letters.inputs.values(),
-        )
+        inputs = self._letters.inputs.values()
+        others = *self.parameters, *self.hyperparameters, *self._counts.values(), *inputs
         known = {str(symbol): symbol for symbol in others} | self.symbols
         if strays := [str(key) for key in values if str(key) not in known]:
             raise InputError(f"values names {strays[0]!r}, which is none of {', '.join(known)}.")
@@ -408,18 +332,13 @@ class ModelFormulas:
             parameter("values", name, numbers[symbol], domain)
         return {symbol: exact(number) for symbol, number in numbers.items()}
 
-    def _cuts(self, numbers: Mapping[Expr, Expr]) -> Callable[[], list[float]]:
+    def _cuts(self, numbers: Mapping[Expr, Expr]) -> list[float]:
         """Where to split the integrals: at quantiles of each side, and at ends of supports."""
-
-        def cuts() -> list[float]:
-            theta = np.array([float(numbers[symbol]) for symbol in self.parameters])
-            counts = {old: int(numbers.get(new, old)) for old, new in self._counts.items()}
-            model = self._named.known(self._named.model, self._named.theta_of(theta))
-            model = model._mapped(lambda value: value, lambda count: counts.get(count, count))
-            stages = model._stages
-            blocks = {block for stage in stages for block in stage._sides}
-            ends = (end(_CUT_CHANCES) for block in blocks for end in (block.ppf, block.isf))
-            corners = (node.ppf([0, 1]) for node in blocks_in(model))
-            return sorted({float(point) for points in (*ends, *corners) for point in points})
-
-        return cuts
+        theta = np.array([float(numbers[symbol]) for symbol in self.parameters])
+        counts = {old: int(numbers.get(new, old)) for old, new in self._counts.items()}
+        model = self._named.known(self._named.model, self._named.theta_of(theta))
+        model = model._mapped(lambda value: value, lambda count: counts.get(count, count))
+        blocks = {block for stage in model._stages for block in stage._sides}
+        ends = (end(_CUT_CHANCES) for block in blocks for end in (block.ppf, block.isf))
+        corners = (node.ppf([0, 1]) for node in blocks_in(model))
+        return sorted({float(point) for points in (*ends, *corners) for point in points})

@@ -5,7 +5,6 @@ import re
 import shlex
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,10 +14,9 @@ from standby import __version__, codegen
 from standby._blocks.base import blocks_in
 from standby._blocks.laws import laws_in
 from standby._data.observations import Exact, RightCensored
-from standby._derivation.dependence import stage_formulas
+from standby._derivation.estimates import EstimateFormulas
 from standby._derivation.formulas import family_text
 from standby._derivation.likelihood import in_symbols
-from standby._derivation.model_formulas import ModelFormulas
 from standby._derivation.stable import (
     StableFormulas,
     in_range,
@@ -26,6 +24,7 @@ from standby._derivation.stable import (
     ties_of,
     without_cancelling,
 )
+from standby._derivation.targets import stage_formulas
 from standby._errors import InputError
 from standby._likelihood.likelihood import check_roles
 from standby._progress import pulse
@@ -52,7 +51,7 @@ _THETA = sp.Symbol("theta")
 _y = sp.Dummy("y", real=True)
 
 
-def module_source(d: ModelFormulas) -> str:
+def module_source(d: EstimateFormulas) -> str:
     """The text of the module."""
     if d._counts:
         counts = " and ".join(map(str, d._counts.values()))
@@ -72,7 +71,7 @@ def module_source(d: ModelFormulas) -> str:
 class _Module:
     """Derives the functions of one module."""
 
-    def __init__(self, d: ModelFormulas) -> None:
+    def __init__(self, d: EstimateFormulas) -> None:
         self._d, self._blocks = d, StableFormulas(d._distributions, d._named.roles)
         #: By the name of each integral: its integrand and what places its nodes, and its corners.
         self._integrals: dict[str, tuple[list[str], list[float]]] = {}
@@ -217,7 +216,7 @@ class _Module:
         (_, first), *rest = function.stages
         unpacked = [f"{name} = theta[{place}]" for name, place in own if name in held]
         signature = "".join(self._decorators(helper)) + function.signature
-        return replace(function, signature=signature, stages=[(0, unpacked + first), *rest])
+        return function._replace(signature=signature, stages=[(0, unpacked + first), *rest])
 
     def _decorators(self, helper: Helper) -> Iterator[str]:
         places = {each: place for place, each in enumerate(self._blocks.theta)}
@@ -237,7 +236,7 @@ class _Module:
             yield np.rint(places / factors).astype(int).tolist(), factors.tolist()
 
 
-def _command(d: ModelFormulas) -> str:
+def _command(d: EstimateFormulas) -> str:
     """The command that makes the module again, as lines of a docstring that a shell can read."""
     model = d._named.given
     flags = [("--family", text) for text in dict.fromkeys(map(family_text, model._walk())) if text]

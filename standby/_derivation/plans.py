@@ -9,8 +9,8 @@ from standby._api.models import UserModel
 from standby._data.observations import Addend, Exact
 from standby._data.plan import Letters, Record, StatedPlan
 from standby._data.samples import SampleBatch
+from standby._derivation.estimates import EstimateFormulas
 from standby._derivation.likelihood import INDEX, in_symbols
-from standby._derivation.model_formulas import ModelFormulas
 from standby._errors import InputError
 from standby.symbolic._algebra.primitives import Expr
 
@@ -36,7 +36,7 @@ def kinds(sizes: Mapping[str, int | StatedPlan]) -> tuple[object, ...]:
     return tuple((role, kind(plan)) for role, plan in sizes.items())
 
 
-class PlannedFormulas(ModelFormulas):
+class PlannedFormulas(EstimateFormulas):
     """A model's formulas, with samples taken by plans. The log-likelihood is less a constant."""
 
     def __init__(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from standby._derivation.model_formulas import ModelFormulas
+from standby._derivation.estimates import EstimateFormulas
 from standby._errors import NoFormulaError
 from standby._progress import pulse
 from standby.symbolic._algebra import calculus
@@ -17,6 +17,7 @@ from standby.symbolic._algebra.kernels import Key, keys
 from standby.symbolic._algebra.primitives import Expr
 from standby.symbolic._formulas import lindley, losses
 from standby.symbolic._formulas.closed_forms import s
+from standby.symbolic._formulas.printed_sums import PrintedSums
 
 Equation = tuple[Expr, Expr]
 #: Past this many operations, one fraction is less use to a reader than the sum that it equals.
@@ -43,7 +44,7 @@ class Section(NamedTuple):
         return bool(self.equations) or self.heading in ("", "Parameters")
 
 
-def sections(d: ModelFormulas) -> list[Section]:
+def sections(d: EstimateFormulas) -> list[Section]:
     """Those sections that have anything in them, and then why any are left out."""
     estimators = (of_likelihood, of_estimates, of_prior, of_lindley) if d.parameters else ()
     found, reasons = list[Section](), dict[str, None]()
@@ -62,7 +63,7 @@ def numbered(letter: str, key: Key) -> Expr:
 
 
 def _table(
-    d: ModelFormulas, letter: str, entry: Callable[[Key], Expr], *ranks: int
+    d: EstimateFormulas, letter: str, entry: Callable[[Key], Expr], *ranks: int
 ) -> list[Equation]:
     """The distinct derivatives of some orders, less those that are zero."""
     wanted = (key for key in keys(len(d.parameters), max(ranks)) if len(key) in ranks)
@@ -75,7 +76,9 @@ def _table(
     return equations
 
 
-def _by_terms(d: ModelFormulas, letter: str, term: str, form: Expr, *ranks: int) -> list[Equation]:
+def _by_terms(
+    d: EstimateFormulas, letter: str, term: str, form: Expr, *ranks: int
+) -> list[Equation]:
     """As `_table`. The term of a sum gets a name, since each derivative is a multiple of it."""
     sums = [part for part in sp.Add.make_args(form) if isinstance(part, sp.Sum)]
     if sp.Add(*sums) != form:
@@ -86,27 +89,24 @@ def _by_terms(d: ModelFormulas, letter: str, term: str, form: Expr, *ranks: int)
     ]
 
     def entry(key: Key) -> Expr:
-        slopes = (d._partials(each)(key) for each in sums)
-        return sp.Add(
-            *(
-                sp.Sum(name * _without(slope.function, each.function), *each.limits)
-                for name, each, slope in zip(names, sums, slopes, strict=True)
-                if slope != 0
-            )
-        )
+        found = sp.S.Zero
+        for name, each in zip(names, sums, strict=True):
+            if (slope := d._partials(each)(key)) != 0:
+                found += sp.Sum(name * _without(slope.function, each.function), *each.limits)
+        return found
 
     terms = [(name, each.function) for name, each in zip(names, sums, strict=True)]
     return [*terms, *_table(d, letter, entry, *ranks)]
 
 
 def _general(letter: str, key: Key, *points: Expr) -> Expr:
-    """The name of a derivative in any parameters i and j."""
+    """The name of a derivative in any parameters i and j. The value of u is R."""
     name = f"{letter}_{''.join('ij'[place] for place in key)}".rstrip("_")
-    return sp.Function(name)(*points) if points else sp.Symbol(name)
+    return sp.Function(name)(*points) if points else R if name == "u" else sp.Symbol(name)
 
 
 def _under_integrals(
-    d: ModelFormulas, letter: str, term: str, form: Expr, order: int
+    d: EstimateFormulas, letter: str, term: str, form: Expr, order: int
 ) -> list[Equation]:
     """The same for a sum of integrals, if it is one, by the derivatives of each integrand's log."""
     integrals = list(sp.ordered(form.atoms(sp.Integral)))
@@ -132,13 +132,7 @@ def _under_integrals(
         for symbol, slope in _table(d, name, d._partials(log), *range(order + 1)):
             tables.append((sp.Function(symbol.name)(*each.variables), slope))
     whole = sp.Lambda(tuple(slots), outside)
-    general = [
-        (
-            _general(letter if key or letter != "u" else "R", key),
-            calculus.composed(whole, inputs, key),
-        )
-        for key in _GENERAL
-    ]
+    general = [(_general(letter, key), calculus.composed(whole, inputs, key)) for key in _GENERAL]
     return [*general, *tables]
 
 
@@ -148,7 +142,7 @@ def _without(product: Expr, divisor: Expr) -> Expr:
     return sp.powsimp(sp.Mul(*top - bottom) / sp.Mul(*bottom - top), combine="exp")
 
 
-def of_model(d: ModelFormulas) -> Iterator[Section]:
+def of_model(d: EstimateFormulas) -> Iterator[Section]:
     """The symbols of the parameters, and the density of each sample."""
     listed = "; ".join(
         f"{number}: `{symbol}` is {name}"
@@ -157,22 +151,13 @@ def of_model(d: ModelFormulas) -> Iterator[Section]:
     note = f"{listed}. A subscript is a derivative in the parameter of that number, and those that "
     yield Section("Parameters", note + "are zero are left out." if listed else "All are known.", [])
     densities = [
-        (
-            sp.Function(f"f_{d._notation[role][0]}")(d.variable),
-            _with_powers_joined(d._density(role)),
-        )
+        (sp.Function(f"f_{d._notation[role][0]}")(d.variable), _with_powers_joined(d._of(role).pdf))
         for role in d.roles
     ]
-    if d.total_density is not None:
-        densities = [(sp.Function("f_total")(d.variable), d.total_density)] + [
-            (
-                name,
-                sp.Function("f_total")(d.variable)
-                if form == _with_powers_joined(d.total_density)
-                else form,
-            )
-            for name, form in densities
-        ]
+    if (total := d.total_density) is not None:
+        name = sp.Function("f_total")(d.variable)
+        names = {_with_powers_joined(total): name}
+        densities = [(name, total), *((left, names.get(form, form)) for left, form in densities)]
     samples = "; ".join(f"`{d._notation[role][0]}` is {role}" for role in d.roles)
     note = f"The samples: {samples}." if samples else ""
     for (name, level), symbol in d._letters.inputs.items():
@@ -187,7 +172,12 @@ def _with_powers_joined(form: Expr) -> Expr:
     return sp.powsimp(form, combine="exp") if form.is_Mul else form
 
 
-def of_reliability(d: ModelFormulas) -> Iterator[Section]:
+def _printed(d: EstimateFormulas) -> PrintedSums:
+    """The papers' forms, if they are alternating sums, which are shown in place of ours."""
+    return d._sums if d._sums and d._sums.reliability.has(sp.Sum) else PrintedSums(None)
+
+
+def of_reliability(d: EstimateFormulas) -> Iterator[Section]:
     """R."""
 
     def tidy(integrand: Expr, *limits: Expr) -> Expr:
@@ -206,61 +196,53 @@ def of_reliability(d: ModelFormulas) -> Iterator[Section]:
         marginals = [(sp.Function("R")(i), form) for i, form in enumerate(d.marginals, start=1)]
         yield Section("Marginal reliabilities", "Each stage is the first to survive.", marginals)
     forms, note = [d.reliability], ""
-    if d._sums is not None and d._sums.reliability.has(sp.Sum):
+    if printed := _printed(d).reliability:
         is_short = sp.count_ops(d.reliability) <= _LONGEST_FRACTION and not d._counts
-        forms = [d._sums.reliability, *([d.reliability] if is_short else [])]
+        forms = [printed, d.reliability] if is_short else [printed]
         note = "The sum alternates, so in floating point it can cancel. No estimator evaluates it."
     yield Section("Reliability", note, [(R, form.replace(sp.Integral, tidy)) for form in forms])
 
 
-def of_slopes(d: ModelFormulas, order: int = 2) -> Iterator[Section]:
+def of_slopes(d: EstimateFormulas, order: int = 2) -> Iterator[Section]:
     """The derivatives of R."""
-    form = d._sums.reliability if d._sums and d._sums.reliability.has(sp.Sum) else d.reliability
+    form = _printed(d).reliability or d.reliability
     inside = _under_integrals(d, "u", "h", form, order)
     yield Section("Derivatives of u = R", "", inside or _by_terms(d, "u", "T", form, 1, order))
 
 
-def of_remaining(d: ModelFormulas, order: int = 0) -> Iterator[Section]:
+def of_remaining(d: EstimateFormulas, order: int = 0) -> Iterator[Section]:
     """The mean remaining strength, if there is one. An integrand is differentiated to `order`."""
-    if not d._is_chain:
-        is_printed = d._sums and d._sums.reliability.has(sp.Sum) and d._sums.margin is not None
-        is_printed = is_printed and d._sums and d._sums.reliability is not d.reliability
-        margin = d._sums.margin if d._sums and is_printed else d._margin
+    if d._is_chain:
+        return
+    margin = _printed(d).margin or d._margin
 
-        def remaining(key: Key, name: Callable[[str, Key], Expr]) -> Expr:
-            inputs = [lambda some: name("D", some), lambda some: name("u", some) if some else R]
-            return calculus.composed(truediv, inputs, key)
+    def remaining(key: Key, name: Callable[[str, Key], Expr]) -> Expr:
+        inputs = [lambda some: name("D", some), lambda some: name("u", some) if some else R]
+        return calculus.composed(truediv, inputs, key)
 
-        # The papers list every entry.
-        if d._sums:
-            quotients = _table(d, "Phi", lambda key: remaining(key, numbered), 0, 1, 2)
-        else:
-            wanted = _GENERAL if d.parameters else _GENERAL[:1]
-            quotients = [(_general("Phi", key), remaining(key, _general)) for key in wanted]
-        yield Section(
-            "Mean remaining strength",
-            "`Phi` is the mean of strength - stress given survival, and `D` is E[max(strength - "
-            "stress, 0)].",
-            [
-                *quotients,
-                *(
-                    _under_integrals(d, "D", "q", margin, order)
-                    or _by_terms(d, "D", "U", margin, 0, 1, 2)
-                ),
-            ],
-        )
+    # The papers list every entry.
+    if d._sums:
+        quotients = _table(d, "Phi", lambda key: remaining(key, numbered), 0, 1, 2)
+    else:
+        wanted = _GENERAL if d.parameters else _GENERAL[:1]
+        quotients = [(_general("Phi", key), remaining(key, _general)) for key in wanted]
+    slopes = _under_integrals(d, "D", "q", margin, order) or _by_terms(d, "D", "U", margin, 0, 1, 2)
+    note = (
+        "`Phi` is the mean of strength - stress given survival, and `D` is E[max(strength - "
+        "stress, 0)]."
+    )
+    yield Section("Mean remaining strength", note, quotients + slopes)
 
 
-def of_likelihood(d: ModelFormulas, *ranks: int) -> Iterator[Section]:
+def of_likelihood(d: EstimateFormulas, *ranks: int) -> Iterator[Section]:
     """The log-likelihood and its derivatives, or those of some orders."""
     headings = "Log-likelihood", "Score", "Hessian", "Third derivatives"
     for rank in ranks or range(len(headings)):
-        yield Section(
-            headings[rank], "", _table(d, "L", partial(d._likelihood, layered=True), rank)
-        )
+        equations = _table(d, "L", partial(d._likelihood, layered=True), rank)
+        yield Section(headings[rank], "", equations)
 
 
-def of_estimates(d: ModelFormulas) -> Iterator[Section]:
+def of_estimates(d: EstimateFormulas) -> Iterator[Section]:
     """The estimates that have a closed form, the information, and the variance of that of R."""
     left = [f"`{symbol}`" for symbol in d.parameters if symbol not in d._roots]
     note = "A parameter on the right stands at its own estimate."
@@ -282,16 +264,13 @@ def of_estimates(d: ModelFormulas) -> Iterator[Section]:
     yield Section("Variance by the delta method", note, [(variance, form) for form in forms])
 
 
-def of_prior(d: ModelFormulas) -> Iterator[Section]:
+def of_prior(d: EstimateFormulas) -> Iterator[Section]:
     """The log prior and its gradient."""
-    yield Section(
-        "Prior",
-        "`rho` is the log of the prior density, less a constant.",
-        _table(d, "rho", d._partials(d.log_prior), 0, 1),
-    )
+    note = "`rho` is the log of the prior density, less a constant."
+    yield Section("Prior", note, _table(d, "rho", d._partials(d.log_prior), 0, 1))
 
 
-def _in_letters(d: ModelFormulas, form: Expr) -> Expr:
+def _in_letters(d: EstimateFormulas, form: Expr) -> Expr:
     """A part of Lindley's formula in the letters of a derivation, whose own it avoids."""
     u, taken = sp.IndexedBase("u"), set(map(str, [*d.parameters, *d._counts.values()]))
     k, m = [sp.Symbol(each, integer=True) for each in "kmlqrsghef" if each not in taken][:2]
@@ -308,7 +287,7 @@ def _in_letters(d: ModelFormulas, form: Expr) -> Expr:
     return form.xreplace(letters | {lindley.k: k, lindley.m: m})
 
 
-def of_lindley(d: ModelFormulas) -> Iterator[Section]:
+def of_lindley(d: EstimateFormulas) -> Iterator[Section]:
     """How the terms make Lindley's approximation."""
     yield Section(
         "Lindley's approximation",

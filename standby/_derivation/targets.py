@@ -19,7 +19,7 @@ from standby.symbolic._algebra.exponential_sums import (
 from standby.symbolic._algebra.primitives import Expr, log_ndtr, plain
 from standby.symbolic._formulas.closed_forms import STRESSES, laplace_transform, renamed, s
 from standby.symbolic._formulas.reductions import closed_reliability
-from standby.symbolic._formulas.systems import v
+from standby.symbolic._formulas.systems import Formulas, v
 
 #: Sums that cannot be put over one denominator alternate, so only short ones are kept.
 _MOST_LOOSE_TERMS = 10
@@ -27,12 +27,16 @@ _MOST_LOOSE_TERMS = 10
 _INTEGRALS = (sp.Integral, sp.uppergamma, sp.lowergamma)
 
 
+def _overlap(side: Formulas, other: Formulas) -> list[Expr]:
+    """The ends of the other's support, drawn in to one side's."""
+    return [sp.Min(sp.Max(end, side.lower), side.upper) for end in (other.lower, other.upper)]
+
+
 class Stage:
     """One strength against one stress."""
 
     def __init__(self, model: models.Stage, distributions: BlockFormulas) -> None:
-        self._model, self._values = model, distributions.values
-        self._distributions = distributions
+        self._model, self._distributions, self._values = model, distributions, distributions.values
         self.strength, self.stress = map(distributions.of, (model.strength, model.stress))
         is_below = self.strength.is_fixed and (self.strength.lower - self.stress.lower).is_negative
         if model.strength._may_be_absent or (model.stress._may_be_absent and is_below):
@@ -97,28 +101,29 @@ class Stage:
         return self._tidy(None if self._closed is None else 1 - self._closed)
 
     @cached_property
-    def _normal_score(self) -> Expr | None:
-        """The standardised mean of a difference that is normal, in the values or in their logs."""
-        blocks = self._model.strength, self._model.stress
-        if set(map(built_in_name, blocks)) not in ({"normal"}, {"lognormal"}):
-            return None
-        (centre, spread), (other_centre, other_spread) = map(self._values, blocks)
-        return (centre - other_centre) / sp.sqrt(spread**2 + other_spread**2)
-
-    def _reduced(self, survives: bool) -> Expr | None:
-        """R or 1 - R in a closed form that the stress's transform does not give."""
-        if self._closed is not None and self.stress.lower.is_nonnegative:
-            return None
-        first, second = self._model._sides[:: 1 if survives else -1]
-        return closed_reliability(first, second, self._distributions)
-
-    @cached_property
     def reliability(self) -> Expr:
         """P(strength > stress)."""
-        if self._normal_score is not None:
-            return sp.exp(plain(log_ndtr(self._normal_score)))
-        if (reduced := self._reduced(True)) is not None:
-            return reduced
+        return self._best(True)
+
+    @cached_property
+    def failure(self) -> Expr:
+        """1 - R, in a form that does not subtract from 1 where there is one."""
+        return self._best(False)
+
+    def _best(self, survives: bool) -> Expr:
+        """R or 1 - R: in a closed form if there is one, and otherwise as an integral."""
+        blocks = self._model._sides
+        if set(map(built_in_name, blocks)) in ({"normal"}, {"lognormal"}):
+            # The difference is normal, in the values or in their logs.
+            (centre, spread), (other_centre, other_spread) = map(self._values, blocks)
+            score = (centre - other_centre) / sp.sqrt(spread**2 + other_spread**2)
+            return sp.exp(plain(log_ndtr(score if survives else -score)))
+        if self._closed is None or not self.stress.lower.is_nonnegative:
+            first, second = blocks if survives else blocks[::-1]
+            if (reduced := closed_reliability(first, second, self._distributions)) is not None:
+                return reduced
+        if not survives:
+            return self._or_integral(self._closed_failure, self._chance(False))
         if self._model.stress._may_be_absent:
             # No load is no part of the density, and only adds to R.
             return 1 - self.failure
@@ -127,18 +132,8 @@ class Stage:
             closed = min(closed, 1 - self._closed_failure, key=sp.count_ops)
         # SymPy integrates slowly where the integrand is a difference from 1.
         is_difference = self.strength.sf.is_Add and not (1 - self.strength.sf).is_Add
-        return self._or_integral(
-            closed, 1 - self._chance(False) if is_difference else self._chance(True)
-        )
-
-    @cached_property
-    def failure(self) -> Expr:
-        """1 - R, in a form that does not subtract from 1 where there is one."""
-        if self._normal_score is not None:
-            return sp.exp(plain(log_ndtr(-self._normal_score)))
-        if (reduced := self._reduced(False)) is not None:
-            return reduced
-        return self._or_integral(self._closed_failure, self._chance(False))
+        integral = 1 - self._chance(False) if is_difference else self._chance(True)
+        return self._or_integral(closed, integral)
 
     @property
     def _is_integrated(self) -> bool:
@@ -162,10 +157,7 @@ class Stage:
         if stress.is_fixed:
             sf = strength.within(-sp.oo, sp.oo).sf.subs(v, stress.lower)
             return sf if survives else 1 - sf
-        low, high = (
-            sp.Min(sp.Max(end, stress.lower), stress.upper)
-            for end in (strength.lower, strength.upper)
-        )
+        low, high = _overlap(stress, strength)
         tail = strength.sf if survives else 1 - strength.sf
         if survives:
             certain = 0 if low == stress.lower else 1 - stress.sf.xreplace({v: low})
@@ -187,3 +179,45 @@ class Stage:
         integral = unloaded + sp.Integral(strength.sf * below, (v, lower, sp.Max(lower, upper)))
         beyond = tail_of(self._terms) if self._terms and self._closed is not None else None
         return self._or_integral(self._tidy(self._mean_of(beyond)), integral)
+
+
+class JointStage(Stage):
+    """Sides that a copula joins. It has only integrals, as the closed forms need independence."""
+
+    def _mean_if_above(self, weight: Expr, side: Formulas, other: Formulas) -> Expr:
+        """The mean of a weight at one side's value, counting only where the other is below it."""
+        assert self._model.copula is not None
+        low, high = _overlap(side, other)
+        chance = self._distributions.joined(self._model.copula, other.sf, side.sf)
+        certain = 0 if high == side.upper else sp.Integral(weight * side.pdf, (v, high, side.upper))
+        return certain + sp.Integral(weight * side.pdf * chance, (v, low, high))
+
+    @property
+    def laplace_form(self) -> None:
+        """There is none."""
+
+    def _chance(self, survives: bool) -> Expr:
+        failure = self._mean_if_above(1, self.stress, self.strength)
+        return 1 - failure if survives else failure
+
+    def _best(self, survives: bool) -> Expr:
+        return self._chance(survives)
+
+    @cached_property
+    def margin(self) -> Expr:
+        """E[max(strength - stress, 0)], as the mean of the larger of the two less the stress's."""
+        strength, stress = self.strength, self.stress
+        larger = self._mean_if_above(v, strength, stress) + self._mean_if_above(v, stress, strength)
+        return larger - sp.Integral(v * stress.pdf, (v, stress.lower, stress.upper))
+
+
+def stage_formulas(model: models.Stage, distributions: BlockFormulas) -> Stage:
+    """Those of any stage. Every copula is independence at zero, where its formula may be 0/0."""
+    if (copula := model._joining) is None or distributions.values(copula) == [0]:
+        return Stage(model, distributions)
+    if any(side._has_atoms or side._may_be_absent for side in model._sides):
+        raise InputError(
+            "A derivation with a copula needs a density on both sides, but one can equal a fixed "
+            "number or be no load at all. Derive the model without that, or without the copula."
+        )
+    return JointStage(model, distributions)

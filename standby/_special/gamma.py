@@ -37,36 +37,15 @@ _POWERS = np.vander(_NODES, _MOMENTS, increasing=True)
 _MOMENT_WEIGHTS = (_WEIGHTS * (_ROOTS + 1) / 2)[:, None] * _POWERS
 
 
-def _replaced_near_mean(
-    plain: Floats, shape: Real, x: Real, large_shape: float, form: Callable[[Real], Real]
+def mended_near_mean(
+    plain: Floats, shape: Real, x: Real, large_shape: float, form: Callable[[Real, Real], Real]
 ) -> Floats:
-    """`plain`, but `form` of x / shape - 1 where a large shape makes its terms cancel."""
+    """`plain`, but `form` of the shape and x / shape - 1 where a large shape makes it cancel."""
     large = shape >= large_shape
     if not np.any(large):
         return plain
     excess = (x - shape) / shape
-    return np.where(large & (np.abs(excess) < _NEAR_MEAN), form(excess), plain)
-
-
-def mended_near_mean(
-    log_density: Floats, shape: Real, x: Real, large_shape: float, at_mean: Callable[[Real], Real]
-) -> Floats:
-    """A gamma log density, taken from its value at the mean where a large shape makes it cancel."""
-
-    def from_mean(excess: Real) -> Real:
-        log_ratio = np.log1p(excess)
-        return at_mean(shape) + shape * (log_ratio - excess) - log_ratio
-
-    return _replaced_near_mean(log_density, shape, x, large_shape, from_mean)
-
-
-def score_near_mean(
-    score: Floats, shape: Real, x: Real, large_shape: float, at_mean: Callable[[Real], Real]
-) -> Floats:
-    """The same for its derivative in the shape, which depends on x only through log x."""
-    return _replaced_near_mean(
-        score, shape, x, large_shape, lambda excess: at_mean(shape) + np.log1p(excess)
-    )
+    return np.where(large & (np.abs(excess) < _NEAR_MEAN), form(shape, excess), plain)
 
 
 def inverse_log_gamma_sf(shape: Real, y: Real) -> Floats:

@@ -305,7 +305,7 @@ class _Builder:
             hint = re.sub(r"'(\w+)'", lambda found: by_lower[found[1]], close)
             raise InputError(
                 f"The {self._what} has the unknown name {_short(name)}.{hint} The names are "
-                f"{self._listed()}."
+                f"{', '.join(self._makers)}."
             )
         labels = [keyword.arg for keyword in node.keywords]
         if None in labels or len(set(labels)) < len(labels):
@@ -351,9 +351,6 @@ class _Builder:
         bases = found.__mro__ if isinstance(found, type) else ()
         is_newer = any(base.__name__ == "ContinuousDistribution" for base in bases)
         return found if is_newer or isinstance(found, stats.rv_continuous) else None
-
-    def _listed(self) -> str:
-        return ", ".join(self._makers)
 
     def _segment(self, node: ast.expr) -> str:
         return self._source[node.col_offset : node.end_col_offset].decode()

@@ -1,11 +1,13 @@
 """The formulas inside the routines of the towers: series, closed forms and moments."""
 
 import sympy as sp
+from sympy.codegen.cfunctions import log1p
 
-from standby.symbolic._algebra.kernels import LIKELIHOOD_ORDER, count, total
+from standby.symbolic._algebra.kernels import LIKELIHOOD_ORDER, count, differentiate, total
 from standby.symbolic._algebra.primitives import (
     Expr,
     Link,
+    Primitive,
     gamma_score,
     log1mexp,
     log_failure,
@@ -72,10 +74,7 @@ _LINK_TERMS = 5
 def link_closed_forms(link: type[Link]) -> list[Expr]:
     """A link and its derivatives, in `y`."""
     y = sp.Symbol("y", real=True)
-    forms = [link.composed(y)]
-    for _ in _ORDERS[1:]:
-        forms.append(forms[-1].diff(y))
-    return forms
+    return list(differentiate(link.composed(y), [y], LIKELIHOOD_ORDER).values())
 
 
 def link_series(link: type[Link]) -> list[Expr]:
@@ -98,27 +97,19 @@ LARGE_SHAPE = 100
 _STIRLING_TERMS = 8
 
 
-def gamma_integrand() -> Expr:
-    """`log_gamma_integrand` as it is defined, which serves for a moderate shape."""
-    return log_gamma_integrand.definition(*sp.symbols("shape x", positive=True))
+def gamma_forms() -> dict[type[Primitive], tuple[Expr, Expr]]:
+    """The gamma log density and score: as defined, and near the mean at a large shape.
 
-
-def _large_gamma_integrand(shape: Expr, x: Expr) -> Expr:
+    There they are in `excess` = x / shape - 1, with their large terms cancelled.
+    """
+    (shape, x), excess = sp.symbols("shape x", positive=True), sp.Symbol("excess", real=True)
     stirling = sp.loggamma(shape).aseries(shape, _STIRLING_TERMS).removeO()
-    return log_gamma_integrand.definition(shape, x).subs(sp.loggamma(shape), stirling)
-
-
-def gamma_integrand_at_mean() -> Expr:
-    """`log_gamma_integrand` at x = shape, for a large shape, with its large terms cancelled."""
-    shape = sp.Symbol("shape", positive=True)
-    return sp.expand(_large_gamma_integrand(shape, shape))
-
-
-def gamma_scores() -> tuple[Expr, Expr]:
-    """`gamma_score` as it is defined, and at x = shape for a large shape."""
-    shape, x = sp.symbols("shape x", positive=True)
-    at_mean = sp.expand(_large_gamma_integrand(shape, x).diff(shape).subs(x, shape))
-    return gamma_score.definition(shape, x), at_mean
+    large = log_gamma_integrand.definition(shape, x).subs(sp.loggamma(shape), stirling)
+    near = {sp.log(x): sp.log(shape) + log1p(excess), x: shape * (1 + excess)}
+    return {
+        each: (each.definition(shape, x), sp.collect(sp.expand(form.xreplace(near)), shape))
+        for each, form in ((log_gamma_integrand, large), (gamma_score, large.diff(shape)))
+    }
 
 
 def _derivatives(form: Expr, inner: Expr, variable: Expr, entry: str) -> list[Expr]:
