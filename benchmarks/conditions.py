@@ -93,5 +93,19 @@ def coverage(count: int) -> None:
             )
 
 
+def coverage_of_auto(count: int) -> None:
+    """The same for an unknown family that a law multiplies, at R = 0.998."""
+    truths = [*(sb.Weibull(shape, 100) for shape in (1, 2, 4)), sb.Lognormal(4, 0.5)]
+    for block in [*truths, sb.Gamma(5, 0.1), sb.Normal(100, 10), sb.Normal(100, 25)]:
+        model = sb.StressStrength(sb.Scaled(sb.Auto(), Power("kV")), block.ppf(0.002))
+        for volts in (np.repeat([30.0, 34, 38], n) for n in (6, 20)):
+            lives = block.rvs((count, len(volts)), 1) * (volts / 27) ** -5
+            with warnings.catch_warnings(action="ignore"):
+                fit = model.fit_many(unit=[sb.Sample(x, conditions={"kV": volts}) for x in lives])
+                low = fit.at(kV=27).reliability(bound="lower").low
+            print(f"Auto for {block!r}, {len(volts)} values: {100 * np.mean(low <= 0.998):.1f}")
+
+
 if __name__ == "__main__":
     coverage(int(sys.argv[1]) if sys.argv[1:] else 4000)
+    coverage_of_auto(int(sys.argv[1]) if sys.argv[1:] else 1000)

@@ -32,6 +32,8 @@ RULED_OUT = 6.0
 _BEHIND_NORMAL = 1.0
 #: The built-in Loglogistic needs the log of its shape so many standard errors above zero.
 _SURE_OF_MEAN = 4.0
+#: Under a law that multiplies it, a built-in family may give negative values at most this chance.
+_NEGATIVE = 1e-3
 _NAMES_SHOWN = 3
 
 #: The Anderson-Darling p-value of each sample, by the factor of the likelihood that it is in.
@@ -137,6 +139,8 @@ class Candidates(Stored, Sequence[Candidate]):
         score = np.where(np.isinf(aicc).any(axis=0), aic, aicc)
         by_name = {each.name: own for each, own in zip(every, score, strict=True)}
         barred = np.array([_barred(*each, by_name) for each in zip(found, every, strict=True)])
+        # A family is left out only in favour of others.
+        barred &= np.isnan(score) | (~np.isnan(score) & ~barred).any(axis=0)
         is_fitted = ~np.isnan(score) & ~barred
         score[~is_fitted] = np.inf
         excess = score - np.where(is_fitted.any(axis=0), score.min(axis=0), 0)
@@ -314,10 +318,11 @@ class Comparison:
 
 
 def _barred(found: Alternative, candidate: Candidate, scores: Mapping[str, Floats]) -> Bools:
-    """The data sets for which one of the two built-in families with a heavy tail is left out.
+    """The data sets for which a built-in family with a heavy tail is left out.
 
     GumbelMin would set the bound whenever it was kept, so the data must lean its way a little.
     Loglogistic has no mean unless its shape is above 1, so the data must show that it is.
+    No factor makes a negative life positive, so its chance would cap R at every condition.
     """
     own = scores[found.name]
     barred: Bools = np.zeros(own.shape, bool)
@@ -330,6 +335,10 @@ def _barred(found: Alternative, candidate: Candidate, scores: Mapping[str, Float
                 shape = fit.params[name]
                 margin = np.log(shape) - _SURE_OF_MEAN * fit.standard_errors[name] / shape
         barred |= ~np.greater(margin, 0)
+    for start, (family, is_positive) in found.combination.scaled.items():
+        params = candidate.fit.params if candidate.fit else {}
+        location, scale = (params.get(start + label, np.nan) for label in family._values)
+        barred |= is_positive & (location / scale < -type(family)(0, 1).ppf(_NEGATIVE))
     return barred
 
 

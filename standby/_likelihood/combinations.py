@@ -39,6 +39,9 @@ class Combination:
     rivals: Mapping[str, Bools]
     #: The name of the shape of each built-in Loglogistic.
     shapes: Sequence[str]
+    #: Each built-in strength that a law multiplies and that can be negative, by the start of its
+    #: parameters' names, with the positive data sets.
+    scaled: Mapping[str, tuple[Block, Bools]]
 
 
 def combinations(likelihood: Likelihood) -> list[Combination]:
@@ -72,6 +75,13 @@ def combinations(likelihood: Likelihood) -> list[Combination]:
         return " > ".join(filter(None, by_side))
 
     found, is_signed = [], not np.all(list(positives.values()))
+    multiplied = {
+        key
+        for node in named.model._walk()
+        if getattr(node._values.get("factor"), "_conditions", ())
+        for key, (auto, side) in autos.items()
+        if side == "strength" and auto in node._walk()
+    }
     for chosen in product(*offers):
         picks = {key: block for key, (block, _) in zip(autos, chosen, strict=True)}
         if (offered := np.all([rows for _, rows in chosen], axis=0)).any():
@@ -81,7 +91,14 @@ def combinations(likelihood: Likelihood) -> list[Combination]:
             shapes = [
                 k.removesuffix("family") + "shape" for k in usual if usual[k] == Loglogistic()
             ]
-            found.append(Combination(name(picks), picks, offered, is_signed, rivals, shapes))
+            scaled = {
+                key.removesuffix("family"): (block, positives[key])
+                for key, block in usual.items()
+                if key in multiplied and block._reach()[0] < 0
+            }
+            found.append(
+                Combination(name(picks), picks, offered, is_signed, rivals, shapes, scaled)
+            )
     return found
 
 

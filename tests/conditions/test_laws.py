@@ -190,6 +190,20 @@ def test_a_quantity_needs_its_conditions_and_unused_ones_draw_a_warning():
         assert sb.fit(Weibull(), COMPLETE).params == pytest.approx(sb.fit(Weibull(), LIVES).params)
 
 
+def test_under_a_factor_auto_leaves_out_families_that_make_negative_lives_likely():
+    def fitted(block, values):
+        sample = Sample(values * (KV / 30) ** -5, conditions={"kV": KV})
+        return StressStrength(Scaled(block, Power("kV")), 50).fit(unit=sample).at(kV=20)
+
+    lives, strengths = Weibull(2.5, 100).rvs(24, 1), Normal(100, 8).rvs(24, 1)
+    usual, listed = (fitted(auto, lives) for auto in (sb.Auto(), sb.Auto(sb.Auto(), Normal())))
+    assert {"Normal", "GumbelMin"}.isdisjoint(each.name for each in usual.candidates)
+    assert usual.candidates["Weibull"].bound > 0.95 > listed.candidates["Normal"].bound
+    assert listed.candidates["Normal"].kept
+    assert fitted(sb.Auto(), strengths).candidates["Normal"].kept
+    assert fitted(sb.Auto(), lives - 40).candidates["Normal"].kept
+
+
 def test_a_file_gives_the_bound_and_its_pictures(tmp_path):
     file, page = tmp_path / "lives.csv", tmp_path / "out.html"
     file.write_text("kV,hours\n" + "".join(f"{v},{x}\n" for v, x in zip(KV, LIVES, strict=True)))
