@@ -188,7 +188,7 @@ class ExponentialMixture(FamilyBlock):
     """
 
     _kernels = exponential_mixture
-    _blends_parts = True
+    _blends_parts = _is_mixture = True
 
     def __init__(
         self,

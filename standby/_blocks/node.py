@@ -34,6 +34,8 @@ class Node(Stored):
     _logged: ClassVar[tuple[str, ...]] = ()
     #: Whether its own parameters set how much each of several parts gives, as a weight does.
     _blends_parts: ClassVar[bool] = False
+    #: Whether its parameters are a weight and the rates of two like components.
+    _is_mixture: ClassVar[bool] = False
 
     def _set(
         self,

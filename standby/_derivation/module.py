@@ -228,12 +228,13 @@ class _Module:
             own = [places[each] for each in self._d.parameters if helper.partial(()).has(each)]
             yield f"@_across_ties({rate.name}, {own})\n"
 
-    def _labellings(self) -> Iterator[tuple[list[int], list[float]]]:
-        """The other orders of the parameters that totals fit as well, with a factor on each."""
+    def _labellings(self) -> Iterator[tuple[list[int], list[float], list[float]]]:
+        """The other orders of the parameters that fit as well, with their factors and offsets."""
         size = len(self._d.parameters)
-        probes = np.array([np.ones(size), np.arange(size)], float)
-        for factors, places in self._d._stand_in.labellings(probes, _MOST_LABELLINGS)[1:]:
-            yield np.rint(places / factors).astype(int).tolist(), factors.tolist()
+        probes = np.array([np.zeros(size), np.ones(size), np.arange(size)], float)
+        for moved in self._d._stand_in.labellings(probes, _MOST_LABELLINGS)[1:]:
+            offsets, (factors, places) = moved[0], moved[1:] - moved[0]
+            yield np.rint(places / factors).astype(int).tolist(), factors.tolist(), offsets.tolist()
 
 
 def _command(d: EstimateFormulas) -> str:

@@ -13,7 +13,7 @@ from standby._data.samples import SampleBatch
 from standby._data.summary import require_values
 from standby._errors import InputError, UnidentifiedError
 from standby._likelihood.naming import NamedModel, variables
-from standby._likelihood.symmetry import Symmetry
+from standby._likelihood.symmetry import Mixture, Symmetry, find_mixtures
 from standby._likelihood.terms import find_terms
 from standby._likelihood.terms.base import Term
 from standby._likelihood.terms.pairs import why_no_pairs
@@ -91,10 +91,15 @@ class Likelihood:
         """The ways in which the data cannot tell parts of the model apart."""
         return list(dict.fromkeys(each for term in self.terms for each in term.symmetries))
 
+    @cached_property
+    def mixtures(self) -> list[Mixture]:
+        """The mixtures whose components the data cannot name."""
+        return list(find_mixtures(self.named, self.samples))
+
     def labellings(self, theta: Floats, most: int) -> list[Floats]:
         """Theta, and then other parameters that only give its parts one another's names."""
         found = [theta]
-        for symmetry in self.symmetries:
+        for symmetry in self.symmetries + self.mixtures:
             swapped = zip(*map(symmetry.labellings, found), strict=True)
             found = list(islice(chain.from_iterable(swapped), most))
         return found

@@ -1,13 +1,14 @@
 """Parts that the data cannot tell apart, so that several labellings of them fit equally well."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import permutations
 
 import numpy as np
 
 from standby._arrays import Floats, Ints
-from standby._blocks.base import Block
+from standby._blocks.base import Block, blocks_in
+from standby._blocks.parameters import Unknown
 from standby._likelihood.axes import Axes
 from standby._likelihood.naming import NamedModel
 from standby._likelihood.prior_terms import PriorTerm, SharesPrior
@@ -79,3 +80,37 @@ class Symmetry:
                 f"Totals cannot tell the active part from the spare, so the {which} is reported "
                 "as active. R is the same either way."
             )
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """The two components of a mixture, by the numbers of their rates and of any unknown weight."""
+
+    rates: list[int]
+    weight: list[int]
+
+    def labellings(self, theta: Floats) -> tuple[Floats, Floats]:
+        """Theta, and the same with the components in each other's place."""
+        swapped = theta.copy()
+        swapped[:, self.rates] = theta[:, self.rates[::-1]]
+        swapped[:, self.weight] = 1 - theta[:, self.weight]
+        return theta, swapped
+
+    def reported(self, theta: Floats, estimate: Floats) -> Floats:
+        """Theta in the labelling that puts the estimate's slower rate first."""
+        first, second = estimate[:, self.rates].T
+        return np.where((first <= second)[:, None], *self.labellings(theta))
+
+
+def find_mixtures(named: NamedModel, roles: Iterable[str]) -> Iterator[Mixture]:
+    """Those in some roles whose components can change places with no effect on anything else."""
+
+    def own(*values: object) -> list[int]:
+        names = (str(value.name) for value in values if isinstance(value, Unknown))
+        return [named.names.index(name) for name in names if len(set(named.places[name])) == 1]
+
+    for block in dict.fromkeys(each for role in roles for each in blocks_in(named.roles[role])):
+        if block._is_mixture:
+            weight, *rates = block._values.values()
+            if len(own(*rates)) == 2 and (own(weight) or np.all(weight == 0.5)):
+                yield Mixture(own(*rates), own(weight))

@@ -96,6 +96,8 @@ def maximise_likelihood(
         theta[list(errors)] = rival[list(errors)] = PLACEHOLDER
         for symmetry in likelihood.symmetries:
             theta = symmetry.reported(likelihood.named, theta)
+        for mixture in likelihood.mixtures:
+            theta, rival = mixture.reported(theta, theta), mixture.reported(rival, theta)
     return Maximum(theta, rival, errors, doubts, edges, ends)
 
 

@@ -108,6 +108,36 @@ def test_a_module_agrees_with_the_fit(case, folder):
     assert {each.name for each in imports} == {"numpy", "special"}
 
 
+@pytest.mark.parametrize("weight", [None, 0.5])
+def test_a_mixture_has_the_fits_labels_and_the_prior_chooses_lindleys(weight, folder):
+    model = sb.StressStrength(sb.ExponentialMixture(weight), 1)
+    derive(model).write(path := folder / f"mixture_{weight is None}.py")
+    module, fast, slow = loaded(path), (10, 2), (4, 10)
+    for seed in range(4):
+        unit = sb.ExponentialMixture(0.4, 5, 0.4).rvs(60, rng=seed)
+        fit = model.fit(unit=unit)
+        assert fit.params["unit.rate1"] < fit.params["unit.rate2"]
+        assert module.fit(unit=unit) == close(list(fit.params.values()))
+        # Priors that mirror each other state one belief.
+        found = []
+        for mirrored in ([(2, 3), fast, slow], [(3, 2), slow, fast]):
+            pairs = dict(zip(reversed(fit.params), reversed(mirrored), strict=False))
+            priors = {
+                name: (sb.BetaPrior if name == "unit.weight" else sb.GammaPrior)(*pair)
+                for name, pair in pairs.items()
+            }
+            found += [fit.lindley(priors).reliability().value, module.lindley(pairs, unit=unit)]
+        assert found == close([found[0]] * 4)
+
+
+def test_a_mixture_whose_rate_is_shared_keeps_its_labels():
+    rate = sb.Unknown("rate")
+    model = sb.StressStrength(sb.ExponentialMixture(rate1=rate), sb.Exponential(rate))
+    unit = sb.ExponentialMixture(0.4, 5, 0.4).rvs(200, rng=1)
+    fit = model.fit(unit=unit, stress=sb.Exponential(5).rvs(50, rng=2))
+    assert list(fit.params.values()) == pytest.approx([0.4, 5, 0.4], rel=0.3)
+
+
 def test_a_threshold_is_the_least_value_and_has_no_expansion(folder):
     model = sb.parse_model("ShiftedExponential() > Weibull()")
     derive(model).write(folder / "threshold.py")
