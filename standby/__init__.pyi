@@ -4,7 +4,7 @@
 from standby._api.fit import Fit as Fit
 from standby._api.models import StandbyChain as StandbyChain
 from standby._api.models import StressStrength as StressStrength
-from standby._api.one_sample import fit as fit
+from standby._api.models import fit as fit
 from standby._bayes.priors import BetaPrior as BetaPrior
 from standby._bayes.priors import GammaPrior as GammaPrior
 from standby._bayes.priors import NormalPrior as NormalPrior

@@ -81,7 +81,7 @@ class Candidate(Stored):
         """Its own 95% lower bound on R, or with no stress its B-basis value. None with no fit."""
         if self.fit is None:
             return None
-        found, heard = self._estimate(next(iter(bounded(self.fit).values())), bound="lower")
+        found, heard = self._estimate(next(iter(bounded(self.fit).values())), None, 0.95, "lower")
         for message in heard:
             warn(message)
         return found.low
@@ -96,29 +96,29 @@ class Candidate(Stored):
         return {}
 
     def _estimate(
-        self,
-        quantity: Quantity,
-        interval: str | None = None,
-        confidence_level: float = 0.95,
-        bound: str = "two-sided",
+        self, quantity: Quantity, interval: str | None, level: float, bound: str
     ) -> tuple[Estimate, list[Doubt]]:
-        """Its own MLE with the warnings that it drew. The table and the envelope share them."""
+        """Its `own_estimate`, which the table, the plots and the envelope share."""
         assert self.fit is not None
-        key = quantity.name, interval, confidence_level, bound
-        if key not in self._answers:
-            solution = self.fit._solution
-            with collecting_warnings() as heard:
-                own = quantity.of(solution.named)
-                found = MLE(solution)._estimate(own, interval, confidence_level, bound, rng=0)
-            self._answers[key] = found, heard
+        if (key := (quantity.name, interval, level, bound)) not in self._answers:
+            self._answers[key] = own_estimate(self.fit._solution, quantity, *key[1:], rng=0)
         return self._answers[key]
+
+    def _lower(self, quantity: Quantity, interval: str | None, level: float) -> float:
+        """Its bound on one of `bounded`. A basis value has a level of its own."""
+        level = level if quantity is RELIABILITY else BASIS_LEVEL
+        return float(self._estimate(quantity, interval, level, "lower")[0].low)
+
+    @property
+    def _standing(self) -> str:
+        return "best" if self.best else "kept" if self.kept else "ruled out"
 
     def __repr__(self) -> str:
         if self.fit is None:
             return f"<Candidate {self.name}: not fitted. {self.reason}>"
         if np.ndim(self.kept):
             return f"<Candidate {self.name}: kept in {self.kept.sum()} of {len(self.kept)}>"
-        return f"<Candidate {self.name}: weight {self.weight:.3f}, {_standing(self)}>"
+        return f"<Candidate {self.name}: weight {self.weight:.3f}, {self._standing}>"
 
 
 class Candidates(Stored, Sequence[Candidate]):
@@ -134,7 +134,12 @@ class Candidates(Stored, Sequence[Candidate]):
         every = [Candidate(each, make) for each in found]
         self._is_signed = found[0].combination.is_signed
         rows = max(len(e.solution.ok) if e.solution else len(e.errors) for e in found)
-        aicc, aic = (_criteria(every, name, rows) for name in ("aicc", "aic"))
+        # A row for each candidate and a column for each data set, with NaN where there is no fit.
+        aicc, aic = np.empty((2, len(every), rows))
+        for place, each in enumerate(every):
+            aicc[place], aic[place] = (
+                (each.fit.aicc, each.fit.aic) if each.fit else (np.nan, np.nan)
+            )
         # With so few values that an AICc is infinite, only the AIC can compare them.
         score = np.where(np.isinf(aicc).any(axis=0), aic, aicc)
         by_name = {each.name: own for each, own in zip(every, score, strict=True)}
@@ -217,7 +222,6 @@ class Comparison:
         _, best, _ = next(candidates._marked("best"))
         self.quantities = bounded(best)
         self.has_stress = RELIABILITY in self.quantities.values()
-        level = level if self.has_stress else BASIS_LEVEL
         #: By candidate: its lower bounds by key, and its least p-value. What it lacks is left out.
         self.bounds: dict[Candidate, dict[str, float]] = {each: {} for each in candidates}
         self.pvalues: dict[Candidate, float] = {}
@@ -227,9 +231,7 @@ class Comparison:
                 continue
             for key, quantity in self.quantities.items():
                 with suppress(EstimationError):
-                    self.bounds[each][key] = each._estimate(quantity, interval, level, "lower")[
-                        0
-                    ].low
+                    self.bounds[each][key] = each._lower(quantity, interval, level)
             given = checks if each.best else None
             # A threshold makes each of the many refits a long search.
             if each.fit._solution.likelihood.thresholds and not given:
@@ -293,7 +295,7 @@ class Comparison:
             value = [figure(each.reliability, RELIABILITY.name)] if self.has_stress else []
             check = f"{self.pvalues[each]:.3f}" if each in self.pvalues else "-"
             scores = f"{each.aicc:.2f}", f"{each.weight:.3f}", check
-            rows.append([each.name, *scores, *value, *numbers, _standing(each)])
+            rows.append([each.name, *scores, *value, *numbers, each._standing])
         note = (
             f"Those within {RULED_OUT:g} of the least AICc are kept, and a family-envelope "
             "interval spans all of theirs. Check is the least Anderson-Darling p-value of a sample."
@@ -338,7 +340,8 @@ def _barred(found: Alternative, candidate: Candidate, scores: Mapping[str, Float
     for start, (family, is_positive) in found.combination.scaled.items():
         params = candidate.fit.params if candidate.fit else {}
         location, scale = (params.get(start + label, np.nan) for label in family._values)
-        barred |= is_positive & (location / scale < -type(family)(0, 1).ppf(_NEGATIVE))
+        standard = family._replaced(dict(zip(family._values, (0.0, 1.0), strict=True)))
+        barred |= is_positive & (location / scale < -standard.ppf(_NEGATIVE))
     return barred
 
 
@@ -366,14 +369,12 @@ def _reasons(candidates: Candidates) -> list[str]:
     return [f"- {line}" for line in _grouped({e.name: e.reason for e in candidates if e.reason})]
 
 
-def _standing(candidate: Candidate) -> str:
-    return "best" if candidate.best else "kept" if candidate.kept else "ruled out"
-
-
-def _criteria(candidates: Sequence[Candidate], name: str, rows: int) -> Floats:
-    """A row for each candidate and a column for each data set, with NaN where there is no fit."""
-    values = (getattr(each.fit, name, np.nan) for each in candidates)
-    return np.array([np.broadcast_to(each, rows) for each in values], float)
+def own_estimate(
+    solution: Solution, quantity: Quantity, *args: Any, **options: Any
+) -> tuple[Estimate, list[Doubt]]:
+    """The MLE under one candidate, with the warnings that it drew."""
+    with collecting_warnings() as heard:
+        return MLE(solution)._estimate(quantity.of(solution.named), *args, **options), heard
 
 
 def bounded(fit: Fitted) -> dict[str, Quantity]:

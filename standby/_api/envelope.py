@@ -8,11 +8,13 @@ its own interval covers. Estimators know nothing of this: each is built on one c
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
-from standby._api.candidates import Candidates, listed
+from standby._api.candidates import Candidates, listed, own_estimate
 from standby._api.extrapolation import warn_of_extrapolation
 from standby._api.fitted import Fitted
 from standby._api.methods import METHODS, Method
@@ -33,6 +35,12 @@ from standby._stored import Stored
 
 ENVELOPE = "family-envelope"
 _EACH_BEST = "the best family of each data set"
+
+
+def _of_best(name: str, more: str = "", missing: float = np.nan) -> Any:
+    """A property of a fit, as the best candidate of each row has it."""
+    doc = f"{getattr(Fitted, name).__doc__} They are the best candidate's. {more}"
+    return property(lambda fit: fit._by_rows(attrgetter(name), missing), doc=doc.strip())
 
 
 class Envelope(Fitted):
@@ -60,19 +68,21 @@ class Envelope(Fitted):
 
     # What the best candidate says, row by row.
 
-    def _of_best(self, read: Callable[[Fitted], Any], missing: float = np.nan) -> Any:
+    params = _of_best("params", "In a row whose best has no such parameter, NaN.")
+    standard_errors = _of_best("standard_errors", "They take its family as known.")
+    sizes = _of_best("sizes", missing=0)
+    log_likelihood = _of_best("log_likelihood", "So are `aic`, `aicc` and `bic`.")
+    _size, _items = _of_best("_size"), _of_best("_items")
+
+    def _by_rows(self, read: Callable[[Fitted], Any], missing: float = np.nan) -> Any:
+        """A number, or a dict of them, with each row from the fit that is best there."""
         found = [(rows, read(fit)) for _, fit, rows in self.candidates._marked("best")]
-        return _merged(found, len(self.ok), missing) if self._solution.batched else found[0][1]
-
-    def _each_of_best(self, name: str, missing: float = np.nan) -> dict[str, Any]:
-        """A dict that fits have. In a row whose best candidate lacks a key, it is `missing`."""
-        found = {fit: getattr(fit, name) for _, fit, _ in self.candidates._marked("best")}
-        keys = dict.fromkeys(key for each in found.values() for key in each)
-
-        def column(key: str) -> Any:
-            return self._of_best(lambda fit: found[fit].get(key, missing), missing)
-
-        return {key: column(key) for key in keys}
+        if not self._solution.batched:
+            return found[0][1]
+        if not isinstance(found[0][1], dict):
+            return _merged(found, missing)
+        keys = dict.fromkeys(key for _, each in found for key in each)
+        return {k: _merged([(rows, x.get(k, missing)) for rows, x in found], missing) for k in keys}
 
     def _sole_best(self, wanted: str) -> Fitted:
         best = [fit for _, fit, _ in self.candidates._marked("best")]
@@ -94,30 +104,6 @@ class Envelope(Fitted):
         return self._sole_best("covariance matrix").covariance
 
     @property
-    def params(self) -> dict[str, Any]:
-        """The best candidate's estimates. In a row whose best has no such parameter, NaN."""
-        return self._each_of_best("params")
-
-    @property
-    def standard_errors(self) -> dict[str, Any]:
-        """The best candidate's, which take its family as known."""
-        return self._each_of_best("standard_errors")
-
-    @property
-    def sizes(self) -> dict[str, Any]:
-        """The number of values, censored ones included, by role."""
-        return self._each_of_best("sizes", 0)
-
-    @property
-    def log_likelihood(self) -> Any:
-        """The best candidate's. So are `aic`, `aicc` and `bic`."""
-        return self._of_best(lambda fit: fit.log_likelihood)
-
-    @property
-    def _counts(self) -> tuple[Any, Any]:
-        return self._of_best(lambda fit: fit._counts[0]), self._of_best(lambda fit: fit._counts[1])
-
-    @property
     def ok(self) -> Any:
         """Whether any candidate was fitted, for each row."""
         found = np.any([each.best for each in self.candidates], axis=0)
@@ -129,7 +115,7 @@ class Envelope(Fitted):
         return dict(self._errors)
 
     def _value(self, quantity: Quantity) -> Any:
-        return self._of_best(lambda fit: fit._value(quantity.of(fit._solution.named)))
+        return self._by_rows(lambda fit: fit._value(quantity.of(fit._solution.named)))
 
     def goodness_of_fit(
         self, rng: Seed = None, *, replications: int | None = None
@@ -178,22 +164,28 @@ class Envelope(Fitted):
             interval = None
         else:
             choice("interval", interval, INTERVALS)
-        asked: dict[str, Any] = {"confidence_level": level, "bound": bound}
-        options = asked | {"information": information, "replications": replications, "rng": rng}
-        options["interval"], mle = interval, METHODS["mle"]
-        if isinstance(quantity, OfParameter) and not self._is_shared(quantity):
-            return mle.estimate(self._of_best_only(mle, {}), quantity, options)
+        asked = interval, level, bound
+        rest: dict[str, Any] = {
+            "information": information,
+            "replications": replications,
+            "rng": rng,
+        }
+        named = quantity.name.removeprefix("parameter ")
+        if isinstance(quantity, OfParameter) and named not in self.model.parameters:
+            options = rest | {"interval": interval, "confidence_level": level, "bound": bound}
+            return METHODS["mle"].estimate(
+                self._of_best_only(METHODS["mle"], {}), quantity, options
+            )
         is_plain = interval is None and information == "observed"
         found, heard = [], []
         for each, fit, rows in self.candidates._marked("kept"):
             try:
                 if is_plain and not self._solution.batched:
-                    estimate, messages = each._estimate(quantity, **asked)
+                    estimate, messages = each._estimate(quantity, *asked)
                 else:
-                    solution = fit._solution.only(rows)
-                    with collecting_warnings() as messages:
-                        own = quantity.of(solution.named)
-                        estimate = mle.estimate(mle.build(solution, {}), own, options)
+                    estimate, messages = own_estimate(
+                        fit._solution.only(rows), quantity, *asked, **rest
+                    )
             except EstimationError as error:
                 raise EstimationError(
                     f"The interval must allow for {each.name}, which the data cannot rule out. "
@@ -203,16 +195,18 @@ class Envelope(Fitted):
             heard.append((each.name, messages))
         _pass_on(heard)
         if quantity in (RELIABILITY, FAILURE) and not self._solution.batched:
-            kept = (fit for _, fit, _ in self.candidates._marked("kept"))
-            # A model that cannot be truncated still has its estimate.
-            with suppress(InputError, EstimationError):
-                warn_of_extrapolation(max(kept, key=lambda fit: fit._value(FAILURE)))
+            for doubt in self._doubts_of_tails:
+                warn(doubt)
         name = ENVELOPE if interval is None else f"{interval} {ENVELOPE}"
         return replace(_spanning(found, self._solution.batched), interval=name)
 
-    def _is_shared(self, quantity: OfParameter) -> bool:
-        """Whether a parameter belongs to the model as it was given, and not to a candidate."""
-        return quantity.name.removeprefix("parameter ") in self.model.parameters
+    @cached_property
+    def _doubts_of_tails(self) -> list[Doubt]:
+        kept = (fit for _, fit, _ in self.candidates._marked("kept"))
+        # A model that cannot be truncated still has its estimate.
+        with collecting_warnings() as heard, suppress(InputError, EstimationError):
+            warn_of_extrapolation(max(kept, key=lambda fit: fit._value(FAILURE)))
+        return heard
 
 
 class ByRows(Estimator):
@@ -253,8 +247,8 @@ def _first_made(make: Callable[..., Quantity], solutions: Sequence[Solution]) ->
         return _first_made(make, solutions[1:])
 
 
-def _merged(parts: Iterable[tuple[Bools, Any]], rows: int, missing: float = np.nan) -> Floats:
-    out = np.full(rows, missing)
+def _merged(parts: Iterable[tuple[Bools, Any]], missing: float = np.nan) -> Floats:
+    out = np.asarray(missing)
     for marked, values in parts:
         out = np.where(marked, values, out)
     return out
@@ -267,7 +261,7 @@ def _spanning(found: Sequence[tuple[Bools, Bools, Estimate]], batched: bool) -> 
     for name in ("value", "se"):
         if getattr(first, name) is not None:
             values = ((best, getattr(each, name)) for best, _, each in found)
-            fields[name] = _merged(((b, x) for b, x in values if x is not None), kept.shape[1])
+            fields[name] = _merged((best, x) for best, x in values if x is not None)
     for name, sign in (("low", 1), ("high", -1)) if first.low is not None else ():
         limits = sign * np.array([np.atleast_1d(getattr(each, name)) for _, _, each in found])
         # A limit that one of them lacks is NaN, and so makes the envelope NaN.

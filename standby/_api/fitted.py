@@ -79,12 +79,12 @@ class Fitted(Methods):
     @property
     def aic(self) -> Any:
         """Akaike's criterion, 2 k - 2 `log_likelihood` for k unknown parameters. Less is better."""
-        return 2 * self._counts[0] - 2 * self.log_likelihood
+        return 2 * self._size - 2 * self.log_likelihood
 
     @property
     def aicc(self) -> Any:
         """`aic` + 2 k (k + 1) / (n - k - 1), with n as for `bic`. It is infinite if n <= k + 1."""
-        k, n = self._counts
+        k, n = self._size, self._items
         with np.errstate(divide="ignore"):
             correction = 2 * k * (k + 1) / np.maximum(n - k - 1, 0.0)
         return self.aic + (correction if np.ndim(correction) else float(correction))
@@ -95,15 +95,20 @@ class Fitted(Methods):
 
         n counts all items, censored ones included, over the samples that bear on a parameter.
         """
-        k, n = self._counts
+        k, n = self._size, self._items
         return k * (np.log(n) if np.ndim(n) else math.log(n)) - 2 * self.log_likelihood
 
     @property
-    def _counts(self) -> tuple[Any, Any]:
-        """The numbers of parameters and of items."""
+    def _size(self) -> Any:
+        """The number of parameters."""
+        return self._solution.size
+
+    @property
+    def _items(self) -> Any:
+        """The number of items that bear on them."""
         solution, samples = self._solution, self._solution.likelihood.samples
         roles = (role for group in solution.likelihood.groups for role in group.roles)
-        return solution.size, solution.public(np.sum([samples[r].size() for r in roles], 0, float))
+        return solution.public(np.sum([samples[r].size() for r in roles], 0, float))
 
     @property
     def sizes(self) -> dict[str, Any]:

@@ -63,12 +63,17 @@ class Method(Generic[_Options, _Estimator]):
         self.shares_mle, self.parametric = shares_mle, parametric
 
     def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    @cached_property
+    def _method(self) -> Any:
         def build(fit: "Methods", *args: Any, **kwargs: Any) -> Any:
             given = inspect.signature(self.estimator).bind(fit._solution, *args, **kwargs)
             return fit._estimator(self, given.arguments)
 
-        doc = inspect.getdoc(self.estimator) or ""
-        self._method: Any = forwarding(build, self.estimator, 1, name, doc)
+        return forwarding(
+            build, self.estimator, 1, self._name, inspect.getdoc(self.estimator) or ""
+        )
 
     def __get__(self, fit: Estimator | None, owner: type) -> Callable[_Options, _Estimator]:
         bound: Callable[_Options, _Estimator] = self._method.__get__(fit, owner)
@@ -102,7 +107,7 @@ class Method(Generic[_Options, _Estimator]):
 
     def build(self, solution: Solution, options: Mapping[str, Any]) -> Estimator:
         """The estimator, with those of the options that its class takes."""
-        arguments = _among(options, self._of_class)
+        arguments = {name: x for name, x in options.items() if name in self._of_class}
         built: Estimator = self.estimator(solution, **arguments)
         # A dict of priors is copied, since its owner may change it later.
         built._arguments = {
@@ -114,11 +119,8 @@ class Method(Generic[_Options, _Estimator]):
         self, estimator: Estimator, quantity: Quantity, options: Mapping[str, Any]
     ) -> Estimate:
         """One estimate, with those of the options that an estimate takes."""
-        return estimator._estimate(quantity, **_among(options, self._of_estimate))
-
-
-def _among(options: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if name in names}
+        taken = {name: x for name, x in options.items() if name in self._of_estimate}
+        return estimator._estimate(quantity, **taken)
 
 
 class Methods(MLE):

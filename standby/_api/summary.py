@@ -243,7 +243,7 @@ def _parameter_notes(analysis: Analysis) -> Iterator[str]:
     if not analysis.has_stress:
         yield (
             f"AIC is {fit.aic:.2f}, AICc {fit.aicc:.2f} and BIC {fit.bic:.2f}, with "
-            f"n = {fit._counts[1]:,.0f}. Among fits to the same data, the least is the best."
+            f"n = {fit._items:,.0f}. Among fits to the same data, the least is the best."
         )
     if analysis.why_no_errors:
         yield f"There are no standard errors. {analysis.why_no_errors}"

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from standby._api.design import has_formula, of_inputs
-from standby._api.models import StandbyChain, StressStrength, UserModel
-from standby._api.one_sample import OneSample
+from standby._api.models import OneSample, StandbyChain, StressStrength, UserModel
 from standby._arrays import Floats
 from standby._blocks.base import Block
 from standby._checks import whole_number

@@ -5,8 +5,7 @@ import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 
-from standby._api.models import StressStrength, UserModel
-from standby._api.one_sample import OneSample
+from standby._api.models import OneSample, StressStrength, UserModel
 from standby._blocks.auto import Auto
 from standby._blocks.base import blocks_in
 from standby._blocks.batched import Batched

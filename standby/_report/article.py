@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import partial
 from itertools import groupby, islice
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from standby import __version__, plots
 from standby._api.models import UserModel
@@ -34,10 +33,8 @@ from standby._studies.methods import Entrant
 from standby._studies.performance import Performance, label_of
 from standby._studies.study import Study
 from standby._studies.studyfile import StudyFile
+from standby.plots._canvas import Axes
 from standby.plots._study import varying
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _ENDINGS = (".tex", ".html", ".htm")
 #: Relative efficiency would only repeat the plot of the MSE.
@@ -197,7 +194,7 @@ def _plots(studies: Sequence[Study]) -> Wanted:
             yield f"{caption}Bars are two Monte Carlo errors each way.", draw
 
 
-def _plot(studies: Sequence[Study], quantity: str, ax: "Axes") -> None:
+def _plot(studies: Sequence[Study], quantity: str, ax: Axes) -> None:
     """A panel for each measure, under one legend."""
     records, figure = [each for _, each in tables.by_quantity(studies)[quantity]], ax.figure
     measures = [name for name in _PLOTTED if any(getattr(e, name) is not None for e in records)]

@@ -8,7 +8,7 @@ from typing import Any
 from standby._api.analysis import Analysis, Settings
 from standby._api.fit import Fit
 from standby._api.fitted import Fitted
-from standby._api.one_sample import OneSample
+from standby._api.models import OneSample
 from standby._api.summary import details, percent
 from standby._blocks.auto import Auto, has_auto
 from standby._document import Item, Section, Table

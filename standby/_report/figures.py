@@ -18,13 +18,12 @@ from standby._blocks.laws import numeric_conditions
 from standby._document import Item, Picture, Section, as_html
 from standby._errors import EstimationError, InputError
 from standby._reliability.quantities import RELIABILITY
-from standby.plots._canvas import RED, finish, literal
+from standby.plots._canvas import RED, Axes, finish, literal
 from standby.plots._conditions import MOST_LINES
 from standby.plots._paper import sheets
 from standby.plots._settings import default_settings, load_matplotlib
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _MOST_SAMPLES = 8
@@ -104,14 +103,14 @@ def figures(fit: Fit, analysis: Analysis) -> str:
     return f'<div class="plots">\n{as_html([Section("", items)])}\n</div>'
 
 
-def _in_unit(draw: Callable[..., Any], unit: str, ax: "Axes") -> None:
+def _in_unit(draw: Callable[..., Any], unit: str, ax: Axes) -> None:
     draw(ax=ax)
     for label in (ax.xaxis.label, ax.yaxis.label):
         if unit and label.get_text().startswith(("Strength", "Stress", "Value of")):
             label.set_text(f"{label.get_text()}, in {literal(unit)}")
 
 
-def _with_bases(fit: Fit, analysis: Analysis, ax: "Axes") -> None:
+def _with_bases(fit: Fit, analysis: Analysis, ax: Axes) -> None:
     plots.densities(fit, ax=ax)
     for (name, _, found, _), dashes in zip(analysis.bounds.values(), ("--", ":"), strict=False):
         if found is not None and isfinite(found.low):

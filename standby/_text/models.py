@@ -13,8 +13,7 @@ from typing import Any
 
 import standby
 from standby import plans
-from standby._api.models import StressStrength, UserModel
-from standby._api.one_sample import OneSample
+from standby._api.models import OneSample, StressStrength, UserModel
 from standby._blocks.base import Block
 from standby._blocks.laws import Arrhenius, Levels, Linear, Power, Predictor
 from standby._blocks.parameters import MOST_UNITS, common_shape

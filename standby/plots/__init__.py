@@ -10,9 +10,9 @@ from standby.plots._densities import densities
 from standby.plots._paper import paper
 from standby.plots._posterior import posterior
 from standby.plots._probability import probability
-from standby.plots._shares import shares
+from standby.plots._shares import marginals, shares
 from standby.plots._study import study
-from standby.plots._sweep import marginals, sweep
+from standby.plots._sweep import sweep
 from standby.plots._trace import trace
 
 __all__ = [

@@ -1,17 +1,12 @@
 """The values of a sample, batch by batch."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from standby._api.batches import by_batch
 from standby._api.fit import Fit
 from standby._checks import choice
 from standby._errors import InputError
-from standby.plots._canvas import BLUE, GREY, RED, axes, finish, literal, single_fit
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from standby.plots._canvas import BLUE, GREY, RED, Axes, axes, finish, literal, single_fit
 
 #: More batches than this are numbered, and not named.
 _MOST_NAMED = 25

@@ -10,7 +10,9 @@ from standby._errors import InputError
 from standby._reliability.quantities import QUANTITIES
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    from matplotlib.axes import Axes as Axes
+else:
+    Axes = Any  # Matplotlib is optional, and is imported only to draw.
 
 _Kind = TypeVar("_Kind")
 
@@ -26,13 +28,13 @@ _LEGEND_WIDTH = 70
 def axes(ax: "Axes | None") -> "Axes":
     """The axes given, or those of a new figure."""
     try:
-        from matplotlib.axes import Axes
+        import matplotlib.axes
     except ImportError as error:
         raise ImportError(
             "Pictures need Matplotlib, which is not installed. Run `pip install matplotlib`."
         ) from error
     if ax is not None:
-        return require("ax", ax, Axes, "one Matplotlib Axes")
+        return require("ax", ax, matplotlib.axes.Axes, "one Matplotlib Axes")
     from matplotlib import pyplot
 
     return pyplot.figure(figsize=(6.4, 4), layout="constrained").add_subplot()

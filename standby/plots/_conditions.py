@@ -1,7 +1,5 @@
 """Pictures of a regression: each level on probability paper, and quantiles against a condition."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from scipy import special
 
@@ -16,12 +14,9 @@ from standby._data.samples import SampleBatch
 from standby._errors import InputError
 from standby._goodness.laws import by_level
 from standby._numerics.accuracy import computing
-from standby.plots._canvas import BLUE, GREY, RED, axes, finish, literal, single_fit, styles
+from standby.plots._canvas import BLUE, GREY, RED, Axes, axes, finish, literal, single_fit, styles
 from standby.plots._positions import empirical, thinned
 from standby.plots._ruling import Ruling
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 #: More lines than this cannot be told apart.
 MOST_LINES = 10

@@ -1,7 +1,6 @@
 """The densities of stress and strength."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,10 +14,7 @@ from standby._errors import InputError
 from standby._mle.estimate import figure
 from standby._numerics.accuracy import computing
 from standby._numerics.float64 import HUGE
-from standby.plots._canvas import BLUE, GREY, RED, SCALES, axes, finish, single_model
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from standby.plots._canvas import BLUE, GREY, RED, SCALES, Axes, axes, finish, single_model
 
 #: The quantiles that mark out a distribution, and their places in that list.
 _LEVELS = np.array([0.001, 0.02, 0.25, 0.5, 0.75, 0.999])

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
@@ -22,15 +21,12 @@ from standby._errors import EstimationError, collecting_warnings, warn
 from standby._intervals.mle import MLE
 from standby._mle.estimate import Estimate, Request, figure
 from standby._mle.solution import Solution
-from standby._reliability.marginal import BASIS_LEVEL, quantile_of
+from standby._reliability.marginal import quantile_of
 from standby._reliability.models import Unloaded
 from standby._reliability.quantities import RELIABILITY
-from standby.plots._canvas import BLUE, GREY, RED, axes, finish, literal, panels, single_fit
+from standby.plots._canvas import BLUE, GREY, RED, Axes, axes, finish, literal, panels, single_fit
 from standby.plots._positions import Positions, positions, sampled_role, thinned
 from standby.plots._ruling import Ruling
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 #: In log odds: the paper spans 2% to 98% where that is near the data, and follows a load to 1e-9.
 _USUAL_ODDS, _NEAR_ODDS, _FARTHEST_ODDS = 3.9, 2.0, 20.8
@@ -188,16 +184,15 @@ def sheets(fit: Fit, role: str | None, level: float, interval: str | None = None
         if each.fit is not None:
             solution = each.fit._solution
             alike.setdefault(solution.named.roles[role], []).append((each, solution))
-    found = []
+    found, (quantity, *_) = [], bounded(fit).values()
     for block, members in list(alike.items())[:_MOST_SHEETS]:
         best, solution = members[0]
-        standing = "best" if best.best else "kept" if best.kept else "ruled out"
         weight = sum(each.weight for each, _ in members)
-        title = f"{best.name if len(members) == 1 else type(block).__name__}: {standing}"
+        title = f"{best.name if len(members) == 1 else type(block).__name__}: {best._standing}"
         title, worst = f"{title}, weight {weight:.2f}", None
         with suppress(EstimationError):
             counted = [each for each, _ in members if each.kept] or [best]
-            bound = min(_bound(each, level, interval) for each in counted)
+            bound = min(each._lower(quantity, interval, level) for each in counted)
             if isinstance(best.model, Unloaded):
                 title += f", B-basis {bound:.5g}"
             else:
@@ -212,14 +207,6 @@ def _measured(solution: Solution, role: str) -> str:
     if solution.named.roles[role] in strengths:
         return f"Strength of {role}"
     return "Stress" if role == "stress" else f"Stress ({role})"
-
-
-def _bound(candidate: Candidate, level: float, interval: str | None) -> float:
-    """Its lower bound on R, or its B-basis value, as the table of candidates has it."""
-    assert candidate.fit is not None
-    quantity = next(iter(bounded(candidate.fit).values()))
-    level = level if quantity is RELIABILITY else BASIS_LEVEL
-    return float(candidate._estimate(quantity, interval, level, "lower")[0].low)
 
 
 def _monotone_cubic(x: Floats, y: Floats, at: Floats) -> Floats:

@@ -1,7 +1,5 @@
 """The posterior density of a quantity."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from standby._api.fit import Fit
@@ -13,10 +11,7 @@ from standby._errors import EstimationError, InputError
 from standby._mle.estimate import figure
 from standby._reliability.quantities import FAILURE, RELIABILITY, quantity_named
 from standby._reliability.quantity import Quantity
-from standby.plots._canvas import BLUE, GREY, LABELS, RED, SCALES, axes, finish, single_fit
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from standby.plots._canvas import BLUE, GREY, LABELS, RED, SCALES, Axes, axes, finish, single_fit
 
 _POINTS = 160
 #: Nearer to one than this, values of R are too coarse in float64 to draw.

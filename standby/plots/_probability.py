@@ -1,18 +1,13 @@
 """A sample against the quantiles of its fitted distribution."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from scipy import special
 
 from standby._api.fit import Fit
 from standby._checks import choice
 from standby._errors import InputError
-from standby.plots._canvas import BLUE, GREY, RED, SCALES, axes, finish, single_fit
+from standby.plots._canvas import BLUE, GREY, RED, SCALES, Axes, axes, finish, single_fit
 from standby.plots._positions import positions, quantiles, sampled_role, thinned
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 #: Log axes suit values that span this ratio, with a median below this share of the largest.
 _WIDE, _LOW_MEDIAN = 100, 1 / 8

@@ -5,8 +5,6 @@ distribution is a straight line. For a family with a location and a scale, in th
 log, the parameters only stretch that axis, and it is the family's classical paper.
 """
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
@@ -15,10 +13,8 @@ from standby._arrays import Floats
 from standby._blocks.base import Block
 from standby._blocks.node import Binder
 from standby._numerics.accuracy import computing
+from standby.plots._canvas import Axes
 from standby.plots._positions import quantiles
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 #: The paper is ruled at so many probabilities, evenly in log odds, and interpolated between.
 _RULES = 241

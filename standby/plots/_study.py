@@ -1,7 +1,6 @@
 """How the methods of a simulation study performed."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,10 +10,7 @@ from standby._checks import choice, numbers
 from standby._errors import InputError
 from standby._studies.performance import Performance
 from standby._studies.study import Study
-from standby.plots._canvas import GREY, LABELS, axes, finish, literal, require, styles
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from standby.plots._canvas import GREY, LABELS, Axes, axes, finish, literal, require, styles
 
 TITLES = {
     "bias": "Bias",

@@ -1,33 +1,18 @@
-"""A quantity against a count or a parameter, and a chain stage by stage."""
+"""A quantity against a count or a parameter."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from standby._api.fit import Fit
-from standby._api.models import StandbyChain, UserModel
+from standby._api.models import UserModel
 from standby._arrays import Floats
 from standby._checks import choice, numbers
 from standby._errors import InputError
-from standby.plots._canvas import (
-    BLUE,
-    LABELS,
-    RED,
-    axes,
-    finish,
-    literal,
-    require,
-    single_model,
-    styles,
-)
+from standby.plots._canvas import LABELS, Axes, axes, finish, literal, require, styles
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-#: More markers than this run together, and so do more labels on bars.
-_MOST_MARKERS, _MOST_LABELS = 30, 10
+#: More markers than this run together.
+_MOST_MARKERS = 30
 #: Failure probabilities that span this ratio get a log axis.
 _WIDE = 30
 
@@ -132,30 +117,3 @@ def _settings(model: UserModel, row: tuple[int, ...]) -> list[str]:
 
 def _is_geometric(points: Floats) -> bool:
     return bool(points[0] > 0 and np.median(points) - points[0] < np.ptp(points) / 8)
-
-
-def marginals(chain: StandbyChain | Fit, *, ax: "Axes | None" = None) -> "Axes":
-    """The chance that each stage of a chain is the first to survive, and their running total.
-
-    Parameters
-    ----------
-    chain : StandbyChain
-        With known parameters.
-
-    >>> ax = sb.plots.marginals(sb.StandbyChain(model, model))
-    """
-    known = require("chain", single_model("chain", chain), StandbyChain, "a StandbyChain")
-    shares = known.marginals()
-    stages, few = np.arange(1, len(shares) + 1), len(shares) <= _MOST_MARKERS
-    ax, label = axes(ax), "This stage is the first to survive"
-    if few:
-        bars = ax.bar(stages, shares, color=BLUE, width=0.6, label=label)
-        if len(shares) <= _MOST_LABELS:
-            ax.bar_label(bars, fmt="{:.3g}", fontsize="small", padding=4)
-    else:
-        ax.fill_between(stages, shares, step="mid", color=BLUE, label=label)
-    total, marker = np.cumsum(shares), "o" if few else ""
-    ax.plot(stages, total, color=RED, marker=marker, markersize=4, label="R with this many stages")
-    ax.locator_params(axis="x", integer=True, min_n_ticks=1)
-    ax.set_ylim(0, 1.1 * total[-1] or 1)
-    return finish(ax, "Stage", "Probability")

@@ -1,17 +1,12 @@
 """The course of Markov chains."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from standby._arrays import Floats
 from standby._bayes.mcmc import MCMC
 from standby._checks import choice
 from standby._errors import InputError
-from standby.plots._canvas import COLOURS, LABELS, axes, finish, literal, require
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from standby.plots._canvas import COLOURS, LABELS, Axes, axes, finish, literal, require
 
 #: More chains or draws than these hide one another.
 _MOST_CHAINS, _MOST_DRAWS = 4, 5000
