@@ -46,7 +46,8 @@ class WeightedSample:
     """
 
     def __init__(self, linked: Floats, weights: Floats) -> None:
-        self.linked, self.weights = linked, weights / weights.sum(axis=1, keepdims=True)
+        self.linked, weights = (each.reshape(len(each), -1) for each in (linked, weights))
+        self.weights = weights * (1 / weights.sum(axis=1, keepdims=True))
 
     def values(self, quantity: Quantity) -> Floats:
         return quantity.unlink(self.linked if quantity.sign > 0 else -self.linked)
@@ -60,7 +61,7 @@ class WeightedSample:
         domain, linked = quantity.domain, self.linked * quantity.sign
         # A probability close to one varies in digits that only its complement keeps.
         high = domain.is_bounded & (self.mean_of(linked > 0) > 0.5)
-        values = domain.unlink(np.where(high[:, None], -linked, linked))
+        values = domain.unlink(linked * np.where(high, -1.0, 1.0)[:, None])
         centre = self.mean_of(values)
         mean = np.where(high, domain.lower + domain.upper - centre, centre)
         offsets = values - centre[:, None]

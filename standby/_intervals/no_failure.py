@@ -70,7 +70,8 @@ def _joined(fit: Solution, row: int, quantity: Quantity, below: Floats) -> Float
     try:
         with np.errstate(all="ignore"):
             integrator = Integrator(solution, _Fiducial(solution))
-            found = next(integrator.samples(quantity.base, [0])).quantiles(quantity, below)
+            (sample,) = integrator.samples(quantity.base)
+            found = sample.quantiles(quantity, below)
     except EstimationError as error:
         if fit.batched:
             return np.full(2, np.nan)

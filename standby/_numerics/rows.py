@@ -1,6 +1,6 @@
 """Batches: a quantity is a scalar, or has one row for each set of parameters."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
 from operator import itemgetter
 from typing import Self, TypeVar, overload
@@ -8,7 +8,7 @@ from typing import Self, TypeVar, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from standby._arrays import Floats, Real, Rows
+from standby._arrays import Floats, Ints, Real, Rows
 from standby._numerics.jets import Jet, stack
 from standby._progress import pulse
 
@@ -20,6 +20,7 @@ np.empty(2**21)
 
 _Element = TypeVar("_Element", bound=np.generic)
 _Field = TypeVar("_Field")
+_Key = TypeVar("_Key")
 
 
 class RowWise:
@@ -64,6 +65,14 @@ def chunks(count: int, size: int) -> Iterator[slice]:
     for start in range(0, count, size):
         pulse()
         yield slice(start, min(start + size, count))
+
+
+def alike(keys: Iterable[_Key]) -> dict[_Key, Ints]:
+    """For each distinct key, the places that have it."""
+    places: dict[_Key, list[int]] = {}
+    for place, key in enumerate(keys):
+        places.setdefault(key, []).append(place)
+    return {key: np.array(own) for key, own in places.items()}
 
 
 def row_sums(

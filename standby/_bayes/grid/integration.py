@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial, reduce
 from math import prod
-from typing import NamedTuple
 
 import numpy as np
 
 from standby._arrays import Floats, Ints
-from standby._bayes.grid.node_sample import NodeSample
+from standby._bayes.grid.node_sample import NodeSample, node_samples
 from standby._bayes.grid.nodes import BULK, FINE, TAILS, Nodes, Reach, drawn_from, grids, scatter
+from standby._bayes.grid.product import Lines, Product
 from standby._bayes.importance import sobol_points
 from standby._bayes.log_posterior import LogPosterior
 from standby._bayes.modes import modes_for_grid
@@ -20,6 +20,7 @@ from standby._distributions.base import INTEGRAL_COST
 from standby._mle.solution import Solution
 from standby._numerics.accuracy import ROUGH, SKETCH, Accuracy, computing
 from standby._numerics.domains import REAL
+from standby._numerics.rows import alike, chunks
 from standby._numerics.surrogate import approximate
 from standby._reliability.quantity import Quantity
 
@@ -44,18 +45,10 @@ _MOST_LOST = 1e-5
 _MOST_INFINITE = 1e-3
 #: The grids of a batch hold about so many nodes, if each axis has the usual number.
 _NODES_A_BATCH, _USUAL_AXIS = 150_000, 20
-#: A quantity is found for several data sets together, until they have so many nodes.
-_NODES_AT_ONCE = 30_000
-#: The data sets whose deeper grids are laid together.
-_DEEP_AT_ONCE = 32
-
-
-class _Lines(NamedTuple):
-    """One data set's nodes that matter: their parameters, and weights on the axes (node, line)."""
-
-    row: int
-    columns: Floats
-    weights: Floats
+#: Data sets with grids of one shape are taken together, up to so many nodes in their products.
+_NODES_AT_ONCE = 150_000
+#: A quantity is found for several such stacks together, until they have so many nodes that matter.
+_VALUES_AT_ONCE = 30_000
 
 
 def rows_at_once(solution: Solution) -> int:
@@ -81,7 +74,9 @@ class Integrator:
         self.coarse = np.zeros(solution.rows, bool)
         self._grids: dict[tuple[Reach, int], list[Nodes | None]] = {}
         #: Scattered points are many, so only the latest are kept for the next quantity.
-        self._latest: dict[tuple[Reach, int], _Lines] = {}
+        self._latest: dict[tuple[Reach, int], Lines] = {}
+        #: A lone data set's samples, since each is asked for several estimates.
+        self._samples: dict[tuple[Quantity, Reach], list[NodeSample]] = {}
 
     def _affordable(self, factor: LogPosterior) -> float:
         return _MOST_WORK / (factor.terms * self.solution.cost)
@@ -112,7 +107,7 @@ class Integrator:
         is_small = self.solution.size <= _MOST_GRID_AXES and count <= _NODE_LIMITS[1]
         return [nodes for nodes in own if nodes and is_small]
 
-    def _scattered(self, reach: Reach, row: int) -> _Lines:
+    def _scattered(self, reach: Reach, row: int) -> Lines:
         """Sobol points for all the parameters, drawn from each group's grid if it has one."""
         if (reach, row) in self._latest:
             return self._latest[reach, row]
@@ -135,7 +130,9 @@ class Integrator:
         wild = any(f.size < 3 and self._affordable(f) > _NODE_LIMITS[1] for f in lacking)
         self.coarse[row] |= wild or joined.are_few
         used = joined.weights > 1e-3 * reach.cutoff / len(uniform)
-        self._latest = {(reach, row): _Lines(row, joined.theta[used], joined.weights[None, used])}
+        weights, cutoff = joined.weights[None, None, used], np.array([reach.cutoff])
+        lines = Lines(np.array([row]), joined.theta[used], weights, used.sum()[None], cutoff)
+        self._latest = {(reach, row): lines}
         return self._latest[reach, row]
 
     def _linked(self, quantity: Quantity, columns: Floats, accuracy: Accuracy = ROUGH) -> Floats:
@@ -154,9 +151,9 @@ class Integrator:
         ends = np.cumsum([len(each) for each in columns])
         return np.split(self._linked(quantity, np.concatenate(columns)), ends[:-1])
 
-    def _approximated(self, quantity: Quantity, lines: _Lines) -> Floats:
+    def _approximated(self, quantity: Quantity, lines: Lines) -> Floats:
         """A quantity's link through polynomials, for nodes that are many or each very costly."""
-        nested, columns = self.solution.model_cost > INTEGRAL_COST, lines.columns
+        nested, columns = self.solution.model_cost > INTEGRAL_COST, lines.theta
         named = self.solution.named
         domains = [REAL if named.is_logged[i] else named.domains[i] for i in self._order]
         accuracy = self._least_accuracy(quantity, columns) if nested else ROUGH
@@ -167,91 +164,77 @@ class Integrator:
             _NESTED_EFFORT if nested else (_MOST_TERMS, len(columns)),
             quantity.domain.is_logarithmic,
         )
-        self.coarse[lines.row] |= error > _USABLE_FIT
+        self.coarse[lines.rows] |= error > _USABLE_FIT
         return found
 
-    def _lines(self, quantity: Quantity, reach: Reach, rows: Sequence[int]) -> Iterator[_Lines]:
-        """Lines along the axis on which the quantity varies most, since only that is refined."""
-        self._lay_grids(reach, rows)
-        products = {row: own for row in rows if (own := self._product(reach, row))}
-        probes = self._linked_each(quantity, [_around_peak(own) for own in products.values()])
-        above, below = np.reshape(probes, (-1, 2, self.solution.size)).swapaxes(0, 1)
-        slopes = np.nan_to_num(np.abs(above - below), nan=np.inf)
-        steepest = dict(zip(products, slopes.argmax(axis=1).tolist(), strict=True))
-        for row in rows:
-            if row in products:
-                yield _Lines(row, *_along(products[row], steepest[row], reach.cutoff))
-            else:
-                yield self._scattered(reach, row)
+    def _lines(self, quantity: Quantity, reach: Reach, rows: Ints, most: int) -> Iterator[Lines]:
+        """Lines along the axis on which the quantity varies most, since only that is refined.
 
-    def samples(
-        self, quantity: Quantity, rows: Sequence[int], reach: Reach = BULK
-    ) -> Iterator[NodeSample]:
-        """The posterior distribution of a quantity, for each of these data sets in turn."""
+        A data set that has `most` nodes or more is on its own.
+        """
+        self._lay_grids(reach, rows.tolist())
+        products = [self._product(reach, row) for row in rows.tolist()]
+        stacks = []
+        for shapes, places in alike(
+            tuple(g.weights.shape for g in own) for own in products
+        ).items():
+            if not shapes:
+                yield from (self._scattered(reach, row) for row in rows[places].tolist())
+                continue
+            count = prod(map(prod, shapes))
+            for part in chunks(len(places), _NODES_AT_ONCE // count if count < most else 1):
+                stacks.append(Product(rows[places[part]], [products[at] for at in places[part]]))
+        probes = self._linked_each(quantity, [stack.around_peak() for stack in stacks])
+        for stack, probed in zip(stacks, probes, strict=True):
+            above, below = probed.reshape(-1, 2, self.solution.size).swapaxes(0, 1)
+            slopes = np.nan_to_num(np.abs(above - below), nan=np.inf)
+            for axis, chosen in alike(slopes.argmax(axis=1).tolist()).items():
+                yield stack.along(axis, chosen, reach.cutoff)
+
+    def samples(self, quantity: Quantity) -> Iterable[NodeSample]:
+        """The posterior distribution of a quantity, for some of the data sets at a time."""
+        return self._reaching(BULK, quantity, np.arange(self.solution.rows))
+
+    def _reaching(self, reach: Reach, quantity: Quantity, rows: Ints) -> Iterable[NodeSample]:
+        if self.solution.rows > 1:
+            return self._new_samples(reach, quantity, rows)
+        if (quantity, reach) not in self._samples:
+            self._samples[quantity, reach] = list(self._new_samples(reach, quantity, rows))
+        return self._samples[quantity, reach]
+
+    def _new_samples(self, reach: Reach, quantity: Quantity, rows: Ints) -> Iterator[NodeSample]:
         most = 0 if self.solution.model_cost > INTEGRAL_COST else _MANY_NODES
-        for batch in _batches(self._lines(quantity, reach, rows)):
-            few = [lines.columns for lines in batch if len(lines.columns) < most]
+        for batch in _batches(self._lines(quantity, reach, rows, most)):
+            few = [lines.theta for lines in batch if lines.weights[0].size < most]
             exact = iter(self._linked_each(quantity, few))
             for lines in batch:
-                is_few = len(lines.columns) < most
+                is_few = lines.weights[0].size < most
                 linked = next(exact) if is_few else self._approximated(quantity, lines)
-                yield self._sample(quantity, reach, lines, linked.reshape(lines.weights.shape))
+                yield from self._mended(quantity, reach, lines, linked.reshape(lines.weights.shape))
 
-    def _deeper(self, quantity: Quantity, row: int) -> NodeSample:
-        """A sample that reaches further. Where one data set needs that, the next are likely to."""
-        if (TAILS, row) not in self._grids:
-            self._lay_grids(TAILS, range(row, self.solution.rows)[:_DEEP_AT_ONCE])
-        return next(self.samples(quantity, [row], TAILS))
-
-    def _sample(
-        self, quantity: Quantity, reach: Reach, lines: _Lines, linked: Floats
-    ) -> NodeSample:
-        row, _, weights = lines
-        if not np.isfinite(linked).all():
-            infinite = weights[linked == np.inf].sum()
-            if infinite > _MOST_INFINITE and reach == BULK and not quantity.domain.is_bounded:
-                return next(self.samples(quantity, [row], FINE))
-            if (lost := np.isnan(linked)).any() and weights[lost].sum() <= _MOST_LOST:
-                linked, weights = np.where(lost, np.nanmin(linked), linked), weights * ~lost
-        cutoff = max([reach.cutoff, *(nodes.left_out for nodes in self._product(reach, row))])
-        deeper = partial(self._deeper, quantity, row)
-        return NodeSample(quantity.domain, linked, weights, cutoff, deeper)
+    def _mended(
+        self, quantity: Quantity, reach: Reach, lines: Lines, linked: Floats
+    ) -> Iterator[NodeSample]:
+        """The samples, once the nodes at which the quantity is not finite have been seen to."""
+        finer = np.zeros(len(linked), bool)
+        for at in np.flatnonzero(~np.isfinite(linked).all(axis=(1, 2))):
+            own, lost = linked[at], np.isnan(linked[at])
+            finer[at] = lines.weights[at, own == np.inf].sum() > _MOST_INFINITE
+            if lost.any() and lines.weights[at, lost].sum() <= _MOST_LOST:
+                lines = lines._replace(weights=lines.weights.copy())
+                own[lost], lines.weights[at, lost] = np.nanmin(own), 0
+        finer &= reach == BULK and not quantity.domain.is_bounded
+        deeper = partial(self._reaching, TAILS, quantity)
+        yield from node_samples(quantity.domain, lines, linked, ~finer, deeper)
+        if finer.any():
+            yield from self._reaching(FINE, quantity, lines.rows[finer])
 
 
-def _batches(every: Iterator[_Lines]) -> Iterator[list[_Lines]]:
+def _batches(every: Iterator[Lines]) -> Iterator[list[Lines]]:
     batch, count = [], 0
     for lines in every:
         batch.append(lines)
-        if (count := count + len(lines.columns)) > _NODES_AT_ONCE:
+        if (count := count + len(lines.theta)) > _VALUES_AT_ONCE:
             yield batch
             batch, count = [], 0
     yield batch
-
-
-def _around_peak(grids: list[Nodes]) -> Floats:
-    """The parameters two steps above the heaviest node on each axis, and then two steps below."""
-    centre = [at for g in grids for at in np.unravel_index(g.weights.argmax(), g.weights.shape)]
-    shape = np.array([count for g in grids for count in g.weights.shape])
-    moves = 2 * np.eye(len(shape), dtype=int)
-    places = np.concatenate([np.minimum(centre + moves, shape - 1), np.maximum(centre - moves, 0)])
-    return _at(grids, list(places.T))
-
-
-def _along(grids: list[Nodes], axis: int, cutoff: float) -> tuple[Floats, Floats]:
-    """The parameters and the weights on those lines along an axis that hold enough mass."""
-    joint = reduce(np.multiply.outer, (g.weights for g in grids))
-    lines = joint.swapaxes(0, axis).reshape(joint.shape[axis], -1)
-    kept = np.flatnonzero(lines.sum(axis=0) > cutoff)
-    # The first node of each line gives its place on the other axes.
-    places = list(np.unravel_index(kept, joint.swapaxes(0, axis).shape))
-    places[0], places[axis] = places[axis], np.arange(len(lines))[:, None]
-    return _at(grids, places), lines.take(kept, axis=1)
-
-
-def _at(grids: list[Nodes], places: Sequence[Ints]) -> Floats:
-    """The parameters, a node a row, at places that broadcast along the axes of the grids."""
-    found, start = np.empty((*np.broadcast(*places).shape, len(places))), 0
-    for nodes in grids:
-        own = slice(start, start := start + nodes.weights.ndim)
-        found[..., own] = nodes.theta[*places[own]]
-    return found.reshape(-1, len(places))

@@ -10,7 +10,7 @@ from scipy import special
 from standby._arrays import Bools, Floats, Ints
 from standby._bayes.importance import importance_sample, student
 from standby._bayes.log_posterior import LogPosterior
-from standby._numerics.rows import chunks
+from standby._numerics.rows import alike, chunks
 from standby.generated.kernels.coordinates import log_slope_of_sinh
 
 #: The first step, in standard deviations, and the factor by which one that is too long shrinks.
@@ -86,7 +86,7 @@ def grids(
         first = np.floor(ends[..., 0] / steps + 1e-9)
         counts = np.ceil(ends[..., 1] / steps - 1e-9) - first + 1
         waiting &= counts.prod(axis=1) <= most
-        for rows in _alike(counts, waiting):
+        for rows in _batches(counts, waiting):
             axes = [
                 (first[rows, place, None] + np.arange(count)) * steps[rows, place, None]
                 for place, count in enumerate(counts[rows[0]])
@@ -119,15 +119,13 @@ def _first_ends(log_posterior: LogPosterior, modes: Floats, roots: Floats, reach
     return np.asarray(np.maximum(farthest, counts * _STEP) * np.array([-1, 1]))
 
 
-def _alike(counts: Floats, chosen: Bools) -> list[Ints]:
+def _batches(counts: Floats, chosen: Bools) -> list[Ints]:
     """The chosen data sets, in batches whose grids have the same number of nodes on each axis."""
-    by_shape: dict[tuple[float, ...], list[int]] = {}
-    for row in np.flatnonzero(chosen).tolist():
-        by_shape.setdefault(tuple(counts[row].tolist()), []).append(row)
+    rows = np.flatnonzero(chosen)
     return [
-        np.array(rows[part])
-        for shape, rows in by_shape.items()
-        for part in chunks(len(rows), int(_NODES_AT_ONCE / prod(shape)))
+        rows[places[part]]
+        for shape, places in alike(map(tuple, counts[rows].tolist())).items()
+        for part in chunks(len(places), int(_NODES_AT_ONCE / prod(shape)))
     ]
 
 
