@@ -96,13 +96,13 @@ class Expectations:
         """Whether theory settles it, as it does for what remains of exponential lives.
 
         That is at most a multiple of the longest mean life m, and with n failures seen the
-        likelihood falls as m to the power -n.
+        likelihood falls as m to the power -n. A proper prior falls faster than the default.
         """
-        likelihood, named = self._solution.likelihood, self._solution.named
+        likelihood, named, prior = self._solution.likelihood, self._solution.named, self._prior
         leaves = (block for block in blocks_in(named.model) if not block._children)
         return (
             quantity == REMAINING
-            and not self._prior.given
+            and (not prior.given or all(map(prior.is_proper, range(len(named.names)))))
             and all(leaf._is_exponential for leaf in leaves)
             and all(
                 (named.roles[role]._is_exponential or likelihood.is_understood(role))

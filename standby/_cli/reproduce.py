@@ -11,7 +11,7 @@ from standby._cli import options
 from standby._errors import InputError
 from standby._output import check_writable, csv_text, write_atomically
 from standby._papers import drawing
-from standby._papers.catalogue import ITEMS, Item
+from standby._papers.catalogue import ITEMS, Item, plan_together
 from standby._papers.names import find
 from standby._papers.report import CSV_HEADER, Report, describe, listing, overview
 from standby._papers.settings import Settings
@@ -99,6 +99,7 @@ def _recomputed(items: Sequence[Item], args: argparse.Namespace) -> Iterator[Rep
     with open_executor(args.workers, args.scheduler) as executor:
         counts = args.replications, args.posterior_replications
         settings = Settings(*counts, args.seed, args.rows, executor)
+        plan_together(items, settings)
         for number, item in enumerate(items, start=1):
             with job(item.name + f" ({number} of {len(items)})" * (len(items) > 1)):
                 report = Report(item, item.recompute(item.name, settings))

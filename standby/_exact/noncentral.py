@@ -11,7 +11,6 @@ misses a 95% limit in its fifth digit at δ = -100, and does far worse at higher
 from collections.abc import Callable
 
 import numpy as np
-from numpy.polynomial import Chebyshev
 from scipy import special
 
 from standby._arrays import Floats, Ints
@@ -22,6 +21,7 @@ from standby._numerics.jets import Jet
 from standby._numerics.quadrature import edges_within, integrate
 from standby._numerics.roots import find_root
 from standby._numerics.rows import side_by_side, take
+from standby._numerics.surrogate import interpolated
 from standby.generated.kernels.families import normal
 
 #: The integral is cut where W has these tails, and where the argument of Φ has these values.
@@ -31,8 +31,8 @@ _TOLERANCE = 1e-6
 _FARTHEST = 1e150
 #: SciPy's quantile is quick up to this noncentrality.
 _NEAR = 100.0
-#: Past this many limits it pays to try a series of this degree, which must end in terms this small.
-_MANY, _DEGREE, _LAST_TERMS = 150, 40, 1e-11
+#: The error allowed where many limits come from one series in asinh(t).
+_SERIES_ERROR = 1e-11
 
 
 def upper_point(freedom: Floats, noncentrality: Floats, tail: float) -> Floats:
@@ -49,27 +49,20 @@ def upper_point(freedom: Floats, noncentrality: Floats, tail: float) -> Floats:
 
 def least_noncentrality(freedom: Floats, t: Floats, tail: float) -> Floats:
     """The δ at which P(T > t) = tail: a lower confidence limit for δ, once T = t is seen."""
-    is_smooth = len(freedom) == 1 and len(t) > _MANY and np.isfinite(t).all() and np.ptp(t) > 0
-    if is_smooth and (found := _interpolated(freedom, t, tail)) is not None:
-        return found
+
+    def scaled(u: Floats) -> Floats:
+        return least_noncentrality(freedom, np.sinh(u)[:, None], tail) / np.cosh(u)[:, None]
+
+    if len(freedom) == 1:
+        with np.errstate(invalid="ignore"):
+            found = interpolated(scaled, np.arcsinh(t[:, 0]), _SERIES_ERROR)
+        if found is not None:
+            return np.asarray(found * np.hypot(1, t))
     (low, high), (median, _) = _chi(freedom, tail), _chi(freedom, 0.5)
     # This is exact if either Z or t W has all the spread.
     start = t * median - np.hypot(special.ndtri(tail), t * (median - np.where(t > 0, low, high)))
     log_tail = _log_tail(freedom)
     return _solve(lambda delta: log_tail(jets.constant(t), delta) - np.log(tail), start)
-
-
-def _interpolated(freedom: Floats, t: Floats, tail: float) -> Floats | None:
-    """Many limits from a Chebyshev series in asinh(t), if its last terms show it to be exact."""
-
-    def limits(u: Floats) -> Floats:
-        return least_noncentrality(freedom, np.sinh(u)[:, None], tail)[:, 0] / np.cosh(u)
-
-    u = np.arcsinh(t)
-    series = Chebyshev.interpolate(limits, _DEGREE, (u.min(), u.max()))
-    if not np.abs(series.coef[-4:]).max() < _LAST_TERMS:
-        return None
-    return np.asarray(series(u) * np.cosh(u))
 
 
 def _chi(freedom: Floats, tail: Floats | float) -> tuple[Floats, Floats]:

@@ -14,10 +14,14 @@ import numpy as np
 from numpy.polynomial import polynomial
 from numpy.typing import NDArray
 
+from standby._arrays import Floats
 from standby._expansions import Expansion, Rational
+from standby._numerics.surrogate import interpolated
 
 #: The relative error allowed in an estimate and in one minus it: nearly that of float64.
 _TOLERANCE = Decimal("1e-14")
+#: The same where many estimates come from one series, whose terms have rounding of their own.
+_SERIES_ERROR = 1e-13
 #: A value this small is zero in float64.
 _NOTHING = Decimal("1e-330")
 #: The most poles for which the roots of a ratio of two expansions are looked for.
@@ -79,6 +83,18 @@ class Unbiased:
                 if error < max(_TOLERANCE * min(abs(value), abs(1 - value)), _NOTHING):
                     return float(value) + 0.0, float(1 - value) + 0.0
             count = min(3 * count, max(count + _MORE_DIGITS, size.adjusted() + _MOST_DIGITS))
+
+    def at_many(self, ratios: Floats, n: int, m: int) -> Floats:
+        """The same, side by side, for each ratio. Between its kinks the log of each is smooth."""
+
+        def directly(some: Floats) -> Floats:
+            return np.array([self(ratio, n, m) for ratio in some])
+
+        with np.errstate(all="ignore"):
+            logs = interpolated(
+                lambda u: np.log(directly(np.exp(u))), np.log(ratios), _SERIES_ERROR
+            )
+        return directly(ratios) if logs is None else np.exp(logs)
 
 
 def _powers(c: Decimal, n: int, m: int, count: int) -> list[tuple[Decimal, Decimal]]:

@@ -22,6 +22,7 @@ from standby._mle.estimate import Estimate
 from standby._mle.estimator import Estimator
 from standby._mle.solution import Solution
 from standby._numerics.accuracy import computing
+from standby._numerics.rows import alike
 from standby._reliability.models import Chain, Model, Stage
 from standby._reliability.quantities import RELIABILITY, REMAINING
 from standby._reliability.quantity import Quantity
@@ -81,8 +82,10 @@ class UMVUE(Estimator):
     ) -> Floats:
         gap = strength.log_estimates(self._solution) - stress.log_estimates(self._solution)
         ratios = np.exp(gap) * stress.count / strength.count
-        rows = zip(ratios, strength.count + extra, stress.count, strict=True)
-        return np.array([unbiased(ratio, int(n), int(m)) for ratio, n, m in rows])
+        found = np.empty((len(ratios), 2))
+        for (n, m), rows in alike(zip(strength.count + extra, stress.count, strict=True)).items():
+            found[rows] = unbiased.at_many(ratios[rows], int(n), int(m))
+        return found
 
     @cached_property
     def _chances(self) -> Floats:
@@ -101,8 +104,7 @@ class UMVUE(Estimator):
         with computing():
             known, landmarks, log_unit = self._on_baseline(side, rate)
             sums = rate.count * np.exp(log_unit - rate.log_estimates(solution))
-            for count, outlasts in set(zip(rate.count, odds > 0, strict=True)):
-                rows = np.flatnonzero((rate.count == count) & ((odds > 0) == outlasts))
+            for (count, outlasts), rows in alike(zip(rate.count, odds > 0, strict=True)).items():
                 average = TailAverage(ONE - tail if outlasts else tail, int(count), known)
                 smaller[rows] = average(sums[rows], landmarks[rows], guess[rows])
         pairs = np.column_stack([smaller, 1 - smaller])

@@ -5,6 +5,7 @@ from itertools import combinations_with_replacement
 from math import comb
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from standby._arrays import Floats, Ints
 from standby._numerics.rows import chunks
@@ -17,6 +18,19 @@ _AGREEMENT = 2e-3
 _MOST_LOG_GAP, _ROUNDING = 0.2, 1e-10
 #: Points are chosen by this power of their weight, which reaches the tails where limits lie.
 _TEMPER = 0.4
+#: Past this many points of one variable, it pays to try a Chebyshev series of this degree.
+_MANY, _DEGREE = 150, 40
+
+
+def interpolated(function: Callable[[Floats], Floats], x: Floats, error: float) -> Floats | None:
+    """A function's rows at many points from a series, if its last terms are below an error."""
+    if len(x) <= _MANY or not 0 < (half := np.ptp(x) / 2) < np.inf:
+        return None
+    middle = x.min() + half
+    series = chebyshev.chebinterpolate(lambda z: function(middle + half * z), _DEGREE)
+    if not np.abs(series[-4:]).max() < error:
+        return None
+    return np.asarray(chebyshev.chebval((x - middle) / half, series).T)
 
 
 def approximate(

@@ -1,6 +1,6 @@
 """Every table and figure of the five papers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,6 +8,7 @@ from standby._papers import analyses, exact, studies
 from standby._papers.entries import Recomputed
 from standby._papers.settings import Settings
 from standby._papers.systems import Rates
+from standby._papers.trials import Cell, plan, simulate_cells
 
 PAPERS = {
     "parallel": "A parallel system with cold standby redundancy (our copy has no title or authors)",
@@ -16,6 +17,8 @@ PAPERS = {
     "mixtures": "Sandhya and Umamaheswari: a standby chain with mixtures of exponentials",
     "gamma-lindley": "Gogoi and Borah: a standby chain with exponential, gamma and Lindley laws",
 }
+
+_Cells = Callable[[str, Settings], list[Cell]]
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,8 @@ class Item:
     gap: str = ""
     #: For a figure, the setting on its horizontal axis.
     axis: str = ""
+    #: For a simulation, what it draws and reports.
+    cells: _Cells = lambda name, settings: []
 
     @property
     def paper(self) -> str:
@@ -38,6 +43,7 @@ class Item:
         return next(paper for paper in PAPERS if self.name.startswith(paper))
 
 
+_SYSTEM = "series-system-standby"
 _NO_PICTURE = "Our copy has no picture to compare with."
 _NO_SETTINGS = "Our copy has neither the picture nor its settings, so these settings are our own."
 _NO_PARTS = "The paper does not print the steel parts X and Y."
@@ -45,19 +51,33 @@ _NO_PARTS = "The paper does not print the steel parts X and Y."
 _chain = partial(Item, kind="exact", recompute=exact.chain_table)
 
 
+def _simulation(name: str, title: str, cells: _Cells, gap: str = "", axis: str = "") -> Item:
+    def recompute(name: str, settings: Settings) -> Recomputed:
+        return simulate_cells(cells(name, settings), settings)
+
+    return Item(name, title, "simulation", recompute, gap, axis, cells)
+
+
 def _study(name: str, title: str, preset: str, quantity: str = "R") -> Item:
-    recompute = partial(studies.standby_table, preset=preset, quantity=quantity)
-    return Item(name, title, "simulation", recompute)
+    return _simulation(
+        name, title, partial(studies.standby_table, preset=preset, quantity=quantity)
+    )
+
+
+def plan_together(items: Iterable[Item], settings: Settings) -> None:
+    """Tell a run of all the simulations to come, so that those with one setting share the work."""
+    for cell in (cell for item in items for cell in item.cells(item.name, settings)):
+        for method in cell.methods:
+            plan(cell, method, settings)
 
 
 _component = partial(_study, preset="series-standby")
-_system = partial(_study, preset="series-system-standby")
+_system = partial(_study, preset=_SYSTEM)
 
 ITEMS = (
-    Item(
+    _simulation(
         "parallel-1",
         "Bias and MSE of the estimates of R",
-        "simulation",
         studies.missing_parallel_table,
         "Our copy lacks this table. Its settings are in the text, so ours stands alone.",
     ),
@@ -112,53 +132,37 @@ ITEMS = (
         "exact",
         partial(
             exact.size_curves,
-            presets=("series-standby", "series-system-standby", "plain-series"),
+            presets=("series-standby", _SYSTEM, "plain-series"),
             rates=(Rates(1.5, 4, 6), Rates(5, 3, 15)),
         ),
         _NO_SETTINGS,
         axis="n",
     ),
-    Item(
+    _simulation(
         "series-figure-2",
         "Component level: MSE against R",
-        "simulation",
-        partial(
-            studies.standby_curves,
-            preset="series-standby",
-            n=10,
-            m=40,
-            methods=("mle", "mle-parts", "lindley", "lindley-noninformative"),
-        ),
+        partial(studies.standby_curves, preset="series-standby", n=10, methods=studies.QUICK),
         _NO_SETTINGS,
         axis="R",
     ),
-    Item(
+    _simulation(
         "series-figure-3",
         "System level: MSE against R, with m = 40",
-        "simulation",
-        partial(
-            studies.standby_curves,
-            preset="series-system-standby",
-            n=4,
-            m=40,
-            methods=("mle", "posterior"),
-        ),
+        partial(studies.standby_curves, preset=_SYSTEM, n=4, methods=("mle", "posterior")),
         _NO_SETTINGS,
         axis="R",
     ),
-    Item(
+    _simulation(
         "order-1",
         "Bias and risk of the two Bayes estimates",
-        "simulation",
         studies.order_table,
         "The paper gives r and k only for the study as a whole: r = n and k = 1. Two numbers of "
         "the fourth row are garbled in our copy, and are read as the roots of their risks.",
     ),
     *(
-        Item(
+        _simulation(
             f"order-figure-{number}",
             f"MSE and bias of the MLE and the UMVUE, with n = {n}",
-            "simulation",
             partial(studies.order_curves, n=n),
             f"{_NO_PICTURE} Ours is the true UMVUE: that of the paper's (3.9) is biased.",
             axis="R",

@@ -19,15 +19,9 @@ class Settings:
     #: Compute only this many rows of each table.
     rows: int | None = None
     executor: Executor | None = None
-    #: Finished simulations, which several tables share.
+    #: The simulations that are wanted, and the results of finished ones. Tables share them.
+    planned: dict[Any, Any] = field(default_factory=dict, repr=False)
     finished: dict[Any, Any] = field(default_factory=dict, repr=False)
-
-    def count(self, papers: int, method: str) -> int:
-        """The number of replicates for a method, in a study of which the paper ran `papers`."""
-        count = self.replications or papers
-        if method == "posterior":
-            return self.posterior_replications or count
-        return count
 
     def seed_for(self, label: str) -> int:
         """A seed of its own for each row, whatever else the run holds."""

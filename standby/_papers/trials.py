@@ -44,6 +44,8 @@ class Cell:
     sizes: Mapping[str, int]
     #: The printed digits, or "", by column. A column is "true value" or "<method> <statistic>".
     columns: Mapping[str, str]
+    #: The number of replicates that the paper ran.
+    papers: int
     quantity: str = "reliability"
     prior: PriorLike = None
     options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
@@ -54,67 +56,81 @@ class Cell:
         named = dict.fromkeys(column.split()[0] for column in self.columns)
         return [method for method in named if method not in ("true", "posterior" + _FLAT)]
 
+    @property
+    def setting(self) -> str:
+        """Cells of different tables with equal settings share their data, fits and posteriors."""
+        return f"{self.model} {self.sizes} {self.prior} {self.options}"
 
-@dataclass(frozen=True)
+
+#: A setting, a method and a quantity.
+_Key = tuple[str, str, str]
+
+
+@dataclass(eq=False)
 class _Trial:
-    """One method on one cell. Equal trials give equal results, so tables can share them."""
+    """One study at a cell's setting, with all that any table asks of it."""
 
-    cell: Cell = field(compare=False)
-    setting: str
-    method: str
+    cell: Cell
     replications: int
     seed: int
+    methods: dict[str, dict[str, Any]] = field(default_factory=dict)
+    quantities: set[str] = field(default_factory=set)
 
-    @classmethod
-    def of(cls, cell: Cell, method: str, settings: Settings, papers: int) -> "_Trial":
-        # The seed ignores the method, the prior and the quantity, so that all see the same data.
-        seed = settings.seed_for(f"{cell.model} {cell.sizes}")
-        setting = f"{cell.model} {cell.sizes} {cell.quantity} {cell.prior} {cell.options}"
-        return cls(cell, setting, method, settings.count(papers, method), seed)
-
-    def run(self) -> Performance:
-        cell, method = self.cell, self.method.removesuffix(_FLAT)
-        # The MLE is the baseline of relative efficiency.
-        methods = ["mle", method] if method == "nonparametric" else [method]
+    def run(self) -> dict[_Key, Performance]:
+        cell = self.cell
         with collecting_warnings():  # The result counts them.
             study = sb.simulate(
                 cell.model,
                 cell.sizes,
-                methods,
-                interval={name: _INTERVALS.get(name) for name in methods},
-                prior=cell.prior if method == self.method else NONINFORMATIVE,
+                self.methods,
+                prior=cell.prior,
                 replications=self.replications,
                 rng=self.seed,
-                quantities=cell.quantity,
-                options={name: each for name, each in cell.options.items() if name == method},
+                quantities=sorted(self.quantities),
             )
-        return replace(
-            study[method], estimates=None, low=None, high=None, doubtful=None, _siblings={}
-        )
+        return {
+            (cell.setting, each.method, each.quantity): replace(
+                each, estimates=None, low=None, high=None, doubtful=None, _siblings={}
+            )
+            for each in study.performances
+        }
 
 
-def simulate_cells(cells: Sequence[Cell], settings: Settings, papers: int) -> Recomputed:
-    """Fill the cells of a study that the paper ran with `papers` replicates."""
-    trials = [{m: _Trial.of(cell, m, settings, papers) for m in cell.methods} for cell in cells]
-    _run([trial for each in trials for trial in each.values()], settings)
-    found = [{m: settings.finished[trial] for m, trial in each.items()} for each in trials]
-    recomputed = Recomputed()
-    for cell, by_method in zip(cells, found, strict=True):
-        recomputed.entries += [_entry(cell, column, by_method, papers) for column in cell.columns]
-    recomputed.remarks += [
-        _account(method, [each[method] for each in found]) for method in found[0]
-    ]
-    return recomputed
+def plan(cell: Cell, method: str, settings: Settings) -> _Trial:
+    """Add one method on a cell to the trials of a run. Posteriors have trials of their own."""
+    is_slow = method == "posterior"
+    count = (is_slow and settings.posterior_replications) or settings.replications or cell.papers
+    # The seed ignores the method, the prior and the quantity, so that all see the same data.
+    new = _Trial(cell, count, settings.seed_for(f"{cell.model} {cell.sizes}"))
+    trial: _Trial = settings.planned.setdefault((cell.setting, is_slow), new)
+    name = method.removesuffix(_FLAT)
+    own = {"method": name, "interval": _INTERVALS.get(name), **cell.options.get(name, {})}
+    trial.methods[method] = own if name == method else own | {"prior": NONINFORMATIVE}
+    trial.quantities.add(cell.quantity)
+    return trial
 
 
-def _run(trials: list[_Trial], settings: Settings) -> None:
-    waiting = [trial for trial in trials if trial not in settings.finished]
+def simulate_cells(cells: Sequence[Cell], settings: Settings) -> Recomputed:
+    """Fill the cells of a simulation table."""
+    keys = [{m: (cell.setting, m, cell.quantity) for m in cell.methods} for cell in cells]
+    waiting = dict.fromkeys(
+        plan(cell, method, settings)
+        for cell, own in zip(cells, keys, strict=True)
+        for method in own
+        if own[method] not in settings.finished
+    )
     results = in_order(_Trial.run, waiting, settings.executor)
-    for trial, result in zip(steps(waiting), results, strict=True):
-        settings.finished[trial] = result
+    for _, result in zip(steps(waiting), results, strict=True):
+        settings.finished.update(result)
+    found = [{method: settings.finished[key] for method, key in own.items()} for own in keys]
+    pairs = zip(cells, found, strict=True)
+    return Recomputed(
+        [_entry(cell, column, own) for cell, own in pairs for column in cell.columns],
+        [_account(method, [own[method] for own in found]) for method in found[0]],
+    )
 
 
-def _entry(cell: Cell, column: str, found: Mapping[str, Performance], papers: int) -> Entry:
+def _entry(cell: Cell, column: str, found: Mapping[str, Performance]) -> Entry:
     method, statistic = column.split()
     entry = Entry(cell.row, method, statistic, cell.columns[column], None)
     if method == "true":
@@ -125,7 +141,7 @@ def _entry(cell: Cell, column: str, found: Mapping[str, Performance], papers: in
     ours, error = (getattr(performance, name) for name in _FIELDS[statistic])
     if ours is None or error is None:
         return replace(entry, absence="no-answers")
-    count = performance.replications - performance.failed
+    count, papers = performance.replications - performance.failed, cell.papers
     # The papers print no errors, so theirs comes from the spread of our replicates.
     spread = error * np.sqrt(count)
     if statistic == "coverage" and entry.printed:

@@ -34,7 +34,7 @@ _VALUES_A_BATCH = 1_000_000
 _ROWS_A_SLOW_TASK = 50
 _SLOW_COST = 100
 #: With up to so many parameters, a method that lays grids needs this many rows to hide its setup.
-_FEW_PARAMETERS, _ROWS_A_GRID_TASK = 3, 250
+_FEW_PARAMETERS, _ROWS_A_GRID_TASK = 3, 625
 #: A method is refused if it raises an error on each of this many data sets.
 _TRIALS = 8
 

@@ -44,7 +44,7 @@ _MOST_LOST = 1e-5
 #: The mass at which an unbounded quantity may be infinite before it needs finer nodes.
 _MOST_INFINITE = 1e-3
 #: The grids of a batch hold about so many nodes, if each axis has the usual number.
-_NODES_A_BATCH, _USUAL_AXIS = 150_000, 20
+_NODES_A_BATCH, _USUAL_AXIS = 300_000, 20
 #: Data sets with grids of one shape are taken together, up to so many nodes in their products.
 _NODES_AT_ONCE = 150_000
 #: A quantity is found for several such stacks together, until they have so many nodes that matter.
