@@ -1,6 +1,6 @@
 """Exact Bayes estimates, by deterministic integration."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,6 +44,8 @@ class Posterior(SampleEstimator[NodeSample]):
         self._first = int(np.argmin(solution.regularity.no_peak))
         #: Only the latest rows keep their nodes, so that memory does not grow with a batch.
         self._latest: tuple[range, Integrator] | None = None
+        #: Those of a lone data set.
+        self._samples: dict[Quantity, NodeSample] = {}
         if solution.ok.any():
             self._integrator(range(self._first, self._first + 1))
 
@@ -64,6 +66,14 @@ class Posterior(SampleEstimator[NodeSample]):
             self._latest = rows, Integrator(own, self._prior.take(list(rows)))
         return self._latest[1]
 
+    def _samples_of(self, quantity: Quantity, integrator: Integrator) -> Iterable[NodeSample]:
+        samples = integrator.samples(quantity, np.arange(integrator.solution.rows))
+        if self._solution.batched:
+            return samples
+        if quantity not in self._samples:
+            self._samples[quantity] = next(samples)
+        return [self._samples[quantity]]
+
     @job("Posterior")
     def _summarise(
         self, quantity: Quantity, summary: Callable[[NodeSample], Floats], columns: int
@@ -74,7 +84,7 @@ class Posterior(SampleEstimator[NodeSample]):
         def fill(rows: range) -> None:
             try:
                 integrator = self._integrator(rows)
-                for sample in integrator.samples(quantity.base):
+                for sample in self._samples_of(quantity.base, integrator):
                     found[rows.start + sample.rows] = summary(sample)
                 coarse[rows] = integrator.coarse
             except EstimationError:
@@ -84,8 +94,6 @@ class Posterior(SampleEstimator[NodeSample]):
                     fill(rows[len(rows) // 2 :])
                 elif rows[0] == self._first:
                     raise
-                else:
-                    found[rows] = np.nan
 
         with np.errstate(all="ignore"):
             rows = solution.rows if solution.ok.any() else 0

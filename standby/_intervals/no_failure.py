@@ -70,7 +70,7 @@ def _joined(fit: Solution, row: int, quantity: Quantity, below: Floats) -> Float
     try:
         with np.errstate(all="ignore"):
             integrator = Integrator(solution, _Fiducial(solution))
-            (sample,) = integrator.samples(quantity.base)
+            (sample,) = integrator.samples(quantity.base, np.arange(1))
             found = sample.quantiles(quantity, below)
     except EstimationError as error:
         if fit.batched:

@@ -18,16 +18,25 @@ _AGREEMENT = 2e-3
 _MOST_LOG_GAP, _ROUNDING = 0.2, 1e-10
 #: Points are chosen by this power of their weight, which reaches the tails where limits lie.
 _TEMPER = 0.4
-#: Past this many points of one variable, it pays to try a Chebyshev series of this degree.
-_MANY, _DEGREE = 150, 40
+#: Past this many points of one variable, it pays to try a Chebyshev series of so many terms.
+_MANY, _TERMS = 150, 41
+
+
+def chebyshev_series(values: Floats) -> Floats:
+    """The series through values at Chebyshev's points of the first kind, on the last axis."""
+    terms = values.shape[-1]
+    # The polynomials are orthogonal at those points.
+    series = values @ chebyshev.chebvander(chebyshev.chebpts1(terms), terms - 1) / terms
+    series[..., 1:] *= 2
+    return np.asarray(series)
 
 
 def interpolated(function: Callable[[Floats], Floats], x: Floats, error: float) -> Floats | None:
     """A function's rows at many points from a series, if its last terms are below an error."""
     if len(x) <= _MANY or not 0 < (half := np.ptp(x) / 2) < np.inf:
         return None
-    middle = x.min() + half
-    series = chebyshev.chebinterpolate(lambda z: function(middle + half * z), _DEGREE)
+    middle, nodes = x.min() + half, chebyshev.chebpts1(_TERMS)
+    series = chebyshev_series(function(middle + half * nodes).T).T
     if not np.abs(series[-4:]).max() < error:
         return None
     return np.asarray(chebyshev.chebval((x - middle) / half, series).T)

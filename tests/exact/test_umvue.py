@@ -253,3 +253,14 @@ def test_expected_mle_with_a_known_side():
 def test_expected_mle_refusals(model, sizes, error, text):
     with pytest.raises(error, match=text):
         sb.expected_mle(model, sizes)
+
+
+@unclipped
+@pytest.mark.parametrize(("n", "ratio"), [(12, 100.0), (3, 1.0)], ids=["smooth", "with kinks"])
+def test_many_estimates_are_those_of_a_few_at_a_time(n, ratio):
+    rng, model = np.random.default_rng(0), order_statistics(1, n, n, n)
+    unit, stress = rng.exponential(ratio, (200, n)), rng.exponential(1, (200, n))
+    many, few = (model.fit_many(unit=unit[:k], stress=stress[:k]).umvue() for k in (200, 40))
+    for name in ("reliability", "failure_probability"):
+        found, wanted = getattr(many, name)().value[:40], getattr(few, name)().value
+        assert found == pytest.approx(wanted, rel=1e-11, abs=0)

@@ -347,6 +347,12 @@ def test_only_the_seed_changes_a_result(capsys):
     assert alone != last("parallel-2", "--seed=2")
 
 
+def test_tables_that_share_their_posteriors_give_what_each_gives_alone(capsys):
+    text = run(capsys, "series 7 10", "--rows=1", "--replications=8", "--json")[1]
+    for table in json.loads(text)["tables"]:
+        assert table == report(table["table"], replications=8, rows=1).to_dict()
+
+
 def test_figures_are_drawn(capsys, tmp_path):
     pytest.importorskip("matplotlib")
     path = tmp_path / "figures.svg"

@@ -75,8 +75,6 @@ class Integrator:
         self._grids: dict[tuple[Reach, int], list[Nodes | None]] = {}
         #: Scattered points are many, so only the latest are kept for the next quantity.
         self._latest: dict[tuple[Reach, int], Lines] = {}
-        #: A lone data set's samples, since each is asked for several estimates.
-        self._samples: dict[tuple[Quantity, Reach], list[NodeSample]] = {}
 
     def _affordable(self, factor: LogPosterior) -> float:
         return _MOST_WORK / (factor.terms * self.solution.cost)
@@ -191,18 +189,8 @@ class Integrator:
             for axis, chosen in alike(slopes.argmax(axis=1).tolist()).items():
                 yield stack.along(axis, chosen, reach.cutoff)
 
-    def samples(self, quantity: Quantity) -> Iterable[NodeSample]:
-        """The posterior distribution of a quantity, for some of the data sets at a time."""
-        return self._reaching(BULK, quantity, np.arange(self.solution.rows))
-
-    def _reaching(self, reach: Reach, quantity: Quantity, rows: Ints) -> Iterable[NodeSample]:
-        if self.solution.rows > 1:
-            return self._new_samples(reach, quantity, rows)
-        if (quantity, reach) not in self._samples:
-            self._samples[quantity, reach] = list(self._new_samples(reach, quantity, rows))
-        return self._samples[quantity, reach]
-
-    def _new_samples(self, reach: Reach, quantity: Quantity, rows: Ints) -> Iterator[NodeSample]:
+    def samples(self, quantity: Quantity, rows: Ints, reach: Reach = BULK) -> Iterator[NodeSample]:
+        """The posterior distribution of a quantity, for some of these data sets at a time."""
         most = 0 if self.solution.model_cost > INTEGRAL_COST else _MANY_NODES
         for batch in _batches(self._lines(quantity, reach, rows, most)):
             few = [lines.theta for lines in batch if lines.weights[0].size < most]
@@ -224,10 +212,10 @@ class Integrator:
                 lines = lines._replace(weights=lines.weights.copy())
                 own[lost], lines.weights[at, lost] = np.nanmin(own), 0
         finer &= reach == BULK and not quantity.domain.is_bounded
-        deeper = partial(self._reaching, TAILS, quantity)
+        deeper = partial(self.samples, quantity, reach=TAILS)
         yield from node_samples(quantity.domain, lines, linked, ~finer, deeper)
         if finer.any():
-            yield from self._reaching(FINE, quantity, lines.rows[finer])
+            yield from self.samples(quantity, lines.rows[finer], FINE)
 
 
 def _batches(every: Iterator[Lines]) -> Iterator[list[Lines]]:

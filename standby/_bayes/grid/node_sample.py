@@ -99,22 +99,25 @@ class NodeSample(WeightedSample):
     ) -> None:
         self.rows, self._domain, self._kind, self._left_out = rows, domain, kind, left_out
         self._lines, self._deeper = (linked, weights), deeper
+        self._deep_samples: dict[bytes, list[tuple[Ints, NodeSample]]] = {}
         self._nodes = WeightedSample(linked, weights)
         if not kind.is_gentle:
             linked, weights = refined(linked, weights, kind.factor, kind.saturates)
         super().__init__(linked, weights)
 
-    def _deep(self, chosen: Bools) -> Iterator[tuple[Ints, "NodeSample"]]:
+    def _deep(self, chosen: Bools) -> list[tuple[Ints, "NodeSample"]]:
         """Samples that reach further for some data sets, each with the places of its own."""
-        for deep in self._deeper(self.rows[chosen]) if chosen.any() else ():
-            yield np.searchsorted(self.rows, deep.rows), deep
+        if (key := chosen.tobytes()) not in self._deep_samples:
+            found = self._deeper(self.rows[chosen]) if chosen.any() else ()
+            self._deep_samples[key] = [(self.rows.searchsorted(each.rows), each) for each in found]
+        return self._deep_samples[key]
 
     @cached_property
     def _in_fringe(self) -> Bools:
         rising = np.sort(self._nodes.weights)
         count = (rising.cumsum(axis=1) < _FRINGE * self._left_out[:, None]).sum(axis=1)
         lightest_other = rising[np.arange(len(count)), np.minimum(count, rising.shape[1] - 1)]
-        return self._nodes.weights < lightest_other[:, None]
+        return np.asarray(self._nodes.weights < lightest_other[:, None])
 
     def _fringe(self, quantity: Quantity) -> tuple[Floats, Floats]:
         """The share of the mean size that comes from the fringe, and that mean size."""
