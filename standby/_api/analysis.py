@@ -1,6 +1,6 @@
 """Everything that is reported about one fit, computed once for text, JSON and HTML."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import partial
@@ -36,12 +36,8 @@ from standby._reliability.quantities import QUANTITIES, RELIABILITY
 from standby._reliability.quantity import Quantity
 
 #: Each gives the sections that one kind of model adds to its summary, its JSON and its report, and
-#: nothing for any other. It is called with the `Analysis`, whose estimates are already made.
-_TOPICS: list[Callable[["Analysis"], Iterable[Topic]]] = [
-    lambda analysis: design_topics(analysis.fit),
-    lambda analysis: condition_topics(analysis.fit),
-    lambda analysis: batch_topics(analysis.fit),
-]
+#: nothing for any other.
+_TOPICS = design_topics, condition_topics, batch_topics
 _Found = TypeVar("_Found")
 _MIRRORED = {"lower": "upper", "upper": "lower", "two-sided": "two-sided"}
 
@@ -129,7 +125,7 @@ class Analysis:
             self.bounding = next(able, Column("mle", fit))
             #: By their keys in `to_dict`, with the headline first.
             self.bounds = dict(self._bounds())
-            self.topics = [topic for give in _TOPICS for topic in give(self)]
+            self.topics = [topic for give in _TOPICS for topic in give(fit)]
             self.checks, self.why_no_checks = _attempt(lambda: quick_tests(solution, settings.rng))
         self.doubts = [*earlier_warnings, *heard]
         #: What a command adds to stand beside the bounds.
@@ -198,7 +194,9 @@ class Analysis:
                 # Whatever is doubtful about 1 - R has just been said of R.
                 repeats = quantity.complement_of and column.estimates[quantity.base].doubtful
                 with collecting_warnings() if repeats else nullcontext():
-                    column.estimates[quantity] = self._estimate(column, quantity)
+                    side = self.settings.bound
+                    side = _MIRRORED[side] if quantity.complement_of else side
+                    column.estimates[quantity] = self._estimate(column, quantity, bound=side)
             except EstimationError as error:
                 unusable_interval = method in self.intervals or method != "mle"
                 if quantity is self._chief and asked and unusable_interval:
@@ -230,10 +228,8 @@ class Analysis:
             "confidence_level": self.settings.level,
         }
 
-    def _estimate(self, column: Column, quantity: Quantity) -> Estimate:
-        bound = self.settings.bound
-        side = {"bound": _MIRRORED[bound] if quantity.complement_of else bound}
-        options = self._options(column.method) | side
+    def _estimate(self, column: Column, quantity: Quantity, **changes: Any) -> Estimate:
+        options = self._options(column.method) | changes
         with concerning(column.method, quantity.name):
             return METHODS[column.method].estimate(column.estimator, quantity, options)
 
@@ -252,15 +248,12 @@ class Analysis:
         column, quantity = self.bounding, self.quantities[key]
         found, why_none = column.estimates.get(quantity), ""
         if found is None or (found.bound, found.confidence_level) != ("lower", level):
-            found, why_none = _attempt(partial(self._lower, column.estimator, quantity, level))
+            found, why_none = _attempt(partial(self._lower, column, quantity, level))
         return Bound(name, quantity, found, why_none)
 
-    def _lower(self, estimator: Any, quantity: Quantity, level: float) -> Estimate:
-        method = self.bounding.method
-        options = self._options(method) | {"bound": "lower", "confidence_level": level}
-        options["loss"] = None  # It moves no bound.
-        with concerning(method, quantity.name):
-            return METHODS[method].estimate(estimator, quantity, options)
+    def _lower(self, column: Column, quantity: Quantity, level: float) -> Estimate:
+        # A loss moves no bound.
+        return self._estimate(column, quantity, bound="lower", confidence_level=level, loss=None)
 
     def bound_of(self, other: Fitted) -> Estimate | None:
         """The same bound on R for another fit of these data. Its doubts join those of this one."""
@@ -268,7 +261,7 @@ class Analysis:
         with collecting_warnings() as heard:
             try:
                 estimator = other._estimator(METHODS[method], self._options(method))
-                found = self._lower(estimator, RELIABILITY, self.settings.level)
+                found = self._lower(Column(method, estimator), RELIABILITY, self.settings.level)
             except EstimationError as error:
                 warn(f"{other.model!r} has no bound. {error}")
         self.doubts += heard

@@ -1,14 +1,7 @@
-"""How many specimens will demonstrate a target, by simulating the test.
+"""How many specimens will demonstrate a target: the question, and its answer."""
 
-A test of n has the power that is asked for when that share of its lower bounds reach the target,
-that is, when a low quantile of the bounds does. In log odds, the quantile falls short of the true
-R by nearly a constant over √n, so interpolation in 1 / √n finds n in a few steps. A small pilot
-takes the long steps. A larger test extends the samples of a smaller one (common random numbers).
-"""
-
-import copy
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -18,44 +11,29 @@ from scipy import special
 
 from standby._api.models import UserModel
 from standby._blocks.base import blocks_in
-from standby._checks import Seed, choice, probability, whole_number
+from standby._checks import Seed, probability, whole_number
 from standby._data.labelled import AtLevels, InBatches
-from standby._data.plan import StatedPlan
 from standby._errors import EstimationError, InputError, warn
-from standby._intervals.table import INTERVALS
-from standby._likelihood.naming import NamedModel
 from standby._mle.estimate import figure
-from standby._numerics.roots import first_count
-from standby._numerics.rows import chunks
 from standby._progress import job, pulse
 from standby._reliability.quantities import RELIABILITY
 from standby._sizing.answer import SLACK, claim, one_model
+from standby._sizing.simulated import MOST_SPECIMENS, Tests, smallest
 from standby._stored import Stored
-from standby._studies.design import Design
-from standby._studies.methods import names
-from standby._studies.outcomes import Outcome, run_methods
-from standby._studies.population import MOST_PARTS, Population
-from standby._text.models import parse_model
+from standby._studies.outcomes import Outcome
+from standby._studies.population import MOST_PARTS
 
-MOST_SPECIMENS, MOST_TESTS = 100_000, 1_000_000
+MOST_TESTS = 1_000_000
 #: Simulated tests for each n. At a power of 0.8 they fix n to about 3% and, if slow, 6%.
 _TESTS, _SLOW_TESTS = 2000, 400
 #: The pilot has one test for so many of those.
 _PILOT = 10
 #: The outcome that is rarer must be expected this often, or the power cannot be measured.
 _FEWEST_RARE = 10
-#: Where the search starts, and the most by which one step multiplies or divides n.
-_FIRST, _LONGEST_STEP = 20, 16
-#: A threshold is hard to place from few values, so there a small test takes far longer to fit.
-_FIRST_WITH_THRESHOLD = 100
 #: A search ends once n is known to this share, which is well within the Monte Carlo error.
 _RESOLUTION, _PILOT_RESOLUTION = 0.01, 0.15
-#: After so many steps of interpolation, every other step halves the bracket.
-_PATIENCE = 5
 #: A pilot that is short of the power by so many standard errors at the limit settles the matter.
 _CLEARLY = 4
-# Changing either of these changes the random numbers that a test gets.
-_VALUES_A_BATCH, _FIRST_COLUMNS = 1_000_000, 32
 #: A warning is passed on if it was given for more than this share of the tests.
 _COMMON = 0.05
 
@@ -179,7 +157,7 @@ def sample_size(
     if any(block._in_batches for side in model._strengths for block in blocks_in(side)):
         each = plan(per_batch) if plan else whole_number("per_batch", per_batch, 2, MOST_PARTS)
         plan = partial(InBatches, n=each)
-    tests = _Tests(model, roles, sizes, fit, interval, confidence_level, rng, plan)
+    tests = Tests(model, roles, sizes, fit, interval, confidence_level, rng, plan)
     limit = whole_number("limit", limit, tests.least, MOST_SPECIMENS)
     fewest = math.ceil(round(_FEWEST_RARE / min(power, 1 - power), 6))
     if fewest > MOST_TESTS:
@@ -208,12 +186,11 @@ def sample_size(
             bounds = np.sort(np.clip(np.nan_to_num(outcomes[n].numbers[1]), 0, 1))
             return float(special.logit(bounds[-math.ceil(round(power * count, 6))])) - goal
 
-        n, holds = _smallest(margin, truth - goal, start, (tests.least, limit), resolution)
+        n, holds = smallest(margin, truth - goal, start, (tests.least, limit), resolution)
         return n, holds, outcomes[n]
 
     pilot = max(replications // _PILOT, fewest)
-    first = _FIRST_WITH_THRESHOLD if tests.has_threshold else _FIRST
-    n, holds, outcome = search(pilot, max(tests.least, min(first, limit)), _PILOT_RESOLUTION)
+    n, holds, outcome = search(pilot, max(tests.least, min(tests.first, limit)), _PILOT_RESOLUTION)
     shortfall = power - np.mean(outcome.numbers[1] >= target)
     if holds or shortfall < _CLEARLY * math.sqrt(power * (1 - power) / pilot):
         n, holds, outcome = search(replications, n, _RESOLUTION)
@@ -235,142 +212,7 @@ def sample_size(
     return replace(found, _words=_sentence(found, tests, n, power))
 
 
-class _Tests:
-    """Simulated tests of any size, drawn and fitted as a study's are."""
-
-    def __init__(
-        self,
-        model: UserModel,
-        roles: str | Sequence[str] | None,
-        sizes: Mapping[str, int] | None,
-        fit: UserModel | str | None,
-        interval: str | None,
-        level: float,
-        rng: Seed,
-        plan: Callable[[int], StatedPlan] | None,
-    ) -> None:
-        #: What makes the design of a test of n, if that is more than a count.
-        self.plan, self.population = plan, Population(model)
-        named, sizes = self.population.named, {} if sizes is None else sizes
-        if not isinstance(sizes, Mapping):
-            raise InputError(
-                f"sizes is {sizes!r:.60}. Give a size by role, as in {{'stress': 30}}."
-            )
-        if roles is None:
-            roles = _parts(named, sizes)
-        self.roles = tuple(names("roles", roles, list(named.roles)))
-        if both := [role for role in self.roles if role in sizes]:
-            raise InputError(f"{both[0]} is in roles and in sizes. Its size is sought or is fixed.")
-        if interval is not None:
-            choice("interval", interval, ("default", *INTERVALS))
-        self.design = Design(
-            model,
-            dict.fromkeys(self.roles, plan(_FIRST) if plan else _FIRST) | dict(sizes),
-            interval=interval,
-            rng=rng,
-            quantities=RELIABILITY.name,
-            confidence_level=level,
-            bound="lower",
-            fit=parse_model(fit) if isinstance(fit, str) else fit,
-        )
-        self.fixed = {role: self.design.sizes[role] for role in sizes}
-        fitted = self.design.fitted._named
-        #: Fewer values than this cannot fix the parameters.
-        self.least = max(1, *(len(fitted.roles[role]._unknowns) for role in self.roles))
-        self.has_threshold = bool(fitted.thresholds)
-
-    @property
-    def are_slow(self) -> bool:
-        """Whether each test is costly, as where a threshold calls for a posterior."""
-        return self.has_threshold or self.design._costly or self.design.methods[0].is_slow
-
-    def run(self, n: int, count: int, typical: int) -> Outcome:
-        """The lower bounds from `count` tests of n, in batches that suit tests of `typical`."""
-        design, (method,) = self.design, self.design.methods
-        parts = sum(min(self.population.count_parts(role), MOST_PARTS) for role in self.roles)
-        rows = _VALUES_A_BATCH // (max(typical, _FIRST_COLUMNS) * parts)
-        rows = min(max(rows, 1), design._rows_a_batch)
-        pieces: list[Outcome] = []
-        for batch, span in enumerate(chunks(count, rows)):
-            data = self._data(n, span.stop - span.start, batch)
-            wanted, seed = [(method, [RELIABILITY.name])], [design.seed, batch]
-            pieces += run_methods(design.fitted, data, wanted, seed).values()
-        return Outcome.joined(pieces)
-
-    def _data(self, n: int, rows: int, batch: int) -> dict[str, Any]:
-        """Columns are drawn in blocks that double, each from its own stream, whatever n is."""
-
-        def draw(sizes: Mapping[str, Any], block: int) -> dict[str, Any]:
-            design = copy.copy(self.design)
-            design.sizes = dict(sizes)
-            stream = batch * MOST_SPECIMENS.bit_length() + block
-            return design.data(self.population, design.methods[0], rows, stream)
-
-        if self.plan:
-            return draw(dict.fromkeys(self.roles, self.plan(n)) | self.fixed, 0)
-        widths = [_FIRST_COLUMNS]
-        while sum(widths) < n:
-            widths.append(sum(widths))
-        blocks = [draw(dict.fromkeys(self.roles, width), at) for at, width in enumerate(widths)]
-        data = {role: np.hstack([block[role] for block in blocks])[:, :n] for role in self.roles}
-        return data | draw(self.fixed, 0)
-
-
-def _parts(named: NamedModel, fixed: Mapping[str, int]) -> list[str]:
-    """The innermost roles of the strength or, if it has nothing to estimate, of the stress."""
-    role_of = {block: role for role, block in reversed(named.roles.items()) if block._unknowns}
-    taken = {named.roles.get(role) for role in fixed}
-    for side in (0, 1):
-        nodes = (node for stage in named.model._stages for node in stage._children[side]._walk())
-        blocks = [node for node in dict.fromkeys(nodes) if node in role_of and node not in taken]
-        if parts := [b for b in blocks if sum(node in role_of for node in b._walk()) == 1]:
-            return [role_of[block] for block in parts]
-    raise InputError(
-        "The model leaves nothing for specimens to estimate: numbers and SciPy distributions stay "
-        "known. Use a family such as Weibull(2, 1), or give `roles` and a model to `fit`."
-    )
-
-
-def _smallest(
-    margin: Callable[[int], float],
-    eventual: float,
-    n: int,
-    limits: tuple[int, int],
-    resolution: float,
-) -> tuple[int, bool]:
-    """The first n whose margin is not negative and True, or else the limit and False.
-
-    The margin is nearly linear in 1 / √n, and tends to `eventual` or less.
-    """
-    margins = {math.inf: eventual}
-
-    def holds(n: int) -> bool:
-        return margins.setdefault(n, margin(n)) >= 0
-
-    def guess(n: int, fails: int, enough: float) -> float:
-        is_bracketed = fails in margins and enough < math.inf
-        root = _interpolated(margins, *((fails, enough) if is_bracketed else (n, math.inf)))
-        # The margin bends, so its last two values give a truer slope, unless noise has spoilt it.
-        secant = _interpolated(margins, *sorted([*margins][-2:]))
-        root = secant if fails < secant < enough and not is_bracketed else root
-        is_stalled = len(margins) > _PATIENCE and len(margins) % 2 == 0
-        if math.isnan(root) or is_stalled:
-            root = (fails + enough) / 2 if enough < math.inf else 2 * n
-        return math.ceil(min(max(root, n / _LONGEST_STEP), n * _LONGEST_STEP))
-
-    found = first_count(holds, n, limits, guess, resolution)
-    return found or limits[1], found is not None
-
-
-def _interpolated(margins: Mapping[float, float], fewer: float, more: float) -> float:
-    """The n at which a line in 1 / √n through two margins is zero, or NaN."""
-    if not 0 < (gain := margins[more] - margins[fewer]) < math.inf:
-        return math.nan
-    root = more**-0.5 + (fewer**-0.5 - more**-0.5) * margins[more] / gain
-    return float(root**-2)
-
-
-def _sentence(found: SampleSize, tests: _Tests, n: int, power: float) -> str:
+def _sentence(found: SampleSize, tests: Tests, n: int, power: float) -> str:
     each = "each of " * (len(found.roles) > 1) + " and ".join(found.roles)
     fixed = "".join(f", with {size!r} of {role}" for role, size in tests.fixed.items())
     if isinstance(design := tests.plan and tests.plan(n), InBatches):

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import standby as sb
-from standby._sizing.specimens import _smallest, _Tests
+from standby._sizing.simulated import Tests as Simulated
+from standby._sizing.simulated import smallest
 from tests.commands import refusal, run
 
 LOAD = "Exponential(0.003) > 2"
@@ -62,13 +63,13 @@ def test_the_search_finds_the_first_n_in_few_steps(root, exponent, fails_when_sm
         tried.append(n)
         return -math.inf if fails_when_small and n < root / 2 else 1 - (root / n) ** exponent
 
-    n, holds = _smallest(margin, 1.0, 20, (1, 10_000), 0)
+    n, holds = smallest(margin, 1.0, 20, (1, 10_000), 0)
     assert holds == (margin(10_000) >= 0) and len(tried) < 30
     assert not holds or (margin(n) >= 0 and (n == 1 or margin(n - 1) < 0))
 
 
 def test_a_larger_test_extends_a_smaller_one():
-    tests = _Tests(sb.parse_model(LOAD), None, None, None, None, 0.95, 1, None)
+    tests = Simulated(sb.parse_model(LOAD), None, None, None, None, 0.95, 1, None)
     few, many = (tests._data(n, 5, 0)["unit"] for n in (40, 300))
     assert np.array_equal(few, many[:, :40]) and len(np.unique(many)) == many.size
 
