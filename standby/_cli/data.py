@@ -30,7 +30,8 @@ from standby._errors import (
 from standby._files import Data, read, reader
 from standby._files.data import Cell
 from standby._files.formats.source import opened
-from standby._files.names import ROLES, Request
+from standby._files.names import ROLES
+from standby._files.request import usual_role
 from standby._goodness.tests import quick_tests
 from standby._likelihood.terms.pairs import possible_pairs
 from standby._text.models import parse_plan
@@ -154,9 +155,9 @@ def read_samples(
 
 def labels(args: argparse.Namespace, column: str) -> list[str]:
     """The labels that a column of the file has, in the rows that --where keeps."""
-    how = {name: getattr(args, name) for name in _PASSED_ON.keys() - {"value", "stress"}}
+    how = (args.sheet, args.stress_sheet), args.delimiter, args.decimal, args.encoding
     with collecting_warnings():  # Each group repeats them.
-        found = reader.labels(_or_bundled(args.file), column, _where(args), **how)
+        found = reader.labels(_or_bundled(args.file), column, _where(args), *how)
     if not 0 < len(found) <= _MOST_GROUPS:
         raise InputError(
             f"--by {column} makes {len(found):,} groups, but needs from 1 up to the limit of "
@@ -265,7 +266,7 @@ def _is_ignored(line: str) -> bool:
 def _warn_of_foreign_roles(data: Data, model: UserModel) -> None:
     """A column called spare, for a model with no spare, suggests that the model is a mistake."""
     lines = " ".join(filter(_is_ignored, data.sources))
-    roles = {Request(ROLES).role_of(name) for name in re.findall(r"'([^']*)'", lines)}
+    roles = {usual_role(name) for name in re.findall(r"'([^']*)'", lines)}
     if foreign := [role for role in ROLES if role in roles and role not in model.roles]:
         warn(
             f"The file has data for {' and '.join(foreign)}, which were ignored because the "

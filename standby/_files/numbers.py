@@ -30,18 +30,16 @@ _TO_PYTHON = {mark: str.maketrans(mark, ".", f"{other} '’") for mark, other in
 # A mark that cannot be a thousands separator: all others have 1-3 digits before and 3 after.
 _TELLING = re.compile(r"^(?! *[+-]?[1-9]\d{0,2}[.,]\d{3} *$).*[.,].*$", re.MULTILINE)
 _HUNDREDS = re.compile(r"^ *[+-]?[1-9]\d\d *$", re.MULTILINE)
+_HAS_DIGIT = re.compile(r"\d").search
 _CLOCK = r"\d{1,9}:\d\d(:\d\d([.,]\d+)?)?"
 # As spreadsheets, pandas, polars and ISO 8601 write them: 3 days 04:00:00, 3d 4h, P3DT4H.
-_DURATION = re.compile(
+_DURATION = (
     rf"-?(\d+ days?,? \+?)?{_CLOCK}|-?\d+ days?|(-?\d+(d|h|m|s|ms|[uµ]s|ns) ?){{2,}}"
     r"|-?P(\d+D|(\d+D)?T(\d+(\.\d+)?[HMS])+)"
 )
-_DATE = re.compile(
-    rf"(\d{{4}}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d\d(\d\d)?)([ T]{_CLOCK}.{{0,12}})?"
-)
+_DATE = rf"(\d{{4}}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d\d(\d\d)?)([ T]{_CLOCK}.{{0,12}})?"
 
 _BOUND = re.compile(r"\s*(?:(?P<below>=?<=?|[≤＜⩽])|=?>=?|[≥＞⩾])(?P<number>.+)|(?P<plus>.+)\+\s*")
-_TRAILING_PLUS = re.compile(r"\+(?![\d.])")
 
 
 class Stored(str):
@@ -76,9 +74,8 @@ def is_infinite(cell: str, signs: str = "+-−") -> bool:
 def has_bounds(cells: Sequence[str]) -> bool:
     """A quick look for any cell that `split_bound` might split."""
     text = "\n".join(cells)
-    return any(sign in text for sign in "<>≤≥＜＞⩽⩾") or bool(
-        "+" in text and _TRAILING_PLUS.search(text)
-    )
+    has_plus = "+" in text and re.search(r"\+(?![\d.])", text)
+    return bool(has_plus) or any(sign in text for sign in "<>≤≥＜＞⩽⩾")
 
 
 def split_bound(cell: str) -> tuple[str, int]:
@@ -92,7 +89,8 @@ def split_bound(cell: str) -> tuple[str, int]:
 
 def is_time(cell: str) -> bool:
     """Whether a cell is a duration, a time of day or a date."""
-    return bool(_DURATION.fullmatch(cell.strip()) or _DATE.fullmatch(cell.strip()))
+    text = cell.strip()
+    return bool(_HAS_DIGIT(text) and (re.fullmatch(_DURATION, text) or re.fullmatch(_DATE, text)))
 
 
 def is_value(cell: str) -> bool:
@@ -177,12 +175,12 @@ class NumberReader:
                 f"is not a number with a decimal {_MARK_NAMES[mark]}, and {self._reason}. "
                 f"Use one decimal mark throughout, and name it with {_DECIMAL_FLAG}."
             )
-        if _DURATION.fullmatch(text):
+        if re.fullmatch(_DURATION, text):
             return (
                 "is a duration or a time, not a number. Give a plain number of hours, or of "
                 "another unit, for every sample."
             )
-        if _DATE.fullmatch(text):
+        if is_time(text):
             return (
                 "is a date, not a number. Give the time that has passed as a plain number. If a "
                 "spreadsheet turned a number into a date, type it again."
@@ -206,15 +204,14 @@ def plain_numbers(cells: Sequence[str], mark: str) -> Floats:
         cells = [cell.replace(",", ".") for cell in cells]
     try:
         return np.fromiter(map(float, cells), np.float64, len(cells))
-    except ValueError:
-        return np.array([_float_or_nan(cell) if cell else math.nan for cell in cells])
-
-
-def _float_or_nan(cell: str) -> float:
-    try:
-        return float(cell)
-    except ValueError:
-        return math.nan
+    except ValueError:  # Words repeat, and each failure is slow, so each cell is tried once.
+        numbers = dict.fromkeys(cells, math.nan)
+    for cell in numbers:
+        try:  # noqa: SIM105
+            numbers[cell] = float(cell)
+        except ValueError:
+            pass
+    return np.fromiter(map(numbers.__getitem__, cells), np.float64, len(cells))
 
 
 def _spelled(cell: str, mark: str) -> float | None:

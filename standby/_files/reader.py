@@ -1,24 +1,23 @@
 """`read`: from one or two files to samples by role."""
 
-import dataclasses
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from standby._errors import InputError, warn
-from standby._files import arguments
-from standby._files.columns import layout
+from standby._files.columns.carried import Labels
 from standby._files.columns.censoring import split_marker
 from standby._files.columns.collect import Collected
-from standby._files.columns.labels import Labels
-from standby._files.columns.pairs import keep_paired
+from standby._files.columns.samples import keep_paired
 from standby._files.data import Data
 from standby._files.dated import in_ages
 from standby._files.formats.frame import frame_table, is_frame
 from standby._files.formats.source import Source, opened
-from standby._files.formats.text import text_table
+from standby._files.formats.text import Dialect, dialect_of, text_table
 from standby._files.formats.workbook import Sheets, is_workbook
-from standby._files.names import ROLES, Request, option, quoted
+from standby._files.names import ROLES, option, quoted
+from standby._files.request import Request, names_of, request_of, where_of
 from standby._files.table import Table
 
 if TYPE_CHECKING:
@@ -26,6 +25,7 @@ if TYPE_CHECKING:
     from standby._data.plan import StatedPlan
 
 _Name = str | int | float
+_Sheet = str | int | None
 _Columns = _Name | Sequence[_Name] | Mapping[str, _Name] | None
 
 
@@ -149,158 +149,99 @@ def read(
     >>> sb.read(sb.datasets.path("fluid_totals"))["stress"].shape
     (5,)
     """
-    members = arguments.members_of(model)
-    roles = model.roles if roles is None and model is not None else roles
-    request = arguments.request_of(columns, group, value, censored, roles)
-    counting = {"counts": counts, "failures": failures, "suspensions": suspensions}
-    counting |= {"tested": tested, "at_risk": at_risk}
-    named_batch = None if isinstance(batch, bool) else batch
-    request = dataclasses.replace(
-        request,
-        details=arguments.details_of(
-            request, **counting, survivors=survivors, start=start, end=end, entry=entry, modes=modes
-        ),
-        left_censored=arguments.names_of(left_censored),
-        ignore=arguments.names_of(ignore),
-        where=arguments.where_of(where),
-        batches=tuple(each[1:] for each in arguments.details_of(request, batch=named_batch)),
-        seeks_batches=batch is True and plan is None,
-        conditions=arguments.conditions_of(model),
-        members=members,
+    request = request_of(model, roles, columns, group, censored)
+    counting = request.named(
+        counts=counts, failures=failures, suspensions=suspensions, tested=tested, at_risk=at_risk
     )
-    if stress is None:
-        files = _one_file(source, request, needs_stress and not _knows_stress(model))
-    else:
-        files = _two_files(source, stress, request)
+    others = request.named(survivors=survivors, start=start, end=end, entry=entry, modes=modes)
+    request = replace(
+        request,
+        value=None if value is None else str(value),
+        details=counting + others,
+        left_censored=names_of(left_censored),
+        ignore=names_of(ignore),
+        where=where_of(where),
+        batches=() if isinstance(batch, bool) else request.named(batch=batch),
+        seeks_batches=batch is True and plan is None,
+    )
+    files = _files(source, stress, request, needs_stress)
+    dialect = dialect_of(delimiter, decimal, encoding)
+    with _opened(files, dialect, sheet, stress_sheet) as tables:
+        _check_options_apply(tables, request, sheet, stress_sheet)
+        collected = [Collected(table, dialect.decimal) for table in [*map(in_ages, tables)]]
+    samples = {sample.role: sample for each in collected for sample in each.samples}
 
-    how = {"delimiter": delimiter, "decimal": decimal, "encoding": encoding}
-    with _opened(files, sheet=sheet, stress_sheet=stress_sheet, **how) as parts:
-        _check_options_apply([table for table, _ in parts], request, sheet, stress_sheet)
-        mark = arguments.decimal_of(decimal)
-        parts = [in_ages(*part) for part in parts]
-        tables = [Collected(table, part, layout.plan(table, part), mark) for table, part in parts]
-    samples = [sample for each in tables for sample in each.samples]
-
-    measures = {sample.role: sample.measure for sample in samples if sample.measure}
+    measures = {role: sample.measure for role, sample in samples.items() if sample.measure}
     if len(set(measures.values())) > 1:
         each = ", ".join(f"{role} in {quoted(measure)}" for role, measure in measures.items())
         warn(f"The headings give different units ({each}). Values are never converted.")
-    present = [sample.role for sample in samples]
-    for kind, role, column in (*request.details, *(("batch", *each) for each in request.batches)):
-        if role is not None and role not in present:
-            raise InputError(
-                f"{option(kind, f'{role}={column}')} is for {role}, which has no values."
-            )
-    pairs = keep_paired(samples, arguments.pairs_of(paired, present))
-    plans = arguments.plans_of(plan, request, present)
-    results = {sample.role: sample.finish(plans.get(sample.role)) for sample in samples}
-    for collected in tables:
-        collected.check()
-    ignored = [line for each in tables for line in each.lines]
+    for kind, role, column in (*request.details, *request.batches):
+        if role is not None and role not in samples:
+            flag = option(kind, f"{role}={column}")
+            raise InputError(f"{flag} is for {role}, which has no values.")
+    pairs = keep_paired(samples, paired)
+    plans = request.plans(plan, list(samples))
+    results = {role: sample.finish(plans.get(role)) for role, sample in samples.items()}
+    ignored = [line for each in collected for line in each.account()]
     return Data(
         {role: sample for role, (sample, _) in results.items()},
         [*(line for _, line in results.values()), *pairs, *ignored],
-        [cell for sample in samples for cell in sample.extremes],
+        [cell for sample in samples.values() for cell in sample.extremes],
     )
 
 
-def labels(source: Source, column: str, where: object, **how: Any) -> list[str]:
-    """The distinct labels of a column. `how` says how to open the file, as for `read`."""
-    request = Request(ROLES, value=column, where=arguments.where_of(where))
-    with _opened([(source, request)], **how) as parts:
-        table = parts[0][0]
-        found = Labels(table, table.find_one(column, "--by COLUMN"))
+def labels(
+    source: Source, name: str, where: object, sheets: Sequence[_Sheet], *how: Any
+) -> list[str]:
+    """The distinct labels of a column. `how` is the delimiter, decimal mark and encoding."""
+    request = Request(ROLES, value=name, where=where_of(where))
+    with _opened([(source, request)], dialect_of(*how), *sheets) as (table, *_):
+        found = Labels(table.find_one(name, "--by COLUMN"))
         for _, rows in table.chunks():
-            found.encode([row[found.column] for row in rows])
+            found.encode(found.column.of(rows))
     return found.texts
+
+
+def _files(
+    source: Source, stress: Source | None, request: Request, needs_stress: bool
+) -> list[tuple[Source, Request]]:
+    """The one file or two, each with what is wanted of it."""
+    if isinstance(source, str) and isinstance(stress, str) and source == stress == "-":
+        raise InputError("Only one of the file and --stress FILE (stress=) can be standard input.")
+    if stress is not None:
+        return list(zip((source, stress), request.halves(option("stress", "FILE")), strict=True))
+    # Where no stress is needed, a lone column of numbers can only be the units.
+    is_known = "stress" in request.blocks and not request.blocks["stress"]._unknowns
+    has_stress = any(role.startswith("stress") for role in request.roles)
+    if "unit" in request.roles and (is_known or not (has_stress and needs_stress)):
+        request = replace(request, sole_role="unit", allows_bare_matrix=False)
+    return [(source, request)]
 
 
 @contextmanager
 def _opened(
-    files: list[tuple[Source, Request]],
-    *,
-    sheet: str | int | None,
-    stress_sheet: str | int | None,
-    delimiter: str | None,
-    decimal: str | None,
-    encoding: str | None,
-) -> Iterator[list[tuple[Table, Request]]]:
-    """The tables of one file or two, each with what is wanted of it."""
-    delimiter, decimal = arguments.delimiter_of(delimiter), arguments.decimal_of(decimal)
-    arguments.check_encoding(encoding)
-    parts: list[tuple[Table, Request]] = []
+    files: list[tuple[Source, Request]], dialect: Dialect, sheet: _Sheet, stress_sheet: _Sheet
+) -> Iterator[list[Table]]:
+    tables: list[Table] = []
     with ExitStack() as stack:
-        for number, (file, wanted) in enumerate(files, 1):
+        for file, wanted in files:
             if is_frame(file):
-                parts.append((frame_table(file, wanted), wanted))
+                tables.append(frame_table(file, wanted))
                 continue
             name, stream, was_text = stack.enter_context(opened(file))
             if not is_workbook(name, stream):
-                known = "utf-8" if was_text else encoding
-                table = text_table(
-                    name, stream, wanted, delimiter=delimiter, decimal=decimal, encoding=known
-                )
-                parts.append((table, wanted))
+                own = dialect._replace(encoding="utf-8") if was_text else dialect
+                tables.append(stack.enter_context(text_table(name, stream, wanted, own)))
             elif len(files) == 1:
-                parts += _sheets(Sheets(name, stream), wanted, sheet, stress_sheet)
+                tables += Sheets(name, stream).tables(wanted, sheet, stress_sheet)
             else:
-                own = sheet if number == 1 or stress_sheet is None else stress_sheet
-                parts.append((Sheets(name, stream).table(wanted, own), wanted))
-        yield parts
-
-
-def _knows_stress(model: "UserModel | None") -> bool:
-    stress = None if model is None else model._named.roles.get("stress")
-    return stress is not None and not stress._unknowns
-
-
-def _one_file(source: Source, request: Request, needs_stress: bool) -> list[tuple[Source, Request]]:
-    """Where no stress is needed, a lone column of numbers can only be the units."""
-    has_stress = any(role.startswith("stress") for role in request.roles)
-    if "unit" in request.roles and not (has_stress and needs_stress):
-        request = dataclasses.replace(request, sole_role="unit", allows_bare_matrix=False)
-    return [(source, request)]
-
-
-def _two_files(source: Source, stress: Source, request: Request) -> list[tuple[Source, Request]]:
-    if isinstance(source, str) and isinstance(stress, str) and source == stress == "-":
-        raise InputError("Only one of the file and --stress FILE (stress=) can be standard input.")
-    return list(zip((source, stress), _halves(request, option("stress", "FILE")), strict=True))
-
-
-def _sheets(
-    book: Sheets, request: Request, sheet: str | int | None, stress_sheet: str | int | None
-) -> list[tuple[Table, Request]]:
-    """One sheet, or two if the stresses have a sheet to themselves."""
-    if sheet is None and stress_sheet is None and "stress" in request.roles:
-        stress_sheet = book.of_stresses(request)
-    if stress_sheet is None:
-        return [(book.table(request, sheet), request)]
-    strengths, stresses = _halves(request, option("stress_sheet", "NAME"))
-    return [
-        (book.table(strengths, sheet, besides=stress_sheet), strengths),
-        (book.named(stresses, stress_sheet), stresses),
-    ]
-
-
-def _halves(request: Request, flag: str) -> tuple[Request, Request]:
-    """What is wanted of the strengths' table, and of the stresses'."""
-    if "stress" not in request.roles:
-        raise InputError(
-            f"{flag} was given, but the model has no role called stress. "
-            f"Its roles are {', '.join(request.roles)}."
-        )
-
-    def part(roles: tuple[str, ...], sole_role: str | None) -> Request:
-        columns = {role: names for role, names in request.columns.items() if role in roles}
-        return dataclasses.replace(request, roles=roles, columns=columns, sole_role=sole_role)
-
-    strengths = tuple(role for role in request.roles if role != "stress")
-    return part(strengths, "unit" if "unit" in strengths else None), part(("stress",), "stress")
+                chosen = stress_sheet if tables and stress_sheet is not None else sheet
+                tables.append(Sheets(name, stream).table(wanted, chosen))
+        yield tables
 
 
 def _check_options_apply(
-    tables: list[Table], request: Request, sheet: str | int | None, stress_sheet: str | int | None
+    tables: list[Table], request: Request, sheet: _Sheet, stress_sheet: _Sheet
 ) -> None:
     """Refuse an option that fits neither file, since ignoring it would change the answer."""
     first, last = tables[0], tables[-1]
@@ -317,7 +258,7 @@ def _check_options_apply(
             first.find_one(split_marker(first, text)[0], option(argument))
     named = [(kind, name) for kind, _, name in request.details]
     named += [("ignore", name) for name in request.ignore]
-    named += [("batch", name) for _, name in request.batches]
+    named += [(kind, name) for kind, _, name in request.batches]
     named += [("where", name) for name in request.where]
     for argument, name in [*named, ("value", request.value or "")]:
         if name and not any(table.find(name) for table in tables):

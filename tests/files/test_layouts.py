@@ -1,9 +1,12 @@
 """Counts, inspections, modes and entries, as other programs and their users write them."""
 
+import contextlib
 import csv
+import gc
 import io
 import json
 import pickle
+import warnings
 from collections import Counter
 from pathlib import Path
 
@@ -329,3 +332,40 @@ def test_an_impossible_end_is_reported_by_its_cell(tmp_path, capsys):
 def test_numbers_beyond_float64_are_refused_without_a_word_from_numpy():
     with pytest.raises(sb.InputError, match="1e999"):
         read("x|4|1e999|1e999|5")
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "flag"),
+    [
+        ("unit,mode,cause|5,seal,wear|6,shaft,wear", {}, "--modes cause"),
+        ("unit,failures,k,k|5,1,9,9|6,2,8,8", {"at_risk": "k"}, "--at-risk k"),
+        ("unit,failures,k,k|5,1,9,9|6,2,8,8", {"tested": "k"}, "--tested k"),
+    ],
+)
+def test_two_columns_of_one_kind_are_refused(text, options, flag):
+    with pytest.raises(sb.InputError, match=f"has the same sense as .*{flag}"):
+        read(text, **options)
+
+
+def test_a_flag_beside_a_survivor_alone_adds_no_failure():
+    text = "unit,lasted,side|5,,exact|,7,left|6,8,left"
+    found = items(read(text, survivors="lasted")["unit"])
+    assert found == {(5, 5): 1, (-INF, 6): 1, (7, INF): 1, (8, INF): 1}
+
+
+def test_a_late_value_may_lose_its_partner():
+    text = "unit,stress|11,1|14,3|12,2|19,1|13,4|17,2|15,|16,5"
+    with pytest.warns(sb.StandbyWarning, match="1 incomplete pair"):
+        data = read(text, roles=["unit", "stress"], paired=True)
+    assert data["unit"].tolist() == [11, 14, 12, 19, 13, 17, 16]
+
+
+@pytest.mark.parametrize("content", [b"unit\n4\n5\n", b"unit\n4\n5\n" * 400 + b'"', b"1,5\n2,5\n"])
+def test_a_file_is_closed_whether_it_is_read_or_refused(content, tmp_path):
+    (path := tmp_path / "lives.csv").write_bytes(content)
+    with warnings.catch_warnings(record=True) as heard:
+        warnings.simplefilter("always", ResourceWarning)
+        with contextlib.suppress(sb.InputError):
+            sb.read(path)
+        gc.collect()
+    assert not [each for each in heard if path.name in str(each.message)]

@@ -7,62 +7,62 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from standby._errors import InputError
-from standby._files.columns.contents import is_row_number, previewed
-from standby._files.columns.headings import names_no_items
-from standby._files.names import option, quoted
-from standby._files.table import Table
+from standby._files.names import option
+from standby._files.table import Column
+from standby._files.words import names_no_items
 
 _MEANINGS = {
     "counts": "says how many items each row stands for",
     "failures": "counts the items that failed",
     "suspensions": "counts the items that left unfailed",
+    "tested": "counts the items that were tried or inspected once",
+    "at_risk": "counts the items that began each period",
     "survivors": "lists the values of items that did not fail",
     "entry": "is what each item had to survive to be seen",
     "start": "starts the interval in which each item failed",
     "end": "ends the interval in which each item failed",
+    "modes": "names the member that failed",
 }
 #: More labels or columns than this are not offered one by one.
 _MOST_OFFERS = 4
 
 
-def kinds(name: str, *kinds: str) -> str:
+def kinds(column: Column, *kinds: str, subject: str = "it") -> str:
     """The readings of a column as one of these kinds of detail."""
-    return "".join(f"If it {_MEANINGS[kind]}, give {option(kind, name)}. " for kind in kinds)
+    return "".join(f"If {subject} {_MEANINGS[x]}, give {option(x, column.title)}. " for x in kinds)
 
 
-def marks(name: str, labels: Sequence[str]) -> str:
+def marks(column: Column, labels: Sequence[str]) -> str:
     """The readings of a column as a flag. Nothing but the user knows which label is which."""
-    markers = [option("censored", f"{name}={label}") for label in labels[:_MOST_OFFERS]]
+    markers = [option("censored", f"{column.title}={label}") for label in labels[:_MOST_OFFERS]]
     return (
         f"Give the label of the items that had not failed by their value: {' or '.join(markers)}. "
         "If the others had failed somewhere below theirs, as in a go/no-go test, also give their "
-        f"label with {option('left_censored', f'{name}=LABEL')}. "
+        f"label with {option('left_censored', f'{column.title}=LABEL')}. "
     )
 
 
-def counts(table: Table, column: int, values: Collection[int]) -> str:
+def counts(column: Column, values: Collection[Column]) -> str:
     """The readings of a column as counts: alone, or with another that counts items too."""
-    others = (at for at in range(len(table.names)) if at != column and at not in values)
+    others = filter(_is_whole, column.table.besides({column, *values}))
     text = ""
-    for other in itertools.islice((at for at in others if _is_whole(table, at)), _MOST_OFFERS):
-        for pair in (column, other), (other, column):
-            total, failed = (np.nan_to_num(previewed(table, at)) for at in pair)
-            whole, part = map(table.title, pair)
-            flags = f"{shlex.quote(whole)} --failures {shlex.quote(part)}"
+    for other in itertools.islice(others, _MOST_OFFERS):
+        for whole, part in (column, other), (other, column):
+            total, failed = np.nan_to_num(whole.numbers), np.nan_to_num(part.numbers)
+            flags = f"{shlex.quote(whole.title)} --failures {shlex.quote(part.title)}"
             if (failed <= total).all():
                 text += (
-                    f"If {quoted(whole)} items were each tried or inspected once, and "
-                    f"{quoted(part)} of them had failed, give --tested {flags}. "
+                    f"If {whole} items were each tried or inspected once, and {part} of them had "
+                    f"failed, give --tested {flags}. "
                 )
                 if (total[1:] <= (total - failed)[:-1]).all():
                     text += f"If they are one group, read out in turn, give --at-risk {flags}. "
-    return text + kinds(table.title(column), "counts", "failures", "suspensions")
+    return text + kinds(column, "counts", "failures", "suspensions")
 
 
-def _is_whole(table: Table, column: int) -> bool:
-    numbers = previewed(table, column)
-    numbers = numbers[~np.isnan(numbers)]
-    is_label = names_no_items(table.names[column]) or is_row_number(table, column)
+def _is_whole(column: Column) -> bool:
+    numbers = column.numbers[~np.isnan(column.numbers)]
+    is_label = names_no_items(column.name) or column.is_row_number
     return bool(numbers.size and not is_label and (numbers == np.abs(np.round(numbers))).all())
 
 
@@ -76,16 +76,13 @@ def groups(name: str, label: str) -> str:
     )
 
 
-def offered(table: Table, column: int, fault: str, readings: str) -> str:
+def offered(column: Column, fault: str, readings: str) -> str:
     """What is doubtful about a column, and every way to settle it."""
-    name = table.title(column)
-    return (
-        f"{table.name}: column {quoted(name)} {fault}. {readings}To leave it out, give "
-        f"{option('ignore', name)}."
-    )
+    leave_out = option("ignore", column.title)
+    return column.says(f"{fault}. {readings}To leave it out, give {leave_out}.")
 
 
-def doubt(table: Table, column: int, fault: str, *among: str, readings: str = "") -> InputError:
+def doubt(column: Column, fault: str, *among: str, readings: str = "") -> InputError:
     """Refuse a column that could change the answer. It may be one `among` these kinds."""
-    readings += kinds(table.title(column), *among)
-    return InputError(offered(table, column, f"{fault}, which would change the answer", readings))
+    readings += kinds(column, *among)
+    return InputError(offered(column, f"{fault}, which would change the answer", readings))

@@ -4,7 +4,6 @@ It is if it is constant, or a serial number, or has no bearing on the values. On
 flag, a bound or counts, or along which the values differ, is named in a warning.
 """
 
-import itertools
 import re
 from collections.abc import Collection, Sequence
 
@@ -13,12 +12,12 @@ import numpy as np
 from standby._arrays import Floats
 from standby._errors import warn
 from standby._files.columns import advice
-from standby._files.columns.carried import Carried, Cells
-from standby._files.columns.censoring import CENSORED_WORDS
-from standby._files.columns.headings import names_no_items
+from standby._files.columns.carried import Carried, Cells, distinct
 from standby._files.columns.outcomes import Outcomes
-from standby._files.names import key, quoted, split_measure
+from standby._files.names import key, quoted
 from standby._files.numbers import is_time
+from standby._files.table import Column
+from standby._files.words import CENSORED_WORDS, names_no_items
 
 #: The chance that values which depend on no column of a file are said to depend on one.
 _FALSE_ALARMS = 0.01
@@ -30,29 +29,26 @@ _ROUNDING = 0.01
 _FEW_ITEMS = 100
 #: No label is more frequent than the average by so many standard deviations.
 _EVEN = 2.5
-_CENSORED = re.compile(rf"\b({'|'.join(sorted(CENSORED_WORDS))})\b")
+_CENSORED = rf"\b({'|'.join(sorted(CENSORED_WORDS))})\b"
 
 
-def judge(
-    samples: Sequence[Outcomes], carried: Carried, columns: Sequence[int], seeks_flags: bool
-) -> None:
+def judge(samples: Sequence[Outcomes], carried: Carried, columns: Sequence[Column]) -> None:
     """Name each of a table's `columns` that is not shown to be harmless to every sample."""
-    judges = [_Judge(outcomes, seeks_flags) for outcomes in samples if columns]
+    judges = [_Judge(outcomes) for outcomes in samples if columns]
     for column in columns:
         level = _FALSE_ALARMS / (len(columns) * len(judges))
-        found = (each.suspicion(carried.cells(column, each.rows), level) for each in judges)
-        for fault, readings in itertools.islice(filter(None, found), 1):
-            table = samples[0].places.table
-            fault = f"was ignored, but {fault}"
-            warn(advice.offered(table, column, fault, readings))
+        for each in judges:
+            if found := each.suspicion(column, carried.cells(column, each.rows), level):
+                warn(advice.offered(column, f"was ignored, but {found[0]}", found[1]))
+                break
 
 
 class _Judge:
-    """Judges columns by the `rows` of one sample. With `seeks_flags` false, no flag matters."""
+    """Judges columns by the `rows` of one sample."""
 
-    def __init__(self, outcomes: Outcomes, seeks_flags: bool) -> None:
-        self._table, self._seeks_flags = outcomes.places.table, seeks_flags
+    def __init__(self, outcomes: Outcomes) -> None:
         self._read = outcomes.places.columns
+        self._seeks_flags = self._read["value"].table.request.censored != ()
         self.rows, first, places = np.unique(
             outcomes.places.rows, return_index=True, return_inverse=True
         )
@@ -63,14 +59,13 @@ class _Judge:
         totals = np.bincount(places, _scores(outcomes, weights) * weights)
         self._scores = totals / np.bincount(places, weights)
 
-    def suspicion(self, cells: Cells, level: float) -> tuple[str, str] | None:
+    def suspicion(self, column: Column, cells: Cells, level: float) -> tuple[str, str] | None:
         """What a column may be, and its readings. `level` is that of the test for a bearing."""
-        name, numbers = self._table.title(cells.column), cells.numbers
         if not len(cells.levels) or self._repeats(cells) or _is_serial(cells):
             return None
-        is_label = names_no_items(name)
+        numbers, is_label = cells.numbers, names_no_items(column.title)
         labels = [cells.label(code) for code in range(min(len(cells.levels), 1000))]
-        notes = [each for each in labels if numbers is None and _CENSORED.search(key(each))]
+        notes = [each for each in labels if numbers is None and re.search(_CENSORED, key(each))]
         if notes and not self._is_censored[cells.codes == labels.index(notes[0])].all():
             cure = "If such values are censored, mark them with 1 in a column named censored. "
             return (f"holds {quoted(notes[0])}", cure) if self._seeks_flags else None
@@ -79,21 +74,21 @@ class _Judge:
             if not self._seeks_flags:
                 return None
             faults.append("could be a censoring flag")
-            readings += advice.marks(name, labels)
-            if "start" in self._read:
-                start = self._table.title(self._read["start"])
-                readings += advice.kinds(start, "entry").replace("it", quoted(start), 1)
-        unit = split_measure(self._table.title(self._read["value"]))[1]
-        is_foreign = is_label and not (unit and unit == split_measure(name)[1])
-        if numbers is not None and (bound := self._bound(name, numbers, is_foreign)):
+            readings += advice.marks(column, labels)
+            if start := self._read.get("start"):
+                readings += advice.kinds(start, "entry", subject=str(start))
+        is_foreign = is_label and not (
+            column.measure and column.measure == self._read["value"].measure
+        )
+        if numbers is not None and (bound := self._bound(column, numbers, is_foreign)):
             return bound
         if numbers is not None and not is_label and self._could_count(cells, numbers):
             faults.append("could count items")
-            values = {at for kind, at in self._read.items() if kind in ("value", "start", "end")}
-            readings += advice.counts(self._table, cells.column, values)
+            values = {x for kind, x in self._read.items() if kind in ("value", "start", "end")}
+            readings += advice.counts(column, values)
         if (chance := self._chance(cells)) < level:
             faults.append(f"the values differ along it (p = {max(chance, 1e-16):.0e})")
-            readings += advice.groups(name, cells.label(cells.codes[cells.codes >= 0][0]))
+            readings += advice.groups(column.title, cells.label(cells.codes[cells.codes >= 0][0]))
         return (", and ".join(faults), readings) if faults else None
 
     def _repeats(self, cells: Cells) -> bool:
@@ -102,10 +97,12 @@ class _Judge:
             with np.errstate(all="ignore"):
                 ratios = cells.numbers / self._values
                 return bool(np.ptp(ratios) <= _ROUNDING * abs(ratios[0]))
-        censored, failed = (set(cells.codes[self._is_censored == each]) for each in (True, False))
+        censored, failed = (
+            set(distinct(cells.codes[self._is_censored == x] + 1)) for x in (True, False)
+        )
         return bool(censored and failed) and censored.isdisjoint(failed) and len(censored) == 1
 
-    def _bound(self, name: str, numbers: Floats, is_label: bool) -> tuple[str, str] | None:
+    def _bound(self, column: Column, numbers: Floats, is_label: bool) -> tuple[str, str] | None:
         """Entry ages, ends and limits lie on one side of their own values, not of the others."""
         filled = ~np.isnan(numbers)
         for sign, kinds in (1, ("entry", "start")), (-1, ("end",)):
@@ -115,7 +112,7 @@ class _Judge:
             if (own == values).any() and not is_label and self._seeks_flags:
                 if not self._is_censored[filled][own == values].all():
                     cure = f"If those are censored, write each as in {'<' if sign > 0 else '>'}5. "
-                    return "is a limit that some values reach", cure + advice.kinds(name, *kinds)
+                    return "is a limit that some values reach", cure + advice.kinds(column, *kinds)
                 continue
             # Deal the column out at random, largest first: how often does each find a value above?
             every = np.sort(sign * self._values)
@@ -126,7 +123,7 @@ class _Judge:
             has_new = not is_label and own.min() == 0 < every[0] <= 2 * own.max()
             if chance < _BOUND_BY_CHANCE or has_new:
                 side = "above" if sign > 0 else "below"
-                return f"is never {side} its row's value", advice.kinds(name, *kinds)
+                return f"is never {side} its row's value", advice.kinds(column, *kinds)
         return None
 
     def _could_count(self, cells: Cells, numbers: Floats) -> bool:

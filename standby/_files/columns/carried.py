@@ -1,5 +1,6 @@
-"""Carry further columns along with the values, so that each item can find its cell in them."""
+"""Hold whole columns as small codes while the rows pass, so that each item can find its cell."""
 
+import itertools
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
@@ -8,24 +9,54 @@ from numpy.typing import NDArray
 
 from standby._arrays import Floats, Ints
 from standby._errors import InputError
-from standby._files.columns.labels import Labels
 from standby._files.names import key
 from standby._files.numbers import NumberReader, is_missing, is_number, plain_numbers, roughly
-from standby._files.table import HEAD_ROWS, Chunks, Table
+from standby._files.table import HEAD_ROWS, Column, Row, RowNumbers
 
+Codes = NDArray[np.int32]
 #: A column with more different texts than this holds serial numbers or notes.
 _MOST_TEXTS = 100_000
+
+
+class Labels:
+    """Gives each distinct label of a column a small integer, its code."""
+
+    def __init__(self, column: Column) -> None:
+        self.column = column
+        self.texts: list[str] = []
+        self.keys: list[str] = []
+        self._by_text: dict[str, int] = {}
+        self._by_key: dict[str, int] = {}
+
+    @property
+    def blank(self) -> int:
+        """The code of an empty cell, or -1 if there has been none."""
+        return self._by_key.get("", -1)
+
+    def encode(self, cells: Sequence[str]) -> Codes:
+        """Return the code of each cell."""
+        for cell in [cell for cell in dict.fromkeys(cells) if cell not in self._by_text]:
+            if len(self._by_text) >= _MOST_TEXTS:
+                raise InputError(
+                    f"{self.column.table.name}, column {self.column} has more than {_MOST_TEXTS:,} "
+                    "different labels, which is the limit. Check that it is the column that you "
+                    "meant."
+                )
+            self._by_text[cell] = code = self._by_key.setdefault(label := key(cell), len(self.keys))
+            if code == len(self.keys):
+                self.keys.append(label)
+                self.texts.append(cell.strip())
+        return np.fromiter(map(self._by_text.__getitem__, cells), np.int32, len(cells))
 
 
 class Cells(NamedTuple):
     """What one column holds in some rows."""
 
-    column: int
+    #: The place of each row's cell in `levels`, or -1 for a missing one.
     codes: Ints
-    """The place of each row's cell in `levels`, or -1 for a missing one."""
     levels: Sequence[str] | Floats
+    #: The cells, with NaN for a missing one, if none is text.
     numbers: Floats | None
-    """The cells, with NaN for a missing one, if none is text."""
 
     def label(self, code: int) -> str:
         """A level as it would be typed."""
@@ -34,76 +65,78 @@ class Cells(NamedTuple):
 
 
 class Carried:
-    """Whole columns of a table: `columns` to be judged, in twelve bytes a cell, and `kept` ones."""
+    """Whole columns of a table: those to be `judged`, in twelve bytes a cell, and `kept` ones."""
 
     def __init__(
-        self, table: Table, columns: Sequence[int], kept: Collection[int], reader: NumberReader
+        self, judged: Collection[Column], kept: Collection[Column], reader: NumberReader
     ) -> None:
-        self._table, self._reader = table, reader
-        self._kept: dict[int, list[str]] = {at: [] for at in kept}
-        self._rows: list[NDArray[np.int32]] = []
-        self._parts: dict[int, list[tuple[Floats, NDArray[np.int32]]]] = {at: [] for at in columns}
-        self._texts: dict[int, dict[str, int]] = {at: {} for at in columns}
+        self._reader = reader
+        self._kept: dict[Column, list[str]] = {column: [] for column in kept}
+        self._rows: list[RowNumbers] = []
+        self._parts: dict[Column, list[tuple[Floats, Codes]]] = {column: [] for column in judged}
+        self._texts: dict[Column, dict[str, int]] = {column: {} for column in judged}
 
-    def chunks(self) -> Chunks:
-        """The table's chunks, from which the columns are taken as they pass."""
-        for numbers, rows in self._table.chunks():
-            self._rows += [numbers] * bool(self._parts or self._kept)
-            for at, cells in self._kept.items():
-                cells += (row[at] for row in rows)
-            for at, texts in self._texts.items():
-                cells = [row[at] for row in rows]
-                values = plain_numbers(cells, "," if "," in "".join(cells) else ".")
-                codes = np.full(len(cells), -1, np.int32)
-                if len(texts) <= _MOST_TEXTS:
-                    worded = np.flatnonzero(~np.isfinite(values)).tolist()
-                    codes[worded] = [texts.setdefault(cells[i].strip(), len(texts)) for i in worded]
-                self._parts[at].append((values, codes))
-            yield numbers, rows
+    def add(self, numbers: RowNumbers, rows: list[Row]) -> None:
+        """Take the columns from a chunk of the table."""
+        if self._parts or self._kept:
+            self._rows.append(numbers)
+        for column, cells in self._kept.items():
+            cells += column.of(rows)
+        for column, texts in self._texts.items():
+            if len(texts) > _MOST_TEXTS:
+                continue
+            cells = column.of(rows)
+            values = plain_numbers(cells, "," if "," in "".join(cells) else ".")
+            codes = np.full(len(cells), -1, np.int32)
+            if (is_word := ~np.isfinite(values)).any():
+                words = list(itertools.compress(cells, is_word.tolist()))
+                known = {x: texts.setdefault(x.strip(), len(texts)) for x in dict.fromkeys(words)}
+                codes[is_word] = np.fromiter(map(known.__getitem__, words), np.int32, len(words))
+            self._parts[column].append((values, codes))
 
-    def kept(self, column: int, rows: NDArray[np.int32], may_measure: bool) -> NDArray[Any]:
+    def _places(self, rows: RowNumbers) -> Ints:
+        return np.searchsorted(np.concatenate(self._rows), rows)
+
+    def kept(self, column: Column, rows: RowNumbers, may_measure: bool) -> NDArray[Any]:
         """A kept column in these rows: labels, or numbers if it `may_measure` and starts so."""
-        whole = self._kept[column]
-        cells = [whole[at] for at in np.searchsorted(np.concatenate(self._rows), rows).tolist()]
-
-        def locate(index: int) -> str:
-            return self._table.place(int(rows[index]), column)
-
+        cells = list(map(self._kept[column].__getitem__, self._places(rows).tolist()))
         for cell in dict.fromkeys(cells):
             if is_missing(cell) and key(cell) != "none":  # That is a level, as of a coating.
+                place, what = rows[cells.index(cell)], "condition" if may_measure else "batch"
                 raise InputError(
-                    f"{locate(cells.index(cell))}: the {'condition' if may_measure else 'batch'} "
-                    "is missing. Fill it in, or delete the row."
+                    f"{column.place(place)}: the {what} is missing. Fill it in, or delete the row."
                 )
         if may_measure and all(map(is_number, cells[:HEAD_ROWS])):
-            numbers = self._reader.convert(cells, locate)
+            numbers = self._reader.convert(cells, lambda index: column.place(rows[index]))
             self._reader.finish()
             return numbers
-        labels = Labels(self._table, column)
+        labels = Labels(column)
         codes = labels.encode(cells)
         return np.array(labels.texts)[codes]
 
-    def cells(self, column: int, rows: NDArray[np.int32]) -> Cells:
-        """The cells of a column in the rows that have these numbers."""
-        places = np.searchsorted(np.concatenate(self._rows), rows)
-        values, codes = (
-            np.concatenate(each)[places] for each in zip(*self._parts[column], strict=True)
-        )
-        texts = list(self._texts[column])
+    def cells(self, column: Column, rows: RowNumbers) -> Cells:
+        """The cells of a judged column in these rows."""
+        texts, found = list(self._texts[column]), np.full(len(rows), -1)
         if len(texts) > _MOST_TEXTS:
-            return Cells(column, np.full(len(rows), -1), [], None)
+            return Cells(found, [], None)
+        places = self._places(rows)
+        values, codes = (np.concatenate(x)[places] for x in zip(*self._parts[column], strict=True))
         values = np.where(codes < 0, values, np.array([*map(roughly, texts), np.nan])[codes])
         is_numeric = np.isfinite(values)
-        levels, inverse = np.unique(values[is_numeric], return_inverse=True)
-        found = np.full(len(rows), -1)
-        found[is_numeric] = inverse
+        levels, found[is_numeric] = np.unique(values[is_numeric], return_inverse=True)
         words: dict[str, int] = {}
         names, renamed = [], np.full(len(texts), -1)
-        for code in np.unique(codes[~is_numeric]).tolist():
+        for code in distinct(codes[~is_numeric]):
             if not is_missing(text := texts[code]):
                 names += [text] * (key(text) not in words)
                 renamed[code] = len(levels) + words.setdefault(key(text), len(words))
         if not names:
-            return Cells(column, found, levels, values)
+            return Cells(found, levels, values)
         found[~is_numeric] = renamed[codes[~is_numeric]]
-        return Cells(column, found, [*(f"{level:.15g}" for level in levels), *names], None)
+        return Cells(found, [*(f"{level:.15g}" for level in levels), *names], None)
+
+
+def distinct(codes: Codes | Ints) -> list[int]:
+    """The codes that occur, in order."""
+    found: list[int] = np.flatnonzero(np.bincount(codes)).tolist()
+    return found

@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,40 +10,34 @@ from numpy.typing import NDArray
 from standby._arrays import Bools, Floats
 from standby._errors import InputError
 from standby._files.columns.censoring import FAILED, INTERVAL, LEFT, RIGHT, States
-from standby._files.columns.details import TOTALS
-from standby._files.columns.headings import LAST_INSPECTED, name_words
+from standby._files.columns.details import COUNTING, TOTALS
 from standby._files.names import option
-from standby._files.table import Table
+from standby._files.table import Column, RowNumbers
 
 if TYPE_CHECKING:
     from standby._data.plan import StatedPlan
 
 
-#: The kinds of column that count items.
-COUNTING = ("counts", "failures", "suspensions", *TOTALS)
-
-
-@dataclass(frozen=True)
-class Places:
+class Places(NamedTuple):
     """Where in the file each row of a sample stands. `columns` has "value" and the details."""
 
-    table: Table
-    rows: NDArray[np.int32]
-    columns: Mapping[str, int]
+    rows: RowNumbers
+    columns: Mapping[str, Column]
 
-    def of(self, index: int, kind: str) -> str:
-        """Name a cell."""
-        column = self.columns.get(kind, self.columns["value"])
-        return self.table.place(int(self.rows[index]), column)
+    def take(self, chosen: NDArray[Any]) -> "Places":
+        """Some of the rows."""
+        return Places(self.rows[chosen], self.columns)
+
+    def column(self, kind: str) -> Column:
+        """That of a kind, or else that of the values."""
+        return self.columns.get(kind, self.columns["value"])
 
     def refuse(self, bad: Bools, kind: str, fault: str) -> None:
         """Raise an error at the first bad row, if there is one."""
-        if bad.any():
-            raise InputError(f"{self.of(int(np.argmax(bad)), kind)}: {fault}")
+        self.column(kind).refuse(self.rows, bad, fault)
 
 
-@dataclass(frozen=True)
-class Outcomes:
+class Outcomes(NamedTuple):
     """Each row's items failed in (low, high], with equal ends for a measured value."""
 
     places: Places
@@ -56,10 +49,8 @@ class Outcomes:
 
     def take(self, chosen: NDArray[Any]) -> "Outcomes":
         """Some of the rows."""
-        optional = (self.counts, self.entry, self.modes)
-        counts, entry, modes = (None if each is None else each[chosen] for each in optional)
-        places = replace(self.places, rows=self.places.rows[chosen])
-        return Outcomes(places, self.low[chosen], self.high[chosen], counts, entry, modes)
+        fields: list[Any] = [None if each is None else each[chosen] for each in self[1:]]
+        return Outcomes(self.places.take(chosen), *fields)
 
     def states(self) -> States:
         """How each row was observed."""
@@ -117,11 +108,11 @@ def user_sample(places: Places, values: Floats, **known: Any) -> Any:
         return Sample(values, **known)
     except InputError as error:
         if found := re.match(r"(\w+)\[(\d+)(, \d+)?\]", str(error)):
-            place = places.of(int(found[2]), {"high": "end"}.get(found[1], found[1]))
+            place = places.column(found[1].replace("high", "end")).place(places.rows[int(found[2])])
             raise InputError(f"{place}: the value{str(error)[found.end() :]}") from None
-        column = places.table.title(places.columns["value"])
-        message = str(error).replace("values holds", f"column {column!r} holds", 1)
-        raise InputError(f"{places.table.name}: {message}") from None
+        column = places.column("value")
+        message = str(error).replace("values holds", f"column {column.title!r} holds", 1)
+        raise InputError(f"{column.table.name}: {message}") from None
 
 
 def ranges(
@@ -129,26 +120,22 @@ def ranges(
 ) -> tuple[Floats, Floats]:
     """The ends of each row, from its one value or its two, and what flags and marks say."""
     if "start" not in cells:
-        fault = (
-            f"the row is interval-censored, but has one end. Give the other with {option('end')}."
-        )
-        places.refuse(states == INTERVAL, "value", fault)
+        fault = "the row is interval-censored, but has one end. Give the other with"
+        places.refuse(states == INTERVAL, "value", f"{fault} {option('end')}.")
         values = cells["value"]
         return np.where(states == LEFT, -np.inf, values), np.where(states == RIGHT, np.inf, values)
     start, end = cells["start"], cells["end"]
-    first, last = (name_words(places.table.names[places.columns[k]]) for k in ("start", "end"))
-    if last == "right":  # WeibullR's mark of a suspension.
+    if places.column("end").words == "right":  # WeibullR's mark of a suspension.
         end = np.where((end == -1) & (start > 0), np.nan, end)
     places.refuse(end < start, "end", "the interval ends before its start. Correct or swap them.")
-    is_inspection = bool(LAST_INSPECTED.search(first))
+    is_inspection = "last" in places.column("start").words.split()
     if not is_inspection:
         clash = np.isin(states, (LEFT, RIGHT)) & (start < end) & (start != 0)
         fault = "the row is censored on one side, but has two ends. Empty the open one."
         places.refuse(clash, "end", fault)
     # A flag of failure beside a start alone is R's way to write a measured value.
-    is_exact = (states == FAILED) & np.where(
-        np.isnan(end), is_flagged, np.isnan(start) & is_inspection
-    )
+    is_exact = np.where(np.isnan(end), is_flagged, np.isnan(start) & is_inspection)
+    is_exact &= states == FAILED
     known = np.fmax(start, end)
     low = np.where(is_exact | (states == RIGHT), known, np.where(np.isnan(start), -np.inf, start))
     high = np.where(is_exact | (states == LEFT), known, np.where(np.isnan(end), np.inf, end))
@@ -162,42 +149,39 @@ def with_counts(
 
     Rows that agree in all the `groups` are readouts of the same items.
     """
-    places, has_value = outcomes.places, ~np.isnan(outcomes.low)
-    given = {
-        kind: cells[kind] for kind in COUNTING if kind in cells and not np.isnan(cells[kind]).all()
-    }
+    places, has_value = outcomes.places, ~(np.isnan(outcomes.low) | np.isnan(outcomes.high))
+    given = {k: cells[k] for k in COUNTING if k in cells and not np.isnan(cells[k]).all()}
     for kind, counts in given.items():
         from standby._data.plan import MOST_ITEMS  # A plain file need not wait for the models.
 
-        ignore = option("ignore", places.table.title(places.columns[kind]))
+        ignore = option("ignore", places.column(kind).title)
         fault = f"a count must be a whole number, from 0 up. Correct it, or give {ignore}."
         places.refuse((counts < 0) | (counts > np.floor(counts)), kind, fault)
         places.refuse(counts > MOST_ITEMS, kind, f"the count is past the limit of {MOST_ITEMS:,}.")
     missing = "the count is missing. Fill it in, or delete the value."
     ones = np.ones(len(has_value))
     failed = given.get("counts", given.get("failures", ones))
+    times = np.where(np.isinf(outcomes.high), outcomes.low, outcomes.high)
     if total := next((kind for kind in TOTALS if kind in cells), None):
         for kind in ("failures", total):
             places.refuse(np.isnan(cells[kind]), kind, missing)
         places.refuse(failed > cells[total], "failures", "more items failed than the row has.")
-        times = np.where(np.isinf(outcomes.high), outcomes.low, outcomes.high)
         low, left = np.full(len(times), -np.inf), cells[total] - failed
         if total == "at_risk":
             low, left = _readouts(places, times, cells[total], left, groups)
-        outcomes = replace(outcomes, low=low)
+        outcomes = outcomes._replace(low=low)
     elif "survivors" in cells:
         times, left = cells["survivors"], given.get("suspensions", ones)
         places.refuse(np.isnan(left) & ~np.isnan(times), "suspensions", missing)
         places.refuse(np.isnan(failed) & has_value, "failures", missing)
     elif "suspensions" in given:
-        times = np.where(np.isinf(outcomes.high), outcomes.low, outcomes.high)
         left = given["suspensions"]
         if "failures" in cells:
             failed = cells["failures"]
             places.refuse(np.isnan(failed) & np.isnan(left), "failures", missing)
     else:
         places.refuse(np.isnan(failed), "counts" if "counts" in given else "failures", missing)
-        return replace(outcomes, counts=failed) if given else outcomes
+        return outcomes._replace(counts=failed).take(failed > 0) if given else outcomes
     failed = np.where(has_value, failed, 0)
     fault = "these items failed, but the row is censored or has no end. Count them as suspensions."
     if "failures" in given:
@@ -208,7 +192,7 @@ def with_counts(
     if both.modes is not None:
         both.modes[1::2] = None
     counts = np.column_stack([failed, np.where(np.isnan(times), 0, left)]).ravel()
-    return replace(both, counts=counts).take(counts > 0)
+    return both._replace(counts=counts).take(counts > 0)
 
 
 def _readouts(

@@ -5,9 +5,9 @@ import math
 from numbers import Real
 from typing import Any
 
-from standby._files.names import Request
 from standby._files.numbers import Stored
-from standby._files.table import Header, Table
+from standby._files.request import Request
+from standby._files.table import Table
 
 
 def is_frame(source: object) -> bool:
@@ -24,7 +24,7 @@ def frame_table(frame: Any, request: Request) -> Table:
         rows = frame.iter_rows()
     cells = ([_cell(value) for value in row] for row in rows)
     header = [str(name) for name in frame.columns]
-    return Table("the table", itertools.chain([header], cells), request, None, header=Header(0))
+    return Table("the table", itertools.chain([header], cells), request, None, header_row=0)
 
 
 def _cell(value: object) -> str:

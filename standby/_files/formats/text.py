@@ -5,16 +5,26 @@ import io
 import itertools
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import IO, NamedTuple
 
 from standby._errors import InputError
 from standby._files.formats.encodings import ENCODING_FLAG, detect_encoding
 from standby._files.formats.source import BLOCK_BYTES
 from standby._files.limits import check_size
-from standby._files.names import Request, quoted
+from standby._files.names import DELIMITER_FLAG, quoted
 from standby._files.numbers import is_missing, is_time, is_value
-from standby._files.table import DELIMITER_FLAG, Row, Table, find_header, is_filled, take_head
+from standby._files.request import Request
+from standby._files.table import Row, Table, find_header, is_filled, take_head
 
+_SPELLED_OUT = {
+    "tab": "\t",
+    "\\t": "\t",
+    "space": " ",
+    "comma": ",",
+    "semicolon": ";",
+    "point": ".",
+}
 # Ties go to the first: commas and spaces also occur inside numbers.
 _DELIMITERS = "\t;|, "
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
@@ -30,37 +40,59 @@ class _Trial(NamedTuple):
     widest: int
 
 
-def text_table(
-    name: str,
-    stream: IO[bytes],
-    request: Request,
-    *,
-    delimiter: str | None,
-    decimal: str | None,
-    encoding: str | None,
-) -> Table:
+class Dialect(NamedTuple):
+    """How a file is written. What is None is found from the file."""
+
+    delimiter: str | None
+    decimal: str | None
+    encoding: str | None
+
+
+def dialect_of(delimiter: str | None, decimal: str | None, encoding: str | None) -> Dialect:
+    """Check what the caller gave. A mark may be spelled out."""
+    between, point = (
+        None if given is None else _SPELLED_OUT.get(str(given).lower(), str(given))
+        for given in (delimiter, decimal)
+    )
+    if between is not None and (len(between) != 1 or between.isalnum() or between in '"\r\n.+-'):
+        raise InputError(
+            f"{DELIMITER_FLAG} is {delimiter!r}. Give one character, such as ';', or tab."
+        )
+    if point not in (None, ".", ","):
+        raise InputError(f"--decimal (decimal=) is {decimal!r}. Give '.' or ','.")
+    try:
+        "a".encode("utf-8" if encoding is None else encoding)
+    except (LookupError, TypeError, ValueError):
+        raise InputError(
+            f"{ENCODING_FLAG} is {encoding!r}. Give a text encoding, such as utf-8 or cp1252."
+        ) from None
+    return Dialect(between, point, encoding)
+
+
+@contextmanager
+def text_table(name: str, stream: IO[bytes], request: Request, dialect: Dialect) -> Iterator[Table]:
     """Open delimited text, finding the encoding and the delimiter unless they are given."""
+    delimiter, decimal, encoding = dialect
     encoding = encoding or detect_encoding(name, stream, request.names)
     stream.seek(0)
-    text = io.TextIOWrapper(stream, encoding, newline="")
-    try:
-        start = text.read(BLOCK_BYTES)
-        marks = len(start) - len(start.lstrip("\ufeff"))
-        declared = _DECLARATION.match(start, marks)
-        skipped = declared.end() if declared else marks
-        delimiter = delimiter or (declared[1] if declared else None)
-        delimiter = delimiter or _detect_delimiter(name, start[skipped:], request, decimal)
-        _check_cells(
-            name, itertools.chain([start], iter(lambda: text.read(BLOCK_BYTES), "")), delimiter
-        )
-    except UnicodeError as error:
-        raise InputError(
-            f"{name} is not valid {encoding} text ({getattr(error, 'reason', error)}). Save it "
-            f"again as UTF-8, or give the right {ENCODING_FLAG}."
-        ) from None
-    text.seek(0)
-    text.read(skipped)
-    return Table(name, _checked_rows(name, text, delimiter), request, delimiter)
+    with io.TextIOWrapper(stream, encoding, newline="") as text:
+        try:
+            start = text.read(BLOCK_BYTES)
+            marks = len(start) - len(start.lstrip("\ufeff"))
+            declared = _DECLARATION.match(start, marks)
+            skipped = declared.end() if declared else marks
+            delimiter = delimiter or (declared[1] if declared else None)
+            delimiter = delimiter or _detect_delimiter(name, start[skipped:], request, decimal)
+            rest = iter(lambda: text.read(BLOCK_BYTES), "")
+            _check_cells(name, itertools.chain([start], rest), delimiter)
+        except UnicodeError as error:
+            raise InputError(
+                f"{name} is not valid {encoding} text ({getattr(error, 'reason', error)}). Save it "
+                f"again as UTF-8, or give the right {ENCODING_FLAG}."
+            ) from None
+        text.seek(0)
+        text.read(skipped)
+        yield Table(name, _checked_rows(name, text, delimiter), request, delimiter)
 
 
 def _check_cells(name: str, blocks: Iterable[str], delimiter: str) -> None:
@@ -134,8 +166,8 @@ def _detect_delimiter(name: str, start: str, request: Request, decimal: str | No
 
 def _try(head: list[Row], request: Request) -> _Trial:
     header = find_header(head, request)
-    names = head[header.index] if header.index >= 0 else []
-    below = [row for row in head[header.index + 1 :] if not all(map(is_missing, row))]
+    names = head[header.row] if header.row >= 0 else []
+    below = [row for row in head[header.row + 1 :] if not all(map(is_missing, row))]
     data = [row for row in below if any(map(is_value, row))]
     sound = [row for row in data if not (names and is_filled(row[len(names) :]))]
     widest = max(map(len, data), default=0)

@@ -3,14 +3,15 @@
 import contextlib
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import IO, TYPE_CHECKING
 
 from standby._errors import InputError
 from standby._files.limits import check_size
-from standby._files.names import Request, key, listed, quoted, split_measure, stem
+from standby._files.names import key, listed, option, quoted, split_measure
 from standby._files.numbers import is_number
+from standby._files.request import Request
 from standby._files.table import Row, Table
 
 if TYPE_CHECKING:
@@ -57,6 +58,18 @@ class Sheets:
         self._name, self._tabs = name, self._book.tabs
         self._pages = [tab for tab in self._tabs if tab.is_visible and tab.has_cells]
 
+    def tables(
+        self, request: Request, sheet: str | int | None, stress_sheet: str | int | None
+    ) -> list[Table]:
+        """One sheet, or two if the stresses have a sheet to themselves."""
+        if sheet is None and stress_sheet is None and "stress" in request.roles:
+            stress_sheet = self._of_stresses(request)
+        if stress_sheet is None:
+            return [self.table(request, sheet)]
+        strengths, stresses = request.halves(option("stress_sheet", "NAME"))
+        first = self.table(strengths, sheet, besides=stress_sheet)
+        return [first, self._open(self._find(stress_sheet), stresses)]
+
     def table(
         self, request: Request, sheet: str | int | None, besides: str | int | None = None
     ) -> Table:
@@ -64,10 +77,8 @@ class Sheets:
         # One --sheet serves both files, so it need not fit a file of stresses that has no choice.
         has_no_choice = request.sole_role == "stress" and len(self._pages) == 1
         if sheet is not None and (not has_no_choice or any(t.title == sheet for t in self._tabs)):
-            return self.named(request, sheet)
-        other = None if besides is None else _find_tab(self._name, self._tabs, str(besides))
-        whole = replace(request, where={})  # Only the chosen sheet need have the rows.
-        tables = {tab.title: self._open(tab, whole) for tab in self._pages if tab is not other}
+            return self._open(self._find(sheet), request)
+        tables = self._every(request, None if besides is None else self._find(besides))
         numeric = {title: each for title, each in tables.items() if _has_numbers(each)}
         choices = (
             [title for title, each in numeric.items() if each.header.matches]
@@ -78,22 +89,20 @@ class Sheets:
         if len(choices) != 1:
             also = ", and any of stresses with --stress-sheet" * ("stress" in request.roles)
             raise InputError(
-                f"{self._name} has {_described(self._tabs)}. Choose one with {_SHEET_FLAG}{also}."
+                f"{self._name} has {self._described()}. Choose one with {_SHEET_FLAG}{also}."
             )
-        return self.named(request, choices[0]) if request.where else tables[choices[0]]
+        return self._open(self._find(choices[0]), request) if request.where else tables[choices[0]]
 
-    def named(self, request: Request, sheet: str | int) -> Table:
-        """Open a sheet by its name or position."""
-        return self._open(_find_tab(self._name, self._tabs, str(sheet)), request)
+    def _every(self, request: Request, besides: "Tab | None" = None) -> dict[str, Table]:
+        whole = replace(request, where={})  # Only the chosen sheet need have the rows.
+        return {tab.title: self._open(tab, whole) for tab in self._pages if tab is not besides}
 
-    def of_stresses(self, request: Request) -> str | None:
+    def _of_stresses(self, request: Request) -> str | None:
         """The title of the one sheet with stresses, if the strengths are not on it too."""
         if len(self._pages) < 2 or request.columns.get("stress") == ():
             return None
-        tables = {tab.title: self._open(tab, replace(request, where={})) for tab in self._pages}
-        held = {
-            title: _roles(each, request) for title, each in tables.items() if _has_numbers(each)
-        }
+        tables = self._every(request)
+        held = {title: _roles(each) for title, each in tables.items() if _has_numbers(each)}
         for title, roles in held.items():
             if not roles and re.fullmatch(r"(stress(es)?|loads?)( data)?", split_measure(title)[0]):
                 roles.add("stress")
@@ -111,44 +120,43 @@ class Sheets:
         name = f"{self._name}, sheet {quoted(tab.title)}"
         return Table(name, rows(), request, None, merges=merges)
 
+    def _find(self, sheet: str | int) -> "Tab":
+        """A position counts the tabs that the user sees: charts too, and no hidden sheet."""
+        name, visible = str(sheet), [tab for tab in self._tabs if tab.is_visible]
+        # Where several match, the later wins.
+        choices = {key(tab.title): tab for tab in self._tabs}
+        choices |= {key(str(position)): tab for position, tab in enumerate(visible, 1)}
+        choices |= {key(tab.title): tab for tab in visible} | {tab.title: tab for tab in visible}
+        tab = choices.get(name) or choices.get(key(name))
+        if tab is None or not tab.has_cells:
+            fault = f"no sheet {quoted(name)}"
+            if tab:
+                fault = f"no cells in {quoted(tab.title)}, which is a chart or the like"
+            raise InputError(
+                f"{self._name} has {fault}. It has {self._described()}. Give a name, or a position "
+                f"from 1, with {_SHEET_FLAG}."
+            )
+        return tab
+
+    def _described(self) -> str:
+        hidden = listed(tab.title for tab in self._tabs if not tab.is_visible)
+        visible = listed(tab.title for tab in self._tabs if tab.is_visible)
+        shown = f"the tabs {visible}" if visible else "no visible tab"
+        return shown + (f" (and, hidden, {hidden})" if hidden else "")
+
 
 def _has_numbers(table: Table) -> bool:
     return any(any(map(is_number, row)) for row in table.preview)
 
 
-def _roles(table: Table, request: Request) -> set[str]:
+def _roles(table: Table) -> set[str]:
     """The roles that a sheet's headings or labels name."""
+    request = table.request
     if table.header.role_column is not None or (request.group and table.find(request.group)):
         return set(request.roles)
-    named = (request.role_of(name) or request.role_of(stem(name) or "") for name in table.names)
-    asked = (role for role, names in request.columns.items() if any(map(table.find, names)))
+    named = (column.role or request.role_of(column.stem or "") for column in table.columns)
+    asked = (role for role, names in request.columns.items() if table.find(*names))
     return {*filter(None, named), *asked}
-
-
-def _find_tab(name: str, tabs: Sequence["Tab"], sheet: str) -> "Tab":
-    """A position counts the tabs that the user sees: charts too, and no hidden sheet."""
-    visible = [tab for tab in tabs if tab.is_visible]
-    # Where several match, the later wins.
-    choices = {key(tab.title): tab for tab in tabs}
-    choices |= {key(str(position)): tab for position, tab in enumerate(visible, 1)}
-    choices |= {key(tab.title): tab for tab in visible} | {tab.title: tab for tab in visible}
-    tab = choices.get(sheet) or choices.get(key(sheet))
-    if tab is None or not tab.has_cells:
-        fault = f"no sheet {quoted(sheet)}"
-        if tab:
-            fault = f"no cells in {quoted(tab.title)}, which is a chart or the like"
-        raise InputError(
-            f"{name} has {fault}. It has {_described(tabs)}. Give a name, or a position from 1, "
-            f"with {_SHEET_FLAG}."
-        )
-    return tab
-
-
-def _described(tabs: Sequence["Tab"]) -> str:
-    hidden = listed(tab.title for tab in tabs if not tab.is_visible)
-    visible = listed(tab.title for tab in tabs if tab.is_visible)
-    shown = f"the tabs {visible}" if visible else "no visible tab"
-    return shown + (f" (and, hidden, {hidden})" if hidden else "")
 
 
 def _other_format(name: str, kind: str) -> InputError:
