@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from scipy import special
 
-from standby._arrays import Floats, Real
+from standby._arrays import Floats
 from standby._blocks.base import Block
 from standby._blocks.frozen import BlockLike
 from standby._blocks.node import Binder
@@ -20,7 +20,7 @@ from standby._blocks.roles import Measured, Place
 from standby._blocks.structure import Deriver, Diagram, Structure
 from standby._distributions.base import ORDER, Distribution, Tails
 from standby._distributions.intermittent import Intermittent
-from standby._distributions.moving import Moving
+from standby._distributions.moving import Composite
 from standby._numerics import jets
 from standby._numerics.domains import POSITIVE
 from standby._numerics.jets import Jet
@@ -106,23 +106,20 @@ def _log_any(log_mean: Jet, order: int) -> Jet:
     return jets.settled(jets.apply(algebra.poisson_any, [log_mean], order))
 
 
-class _Worst(Distribution):
+class _Worst(Composite):
     """The worst load, given that there is one."""
 
     def __init__(self, load: Distribution, log_mean: Jet) -> None:
-        self.load, self.log_mean, self.log_any = load, log_mean, _log_any(log_mean, ORDER)
+        self.members, self.log_mean, self.log_any = (load,), log_mean, _log_any(log_mean, ORDER)
         self.lower, self.upper, self.cost = load.lower, load.upper, load.cost + 3
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
-        above = self.load.log_sf(x, order)
+        above = self.members[0].log_sf(x, order)
         ratio = jets.settled(jets.apply(algebra.poisson_density, [self.log_mean, above], order))
-        return self.load.log_pdf(x, order) + ratio - self.log_any
-
-    def log_pdf_in_x(self, x: Floats, order: int) -> Jet:
-        return _Worst(Moving(self.load), self.log_mean).log_pdf(x, order)
+        return self.members[0].log_pdf(x, order) + ratio - self.log_any
 
     def masses(self, x: Floats, order: int) -> Tails:
-        lighter, heavier = (self.log_mean + tail for tail in self.load.tails(x, order))
+        lighter, heavier = (self.log_mean + tail for tail in self.members[0].tails(x, order))
         # It is below x if some load is, and none is above. Those counts are independent.
         below = _log_any(lighter, order) - jets.exp(heavier, order)
         return below - self.log_any, _log_any(heavier, order) - self.log_any
@@ -139,10 +136,7 @@ class _Worst(Distribution):
         return odds
 
     def quantile(self, log_odds: Floats) -> Floats:
-        return self.load.quantile(self._load_odds(log_odds))
+        return self.members[0].quantile(self._load_odds(log_odds))
 
     def near_quantile(self, log_odds: Floats) -> Floats:
-        return self.load.near_quantile(self._load_odds(log_odds))
-
-    def features(self) -> list[Real]:
-        return self.load.features()
+        return self.members[0].near_quantile(self._load_odds(log_odds))

@@ -187,6 +187,14 @@ class Distribution(RowWise, ABC):
         """Points round which the density may change sharply, unseen by the quantiles."""
         return []
 
+    def corners(self) -> list[Jet]:
+        """Points at which the density is not smooth, with their derivatives: here its ends."""
+        return [jets.constant(end) for end in (self.lower, self.upper) if np.isfinite(end).any()]
+
+    def displaced(self, move: Jet) -> "Distribution | None":
+        """Itself as read at x + move, if its parts can each be read there."""
+        return None
+
     @cached_property
     def landmarks(self) -> Floats:
         """Points that span all but 1e-300 of the mass, with no feature hidden between two."""

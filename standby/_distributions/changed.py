@@ -1,5 +1,7 @@
 """The distributions of loc + factor * X, and of X given that it lies between two bounds."""
 
+from copy import copy
+
 import numpy as np
 from numpy.polynomial import legendre
 from scipy import special
@@ -15,7 +17,7 @@ from standby._distributions.family import (
 from standby._distributions.fixed import FixedValue
 from standby._distributions.intermittent import Intermittent
 from standby._distributions.mixture import Mixture
-from standby._distributions.moving import Moving, log_pdf_at, substituted
+from standby._distributions.moving import Composite, Displaced, Moving, displaced
 from standby._distributions.powers import Power, is_same
 from standby._numerics import jets
 from standby._numerics.jets import LOG_ONE, LOG_ZERO, Jet
@@ -102,9 +104,17 @@ class Affine(Distribution):
         value = np.where(x.value == self.lower, self.original.lower, point.value)
         return Jet(point.terms | {(): np.where(x.value == self.upper, self.original.upper, value)})
 
+    def _original_at(self, x: Jet, order: int) -> tuple[Distribution, Floats]:
+        """The original, with the derivatives of its point chained in, and that point."""
+        point = self._before(x, order)
+        moved = Displaced(Moving(self.original), point) if point.order else self.original
+        return moved, point.value
+
     def _log_pdf(self, x: Jet, order: int) -> Jet:
-        density = log_pdf_at(self.original, self._before(x, order), order)
-        return density + jets.apply(changes.log_stretch, [self.factor], order)
+        original, point = self._original_at(x, order)
+        return original.log_pdf(point, order) + jets.apply(
+            changes.log_stretch, [self.factor], order
+        )
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
         return self._log_pdf(jets.constant(x), order)
@@ -112,19 +122,31 @@ class Affine(Distribution):
     def log_pdf_in_x(self, x: Floats, order: int) -> Jet:
         return self._log_pdf(jets.variable(x, POINT), order)
 
-    def _both(self, method: str, x: Floats, order: int) -> Tails:
-        point = self._before(jets.constant(x), order)
-        if len(point.terms) == 1:
-            below, above = getattr(self.original, method)(point.value, order)
-            return below, above
-        below, above = getattr(Moving(self.original), method)(point.value, order)
-        return substituted(below, point, order), substituted(above, point, order)
-
     def masses(self, x: Floats, order: int) -> Tails:
-        return self._both("masses", x, order)
+        original, point = self._original_at(jets.constant(x), order)
+        return original.masses(point, order)
 
     def tails(self, x: Floats, order: int) -> Tails:
-        return self._both("tails", x, order)
+        original, point = self._original_at(jets.constant(x), order)
+        return original.tails(point, order)
+
+    def displaced(self, move: Jet) -> Distribution:
+        moved = copy(self)
+        if self.loc.order or self.factor.order:
+            # Where the two cancel, the original needs no slopes.
+            terms = (self.loc - move).terms
+            moved.loc = Jet({key: term for key, term in terms.items() if not key or term.any()})
+        else:
+            moved.original = displaced(self.original, move * (1 / self.factor.value))
+        return moved
+
+    def corners(self) -> list[Jet]:
+        # No factor moves a corner at zero.
+        return [
+            self.loc
+            + (jets.bilinear(np.multiply, x, self.factor, ORDER) if x.order or x.value.any() else x)
+            for x in self.original.corners()
+        ]
 
     def quantile(self, log_odds: Floats) -> Floats:
         return self._changed(self.original.quantile(log_odds))
@@ -139,11 +161,11 @@ class Affine(Distribution):
         return self._changed(self.original.sample(shape, rng))
 
 
-class Truncation(Distribution):
+class Truncation(Composite):
     """X, given that low < X < high. A bound that is absent is infinite."""
 
     def __init__(self, original: Distribution, low: Real, high: Real) -> None:
-        self.original, self.cost = original, original.cost + 2
+        self.original, self.members, self.cost = original, (original,), original.cost + 2
         self.low, self.high = np.atleast_2d(low), np.atleast_2d(high)
         self.lower, self.upper = np.maximum(low, original.lower), np.minimum(high, original.upper)
 
@@ -168,18 +190,12 @@ class Truncation(Distribution):
             value = np.where(narrow & (miss < _ROUNDING * (1 - whole)), direct, value)
         return Jet(mass.terms | {(): value})
 
-    def _within(self, x: Floats, log_pdf: Jet, order: int) -> Jet:
-        outside = (x < self.low) | (x > self.high)
-        return jets.where(outside, LOG_ZERO, log_pdf - self._at_bounds(order)[2])
-
     def log_pdf(self, x: Floats, order: int) -> Jet:
-        return self._within(x, self.original.log_pdf(x, order), order)
-
-    def log_pdf_in_x(self, x: Floats, order: int) -> Jet:
-        return self._within(x, self.original.log_pdf_in_x(x, order), order)
+        density = self.members[0].log_pdf(x, order) - self._at_bounds(order)[2]
+        return jets.where((x < self.low) | (x > self.high), LOG_ZERO, density)
 
     def masses(self, x: Floats, order: int) -> Tails:
-        (low, high, kept), here = self._at_bounds(order), self.original.tails(x, order)
+        (low, high, kept), here = self._at_bounds(order), self.members[0].tails(x, order)
         below = self._between(self.low, x, low, here, order) - kept
         above = self._between(x, self.high, here, high, order) - kept
         before, after = x <= self.lower, x >= self.upper
@@ -199,6 +215,9 @@ class Truncation(Distribution):
 
     # A rough quantile of the original might miss a narrow range altogether.
     near_quantile = quantile
+
+    def corners(self) -> list[Jet]:
+        return super().corners() + Distribution.corners(self)
 
     def features(self) -> list[Real]:
         ends = (bound for bound in (self.lower, self.upper) if np.isfinite(bound).all())

@@ -8,14 +8,15 @@ keeps the relative precision of a far tail.
 """
 
 from collections.abc import Callable
+from itertools import product
 from typing import TypeAlias
 
 import numpy as np
-from scipy import special
 
 from standby._arrays import Bools, Floats, Ints, Real
 from standby._distributions.base import NODES_PER_INTEGRAL, POINT, Distribution, Tails, tails_from
-from standby._distributions.moving import log_pdf_at
+from standby._distributions.moving import displaced
+from standby._distributions.warp import Warp, guards
 from standby._numerics import jets
 from standby._numerics.accuracy import ledger
 from standby._numerics.float64 import EXP_RANGE
@@ -49,14 +50,25 @@ class Convolution(Distribution):
         lower = np.fmax(self.first.lower, z - self.second.upper)
         return lower, np.fmin(self.first.upper, z - self.second.lower)
 
-    def _integrate_column(
-        self, z: Floats, factor: _Factor | None, start: int, order: int
-    ) -> tuple[Jet, Floats]:
-        """∫ pdf_first(x) factor(z - x) dx for one z a row, and its relative error.
+    def _warps(self, z: Jet, order: int) -> tuple[Warp, Warp]:
+        """The warp of x that holds the integrand's corners still, and the same for z - x."""
+        own, other = (self.first.corners(), self.second.corners()) if order else ([], [])
+        if not any(each.order for each in (z, *own, *other)):
+            return Warp([]), Warp([])
+        own, other = (
+            own + guards(self.first, [z - y for y in other if y.order]),
+            other + guards(self.second, [z - x for x in own if x.order]),
+        )
+        # With no corner at all, it is the second part that follows z.
+        own = own if own or other else [jets.constant(0.0)]
+        return Warp([*own, *(z - y for y in other)]), Warp([*(z - x for x in own), *other])
 
-        With no factor it is the density, with its derivatives in z.
-        """
-        first, second = self.first, self.second
+    def _integrate_column(
+        self, point: Jet, factor: _Factor, start: int, order: int
+    ) -> tuple[Jet, Floats]:
+        """∫ pdf_first(x) factor(z - x) dx for one z a row, and its relative error."""
+        z, (warp, mirror_warp) = point.value, self._warps(point, order)
+        first, second = warp.still(self.first), self.second
         marks = side_by_side(self.first_marks, z - self.second_marks)
         span = Span.around(*self._first_range(z), marks)
         # z - x has its own coordinate, the negative of x's, so it is precise near its own ends.
@@ -76,29 +88,32 @@ class Convolution(Distribution):
         coordinates = side_by_side(
             span.coordinate(self.first_marks),
             -mirror.coordinate(self.second_marks),
+            span.coordinate(warp.knots),
             steps,
             z * np.nan,  # Gives each z a row, and becomes the first edge.
         )
         edges = np.where(span.width > 0, edges_within(coordinates, low, high), 0.0)
 
         def integrand(u: Floats, rows: Ints, order: int) -> Jet:
-            here = span.take(rows)
-            x, stretch, y = here.with_mirror(mirror.take(rows), u)
-            if factor is None:
-                return _moving_product(first.take(rows), second.take(rows), here, u, y, order)
-            density = first.take(rows).log_pdf(x, order)
-            return density + factor(second.take(rows), y, rows + start, order) + stretch
+            x, stretch, y = span.take(rows).with_mirror(mirror.take(rows), u)
+            other = second.take(rows)
+            if mirror_warp:
+                other = displaced(other, mirror_warp.take(rows).at(y, order)[0])
+            return (
+                first.take(rows).log_pdf(x, order) + factor(other, y, rows + start, order) + stretch
+            )
 
         found = integrate(integrand, edges, order)
         return found.log_value, found.error + found.ends.sum(axis=1, keepdims=True)
 
-    def _integrate(self, z: Floats, factor: _Factor | None, order: int) -> tuple[Jet, Floats]:
-        column, parts = z.reshape(-1, 1), []
-        for part in chunks(len(column), _POINTS_AT_ONCE):
+    def _integrate(self, point: Jet, factor: _Factor, order: int) -> tuple[Jet, Floats]:
+        z, parts = point.value, []
+        column = point.filled(z.shape).map(lambda term: term.reshape(-1, 1))
+        for part in chunks(z.size, _POINTS_AT_ONCE):
             taken = self.take(np.arange(part.start, part.stop) // z.shape[1])
-            parts.append(taken._integrate_column(column[part], factor, part.start, order))
+            parts.append(taken._integrate_column(column.part(part), factor, part.start, order))
         values, errors = zip(*parts, strict=True)
-        value = jets.stack(values).filled(column.shape).map(lambda term: term.reshape(z.shape))
+        value = jets.stack(values).filled((z.size, 1)).map(lambda term: term.reshape(z.shape))
         return value, np.concatenate(errors).reshape(z.shape)
 
     def _spread(self, x: Floats) -> tuple[Floats, Bools]:
@@ -110,14 +125,16 @@ class Convolution(Distribution):
         return np.where(endless, self.middle, x), endless
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
-        return self._density(x, lambda second, y, _, order: second.log_pdf(y, order), order)
+        return self._density(x, jets.constant(0.0), order)
 
     def log_pdf_in_x(self, x: Floats, order: int) -> Jet:
-        return self._density(x, None, order)
+        return self._density(x, jets.variable(0.0, POINT), order)
 
-    def _density(self, x: Floats, factor: _Factor | None, order: int) -> Jet:
+    def _density(self, x: Floats, move: Jet, order: int) -> Jet:
         z, endless = self._spread(x)
-        value, error = self._integrate(z, factor, order)
+        value, error = self._integrate(
+            move + z, lambda second, y, _, order: second.log_pdf(y, order), order
+        )
         # A density's error counts as a probability's, over the distance to an end or the middle.
         reach = np.fmin(np.fmin(z - self.lower, self.upper - z), np.abs(z - self.middle))
         ledger().note_step(value.value + np.log(reach), error)
@@ -131,15 +148,23 @@ class Convolution(Distribution):
         def factor(second: Distribution, y: Floats, points: Ints, order: int) -> Jet:
             return jets.where(take(sides, points), *second.tails(y, order))
 
-        inside, error = self._integrate(z, factor, order)
+        inside, error = self._integrate(jets.constant(z), factor, order)
         # Beyond the range the second part cannot change the outcome.
         lower, upper = self._first_range(z)
         end = np.where(endless, x, np.where(is_below, np.fmin(lower, self.first.upper), upper))
         if endless.any():
             inside = jets.where(endless, LOG_ZERO, inside)
-        value = jets.log_add(inside, jets.where(is_below, *self.first.masses(end, order)), order)
+        value = jets.log_add(inside, jets.where(is_below, *self._beyond(end, z, order)), order)
         ledger().note_step(value.value, error * np.exp(inside.value - value.value))
         return value
+
+    def _beyond(self, end: Floats, z: Floats, order: int) -> Tails:
+        """The first part's masses at an end of the range, which the second part may move."""
+        move = jets.constant(0.0)
+        for corner in self.second.corners() if order else ():
+            if corner.order:
+                move = jets.where(end == z - corner.value, -(corner - corner.value), move)
+        return displaced(self.first, move).masses(end, order)
 
     def masses(self, x: Floats, order: int) -> Tails:
         return self._mass(x, np.True_, order), self._mass(x, np.False_, order)
@@ -151,6 +176,9 @@ class Convolution(Distribution):
     def near_quantile(self, log_odds: Floats) -> Floats:
         return self.first.near_quantile(log_odds) + self.second.near_quantile(log_odds)
 
+    def corners(self) -> list[Jet]:
+        return [x + y for x, y in product(self.first.corners(), self.second.corners())]
+
     def features(self) -> list[Real]:
         pairs = ((self.first, self.second), (self.second, self.first))
         middle = np.zeros((1, 1))
@@ -160,31 +188,6 @@ class Convolution(Distribution):
 
     def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
         return self.first.sample(shape, rng) + self.second.sample(shape, rng)
-
-
-def _moving_product(
-    first: Distribution, second: Distribution, span: Span, u: Floats, y: Floats, order: int
-) -> Jet:
-    """The integrand of a sum's density at a fixed u, as z moves.
-
-    An end of the range moves with z where the second part sets it, and the nodes move with the
-    ends. So the limits of the integral in u stay still, and leave no terms of their own.
-    """
-    moved = jets.variable(0.0, POINT)
-    low = moved * np.where(span.lower > first.lower, 1.0, 0.0)
-    high = moved * np.where(span.upper < first.upper, 1.0, 0.0)
-    stretch = jets.constant(1.0)
-    if span.has_lower and span.has_upper:
-        weights = special.expit(-u), special.expit(u)
-        stretch += (high - low) * (1 / span.width)
-    else:
-        weights = np.float64(span.has_lower), np.float64(not span.has_lower)
-    # Each move is summed apart, to keep its precision where it is small.
-    x_move = low * weights[0] + high * weights[1]
-    y_move = (moved - low) * weights[0] + (moved - high) * weights[1]
-    one = log_pdf_at(first, x_move + span.point(u), order)
-    other = log_pdf_at(second, y_move + y, order)
-    return span.per_unit(one + other + jets.log(stretch, order), u)
 
 
 def mass_between(distribution: Distribution, start: Real, end: Real, order: int) -> Jet:
@@ -203,6 +206,10 @@ def mass_between(distribution: Distribution, start: Real, end: Real, order: int)
 
 
 def _mass_in_rows(distribution: Distribution, lower: Floats, upper: Floats, order: int) -> Jet:
+    if order:
+        distribution = Warp([*distribution.corners(), *map(jets.constant, (lower, upper))]).still(
+            distribution
+        )
     span = Span.around(lower, upper, distribution.landmarks)
     low, high = span.limits()
     low = np.where(lower == distribution.lower, low, -EXP_RANGE)

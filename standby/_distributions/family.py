@@ -8,6 +8,7 @@ import numpy as np
 
 from standby._arrays import Floats, Real
 from standby._distributions.base import ORDER, POINT, Distribution, Tails
+from standby._distributions.moving import Displaced, Sloped
 from standby._distributions.powers import Power, is_same
 from standby._numerics import jets
 from standby._numerics.jets import LOG_ONE, LOG_ZERO, Jet
@@ -39,6 +40,23 @@ class FamilyDistribution(Distribution):
         )
         log_rate = partial(jets.apply, kernels.log_rate, self.parameters)
         return Power(kernels.BASELINE, tuple(arguments), kernels.REVERSED, log_rate, lives)
+
+    def corners(self) -> list[Jet]:
+        ends = super().corners()
+        for label in set().union(*self.kernels.THRESHOLDS):
+            # An end that is a parameter moves with it. The kernels may take that as its log.
+            own = self.parameters[self.kernels.PARAMETERS.index(label)]
+            for form in (own, jets.exp(own, ORDER)):
+                ends = [form if np.all(form.value == end.value) else end for end in ends]
+        return ends
+
+    def displaced(self, move: Jet) -> Distribution | None:
+        is_from_sf = hasattr(self.kernels, "log_sf") and not hasattr(self.kernels, "log_cdf")
+        return (
+            _PastThreshold(Sloped(self), move)
+            if is_from_sf and any(self.kernels.THRESHOLDS)
+            else None
+        )
 
     def _tail(self, name: str, x: Floats, order: int, before: Jet, after: Jet) -> Jet:
         found = jets.apply(getattr(self.kernels, name), self.parameters, order, x)
@@ -114,6 +132,16 @@ class FamilyDistribution(Distribution):
         for some in chunks(shape[0], _VALUES_AT_ONCE // max(shape[1], 1)):
             drawn[some] = self.take(some)._inverse_log_sf(-drawn[some])
         return drawn
+
+
+class _PastThreshold(Displaced):
+    """Beside a threshold the log cdf is too steep for two moves to cancel in. The log sf is not."""
+
+    def masses(self, x: Floats, order: int) -> Tails:
+        above = super().masses(x, order)[1]
+        return jets.complement(above, order), above
+
+    tails = masses
 
 
 class ExponentialTotal(FamilyDistribution):

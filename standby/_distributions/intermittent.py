@@ -12,6 +12,7 @@ import numpy as np
 
 from standby._arrays import Floats, Real
 from standby._distributions.base import ORDER, Distribution, Tails, log_between
+from standby._distributions.moving import Composite
 from standby._numerics import jets
 from standby._numerics.jets import Jet
 
@@ -55,6 +56,9 @@ class Intermittent(Distribution):
     def features(self) -> list[Real]:
         return self.present.features()
 
+    def corners(self) -> list[Jet]:
+        return [*self.present.corners(), jets.constant(0.0)]
+
     def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
         is_present = rng.random(shape) < np.exp(self.log_present.value)
         return np.where(is_present, self.present.sample(shape, rng), self.lower)
@@ -66,30 +70,24 @@ def as_recorded(values: Floats) -> Floats:
     return np.where(absent, 0.0, values) if absent.any() else values
 
 
-class _Present(Distribution):
+class _Present(Composite):
     """A structure of intermittent members, given that it has a value."""
 
     def __init__(self, whole: Distribution, members: Sequence[Distribution]) -> None:
-        self.whole, self.chances = whole, whole.tails(_BELOW_ALL, ORDER)
+        self.members, self.chances = (whole,), whole.tails(_BELOW_ALL, ORDER)
         # Any member may be the only one that is present.
         self.lower = reduce(np.minimum, (member.lower for member in members), whole.lower)
         self.upper, self.cost = whole.upper, whole.cost
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
-        return self.whole.log_pdf(x, order) - self.chances[1]
-
-    def log_pdf_in_x(self, x: Floats, order: int) -> Jet:
-        return self.whole.log_pdf_in_x(x, order) - self.chances[1]
+        return self.members[0].log_pdf(x, order) - self.chances[1]
 
     def masses(self, x: Floats, order: int) -> Tails:
-        tails = self.whole.tails(x, order)
+        tails = self.members[0].tails(x, order)
         return log_between(self.chances, tails, order) - self.chances[1], tails[1] - self.chances[1]
 
     def near_quantile(self, log_odds: Floats) -> Floats:
-        return self.whole.near_quantile(log_odds)
-
-    def features(self) -> list[Real]:
-        return self.whole.features()
+        return self.members[0].near_quantile(log_odds)
 
 
 def with_absence(whole: Distribution, members: Sequence[Distribution]) -> Distribution:

@@ -10,7 +10,7 @@ from standby._arrays import Floats, Real
 from standby._distributions.base import Distribution, Selection, Tails, tails_from
 from standby._distributions.family import as_exponential, exponential_distribution
 from standby._distributions.fixed import FixedValue
-from standby._distributions.moving import Moving
+from standby._distributions.moving import Composite
 from standby._distributions.powers import Power, share_baseline
 from standby._expansions import at_least
 from standby._numerics import jets
@@ -77,13 +77,17 @@ def _power(members: Sequence[Distribution], rank: int, n: int) -> Power | None:
     return powers[0]._replace(log_rate=log_rate)
 
 
-class LikeOrder(Distribution):
+class LikeOrder(Composite):
     """An order statistic of identical members, at a cost that does not depend on n."""
 
     def __init__(self, member: Distribution, rank: int, n: int) -> None:
-        self.member, self.rank, self.n = member, rank, n
+        self.members, self.rank, self.n = (member,), rank, n
         self.lower, self.upper, self.cost = member.lower, member.upper, member.cost + 2
         self.atoms = member.atoms
+
+    @property
+    def member(self) -> Distribution:
+        return self.members[0]
 
     @property
     def ranking(self) -> tuple[Distribution, int, int]:
@@ -93,10 +97,10 @@ class LikeOrder(Distribution):
         return LikeOrder(change(self.member), self.rank, self.n)
 
     def power(self) -> Power | None:
-        return _power([self.member], self.rank, self.n)
+        return _power(self.members, self.rank, self.n)
 
     def selection(self) -> Selection:
-        return _selection([self.member], self.rank, self.n)
+        return _selection(self.members, self.rank, self.n)
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
         below, above = self.member.tails(x, order)
@@ -104,9 +108,6 @@ class LikeOrder(Distribution):
         tails = [below if self.rank > 1 else LOG_ONE, above if self.rank < self.n else LOG_ONE]
         ratio = jets.apply(algebra.order_density, tails, order, self.rank, self.n)
         return ratio + self.member.log_pdf(x, order)
-
-    def log_pdf_in_x(self, x: Floats, order: int) -> Jet:
-        return LikeOrder(Moving(self.member), self.rank, self.n).log_pdf(x, order)
 
     def masses(self, x: Floats, order: int) -> Tails:
         below, above = self.member.tails(x, order)
@@ -159,7 +160,7 @@ class LikeOrder(Distribution):
         return self.member.quantile(np.log(below / above))
 
 
-class UnlikeOrder(Distribution):
+class UnlikeOrder(Composite):
     """An order statistic of different members, by counting failures one member at a time."""
 
     def __init__(self, members: Sequence[Distribution], rank: int) -> None:
@@ -206,9 +207,6 @@ class UnlikeOrder(Distribution):
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
         return self._count(x, order, density=True)[2]
-
-    def log_pdf_in_x(self, x: Floats, order: int) -> Jet:
-        return UnlikeOrder(list(map(Moving, self.members)), self.rank).log_pdf(x, order)
 
     def masses(self, x: Floats, order: int) -> Tails:
         return self._count(x, order, density=False)[:2]

@@ -18,7 +18,7 @@ from standby._distributions.family import (
 )
 from standby._distributions.intermittent import with_absence
 from standby._distributions.mixture import Mixture
-from standby._distributions.moving import Moving
+from standby._distributions.moving import Composite
 from standby._distributions.table import Table, affordable
 from standby._numerics import jets
 from standby._numerics.float64 import HUGE, TINY
@@ -67,7 +67,7 @@ class Sums:
             if part.is_fixed:
                 return affine(rest, loc=jets.constant(part.lower))
             if part.atoms and isinstance(part, Mixture):
-                totals = (self.add(each, rest) for each in part.parts)
+                totals = (self.add(each, rest) for each in part.members)
                 return Mixture(list(zip(part.log_weights, totals, strict=True)))
         for load, rest in ((first, second), (second, first)):
             if load.may_be_absent:
@@ -144,34 +144,35 @@ def cold_standby(parts: Sequence[Distribution], switch: Jet) -> Distribution:
     return Mixture([early, (log_switch * switches, sums.whole(run))])
 
 
-class _Thinned(Distribution):
+class _Thinned(Composite):
     """The share of the active part's lives in which the spare takes over, or in which it cannot."""
 
     def __init__(
         self, active: Distribution, dormant: Distribution, log_switch: Jet, takes_over: bool
     ) -> None:
-        self.active, self.dormant = active, dormant
-        self.log_switch, self.takes_over = log_switch, takes_over
+        self.members, self.log_switch, self.takes_over = (active, dormant), log_switch, takes_over
         self.lower, self.upper, self.cost = active.lower, active.upper, active.cost + dormant.cost
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
-        share = self.dormant.log_sf(x, order) + self.log_switch
+        active, dormant = self.members
+        share = dormant.log_sf(x, order) + self.log_switch
         share = share if self.takes_over else jets.complement(share, order)
-        return self.active.log_pdf(x, order) + share
+        return active.log_pdf(x, order) + share
 
-    def log_pdf_in_x(self, x: Floats, order: int) -> Jet:
-        lives = Moving(self.active), Moving(self.dormant)
-        return _Thinned(*lives, self.log_switch, self.takes_over).log_pdf(x, order)
+    def displaced(self, move: Jet) -> None:
+        """Its tails are integrals, which need its members at other points too."""
 
     def masses(self, x: Floats, order: int) -> Tails:
         return mass_between(self, -np.inf, x, order), mass_between(self, x, np.inf, order)
 
     def near_quantile(self, log_odds: Floats) -> Floats:
-        rows = np.zeros_like(self.log_switch.value + self.dormant.landmarks[:, :1])
-        return self.active.near_quantile(log_odds) + rows
+        active, dormant = self.members
+        rows = np.zeros_like(self.log_switch.value + dormant.landmarks[:, :1])
+        return active.near_quantile(log_odds) + rows
 
     def features(self) -> list[Real]:
-        return [*self.active.features(), self.dormant.landmarks]
+        active, dormant = self.members
+        return [*active.features(), dormant.landmarks]
 
 
 class _WarmStandby(Mixture):

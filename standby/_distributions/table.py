@@ -14,6 +14,9 @@ from numpy.polynomial import chebyshev
 
 from standby._arrays import Bools, Floats, Ints, Real
 from standby._distributions.base import Distribution, Tails
+from standby._distributions.changed import Affine
+from standby._distributions.moving import by_differences
+from standby._distributions.warp import Warp
 from standby._numerics import jets
 from standby._numerics.accuracy import ledger
 from standby._numerics.jets import LOG_ZERO, Jet
@@ -196,7 +199,18 @@ class Table(Distribution):
         return self.pieces.distribution.take(self.rows[:, 0]).sample(shape, rng)
 
 
+class _FromThreshold(Table):
+    """A table that moves with its threshold, beside which derivatives are too steep to store."""
+
+    log_pdf_in_x = by_differences
+
+
 def affordable(distribution: Distribution) -> Distribution:
     """The distribution, or a table of it if it is too costly to sit inside another integral."""
-    is_costly = distribution.cost >= _TABULATED_COST
-    return Table(distribution) if is_costly and not distribution.atoms else distribution
+    if distribution.cost < _TABULATED_COST or distribution.atoms:
+        return distribution
+    for end in distribution.corners():
+        if end.order and np.all(end.value == distribution.lower):
+            table = _FromThreshold(Warp([end]).still(distribution))
+            return Affine(table, end - end.value, jets.constant(1.0))
+    return Table(distribution)

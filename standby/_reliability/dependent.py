@@ -18,6 +18,7 @@ import numpy as np
 from standby._arrays import Floats, Ints
 from standby._distributions.base import Distribution
 from standby._distributions.copula import Dependence, rank
+from standby._distributions.warp import Warp, common_warp
 from standby._errors import EstimationError, InputError
 from standby._numerics import jets
 from standby._numerics.accuracy import ledger
@@ -54,6 +55,9 @@ class Joint(RowWise):
     def sides(self) -> tuple[Distribution, Distribution]:
         return self.strength, self.stress
 
+    def _still(self, warp: Warp) -> "Joint":
+        return Joint(warp.still(self.strength), warp.still(self.stress), self.copula)
+
     def log_odds(self, order: int) -> Jet:
         """log(R / (1 - R)), as a column."""
         # A density leaves out a cap or a floor. No load is a stress below the range of integration.
@@ -64,12 +68,13 @@ class Joint(RowWise):
                     "chance of no load. Leave that out of one side."
                 )
             return -Joint(self.stress, self.strength, self.copula).log_odds(order)
-        failure = self._log_chance(True, order)
+        joint = self._still(common_warp(*self.sides, order))
+        failure = joint._log_chance(True, order)
         odds = -jets.logit(failure, order)
         if not len(rows := np.flatnonzero(~(failure.value < _LIKELY_FAILURE))):
             return odds
         return jets.patched(
-            odds, rows, jets.logit(self.take(rows)._log_chance(False, order), order)
+            odds, rows, jets.logit(joint.take(rows)._log_chance(False, order), order)
         )
 
     def log_mean_remaining(self, order: int) -> Jet:
@@ -157,15 +162,22 @@ class Joint(RowWise):
         self, span: Span, edges: Floats, centre: Floats, gains: bool, order: int
     ) -> Integral:
         """The positive part of the margin's integral, or else its negative part."""
+        warp = common_warp(*self.sides, order)
+        still, edges = (
+            self._still(warp),
+            _with_edges(edges, span.coordinate(warp.knots + 0 * centre)),
+        )
 
         @span.integrand
         def integrand(x: Floats, rows: Ints, order: int) -> Jet:
-            joint, distance = self.take(rows), x - take(centre, rows)
+            joint, here, c = still.take(rows), warp.take(rows), take(centre, rows)
+            distance = here.at(x, order)[0] - here.at(c, order)[0] + (x - c)
+            log_distance = jets.log(distance * np.sign(x - c), order)
             strength, stress = (rank(side, x, order) for side in joint.sides)
             f, g = (side.log_pdf(x, order) for side in joint.sides)
             holds = f + joint.copula.log_tail(True, stress, strength, order)
             loads = g + joint.copula.log_tail(False, strength, stress, order)
-            return jets.where((distance > 0) == gains, holds, loads) + np.log(np.abs(distance))
+            return jets.where((x > c) == gains, holds, loads) + log_distance
 
         return integrate(integrand, edges, order)
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from standby._arrays import Bools, Floats, Ints
 from standby._distributions.base import INTEGRAL_COST, Distribution
+from standby._distributions.warp import common_warp
 from standby._numerics import jets
 from standby._numerics.accuracy import ROUGH, SKETCH, computing, ledger
 from standby._numerics.jets import Jet
@@ -41,6 +42,8 @@ def log_odds(strength: Distribution, stress: Distribution, order: int) -> Jet:
         # Swap them, since the costlier one's density is both rougher and dearer than its tail.
         # A density also leaves out any atoms.
         return -log_odds(stress, strength, order)
+    warp = common_warp(strength, stress, order)
+    strength, stress = warp.still(strength), warp.still(stress)
     marks = side_by_side(strength.landmarks, stress.landmarks)
     upper = np.minimum(strength.upper, stress.upper)
     span = Span.around(np.maximum(strength.lower, stress.lower), upper, marks)
@@ -92,13 +95,16 @@ def log_margin(strength: Distribution, stress: Distribution, order: int) -> Jet:
     """log E[max(strength - stress, 0)], which is infinite if a tail is too heavy."""
     if quick := scores.log_margin(strength, stress, order):
         return quick
-    marks = side_by_side(strength.landmarks, stress.landmarks)
+    warp = common_warp(strength, stress, order)
+    strength, stress = warp.still(strength), warp.still(stress)
+    marks = side_by_side(strength.landmarks, stress.landmarks, warp.knots)
     span = Span.around(stress.lower, strength.upper, marks)
     edges = edges_at(span, marks, reach(stress.landmarks)[0], reach(strength.landmarks)[1], FINEST)
 
     @span.integrand
     def integrand(x: Floats, rows: Ints, order: int) -> Jet:
-        return strength.take(rows).log_sf(x, order) + stress.take(rows).tails(x, order)[0]
+        between = strength.take(rows).log_sf(x, order) + stress.take(rows).tails(x, order)[0]
+        return between + warp.take(rows).at(x, order)[1] if warp else between
 
     def depth(u: Floats, rows: Ints) -> Floats:
         return integrand(u, rows, 0).value - span.take(rows).log_stretch(u)

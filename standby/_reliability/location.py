@@ -17,15 +17,10 @@ from scipy import special
 from standby._arrays import Floats
 from standby._distributions.base import POINT, Distribution
 from standby._distributions.fixed import FixedValue
-from standby._distributions.moving import Moving, substituted
-from standby._errors import InputError
+from standby._distributions.moving import Sloped, substituted
 from standby._numerics import jets
 from standby._numerics.jets import Jet
 from standby._reliability.integral import log_margin
-
-#: Of a central difference, as a share of the length over which the nearer tail changes by e. Its
-#: error is about the square, and only second derivatives feel it.
-_STEP = 1e-3
 
 
 def quantile(distribution: Distribution, q: float, order: int) -> Jet:
@@ -41,7 +36,7 @@ def quantile_at(distribution: Distribution, log_odds: Floats, order: int) -> Jet
     point = jets.constant(x)
     if not order:
         return point
-    below, above = _Sloped(distribution).tails(x, order)
+    below, above = Sloped(distribution).tails(x, order)
     odds = below - above
     for _ in range(order):
         point -= (substituted(odds, point, order) - odds.value) * (1 / odds.terms[POINT,])
@@ -50,23 +45,6 @@ def quantile_at(distribution: Distribution, log_odds: Floats, order: int) -> Jet
         # A quantile that is on a cap or a floor stays there as the parameters move.
         point = jets.where(x == atom, jets.constant(x), point)
     return point
-
-
-class _Sloped(Moving):
-    """Where a density has no formula for its slope in x, a difference stands in for that."""
-
-    def log_pdf(self, x: Floats, order: int) -> Jet:
-        try:
-            return super().log_pdf(x, order)
-        except InputError:
-            density = self.still.log_pdf(x, order)
-        if not order:
-            return density
-        below, above = self.still.tails(x, 0)
-        step = _STEP * np.exp(np.minimum(below.value, above.value) - density.value)
-        step = np.minimum(step, _STEP * np.minimum(x - self.lower, self.upper - x))
-        before, after = (self.still.log_pdf(x + shift, 0).value for shift in (-step, step))
-        return Jet(density.terms | {(POINT,): (after - before) / (2 * step)})
 
 
 def mean(distribution: Distribution, order: int) -> Jet:

@@ -15,7 +15,7 @@ from standby._blocks.roles import Measured, Place
 from standby._blocks.structure import Deriver, Diagram, Structure, has_standby
 from standby._checks import suggestion
 from standby._distributions.base import Distribution, Selection, Tails
-from standby._distributions.moving import Moving
+from standby._distributions.moving import Composite
 from standby._distributions.order import member_features
 from standby._errors import InputError
 from standby._expansions import ONE, Expansion
@@ -227,7 +227,7 @@ def _strongest_path(diagram: Decisions, values: Sequence[Real]) -> Floats:
     return found.value
 
 
-class _Coherent(Distribution):
+class _Coherent(Composite):
     """The strength of a network of independent members."""
 
     def __init__(self, members: Sequence[Distribution], diagram: Decisions) -> None:
@@ -286,9 +286,6 @@ class _Coherent(Distribution):
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
         return self._at(x, order, density=True)[0]
-
-    def log_pdf_in_x(self, x: Floats, order: int) -> Jet:
-        return _Coherent(list(map(Moving, self.members)), self.diagram).log_pdf(x, order)
 
     def masses(self, x: Floats, order: int) -> Tails:
         below, above = self._at(x, order, density=False)

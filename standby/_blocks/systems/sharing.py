@@ -33,7 +33,7 @@ from standby._blocks.node import Binder
 from standby._blocks.parameters import Unknown, count, text
 from standby._blocks.structure import Assembly, Deriver, Diagram, Redundancy
 from standby._distributions.base import POINT, Distribution, Tails, log_between
-from standby._distributions.moving import Moving, substituted
+from standby._distributions.moving import displaced
 from standby._distributions.order import LikeOrder
 from standby._errors import InputError
 from standby._numerics import jets
@@ -64,6 +64,7 @@ _UPPER_TAIL = 1e-2
 _RANKS, _MOST_CORNERS = 24, 64
 #: Members that are drawn at once. It bounds the memory.
 _DRAWS_AT_ONCE = 2_000_000
+_STILL = jets.constant(0.0)
 
 
 class LoadSharing(Assembly):
@@ -136,25 +137,26 @@ def _strength(members: Floats) -> Floats:
 
 
 class _Bundle(Distribution):
-    def __init__(self, member: Distribution, n: int) -> None:
-        self.member, self.n = member, n
+    """The strength of a bundle. `move` holds the derivatives of the point at which it is read."""
+
+    def __init__(self, member: Distribution, n: int, move: Jet = _STILL) -> None:
+        self.member, self.n, self.move = member, n, move
         self.lower, self.upper = (np.maximum(n * end, end) for end in (member.lower, member.upper))
         self.cost = n * (member.cost + 2 + n / 2)
 
     def _at(self, x: Floats, order: int, density: bool) -> list[Jet]:
         """Both log tails, or else the log density."""
-        parts = []
+        parts, x = [], np.broadcast_arrays(x, *self.move.terms.values())[0]
         rows = len(self.member.log_sf(x[:, :1], 0).value)
         for some in chunks(x.shape[1], _DRAWS_AT_ONCE // (rows * self.n * (1 + order) ** 2)):
             # Only the strongest member can bear a negative load, so then every b(i) is x.
             sharing = np.where(x[:, some, None] > 0, np.arange(self.n, 0, -1), 1)
             loads = (x[:, some, None] / sharing).reshape(len(x), -1)
-            logs = list(self.member.tails(loads, order))
+            move = self.move.filled(x.shape).part(np.s_[:, some, None]) * (1 / sharing)
+            member = displaced(self.member, move.map(lambda term: term.reshape(len(term), -1)))
+            logs = list(member.tails(loads, order))
             if density:
-                logs.append(self.member.log_pdf(loads, order) - np.log(sharing).reshape(len(x), -1))
-            if isinstance(self.member, Moving):
-                point = jets.variable(0.0, POINT) * (1 / sharing.reshape(len(x), -1)) + loads
-                logs = [substituted(log, point, order) for log in logs]
+                logs.append(member.log_pdf(loads, order) - np.log(sharing).reshape(len(x), -1))
             stacked = [
                 log.filled((rows, loads.shape[1])).map(
                     lambda term: np.moveaxis(term.reshape(rows, -1, self.n), 2, 0)
@@ -175,7 +177,10 @@ class _Bundle(Distribution):
         return self._at(x, order, density=True)[0]
 
     def log_pdf_in_x(self, x: Floats, order: int) -> Jet:
-        return _Bundle(Moving(self.member), self.n).log_pdf(x, order)
+        return self.displaced(jets.variable(0.0, POINT)).log_pdf(x, order)
+
+    def displaced(self, move: Jet) -> Distribution:
+        return _Bundle(self.member, self.n, move)
 
     def masses(self, x: Floats, order: int) -> Tails:
         below, above = self._at(x, order, density=False)
@@ -190,6 +195,10 @@ class _Bundle(Distribution):
         ]
         found: Floats = np.fmax.reduce(bounds)
         return found
+
+    def corners(self) -> list[Jet]:
+        sharing = range(self.n, 0, -1)[:_MOST_CORNERS]
+        return [x * np.where(x.value > 0, k, 1) for x in self.member.corners() for k in sharing]
 
     def features(self) -> list[Real]:
         # Each b(i) passes the corners of a member's density at a total load of its own.

@@ -28,7 +28,7 @@ from standby._blocks.structure import Assembly, Deriver, Diagram, Redundancy
 from standby._distributions.base import Distribution, Tails, log_between
 from standby._distributions.changed import Truncation
 from standby._distributions.family import as_exponential
-from standby._distributions.moving import Moving
+from standby._distributions.moving import Composite
 from standby._distributions.order import LikeOrder, order_statistic
 from standby._distributions.standby import Sums
 from standby._errors import InputError
@@ -243,11 +243,11 @@ def _stacked(logs: Sequence[Jet]) -> Jet:
     return jets.stack([log.filled((1, *shape)) for log in logs])
 
 
-class _Pool(Distribution):
-    """The life of the system, from the totals of 1 to s + 1 lives."""
+class _Pool(Composite):
+    """The life of the system, whose members are the totals of 1 to s + 1 lives."""
 
     def __init__(self, totals: Sequence[Distribution], n: int) -> None:
-        self.totals, self.n, self.spares = tuple(totals), n, len(totals) - 1
+        self.members, self.n, self.spares = tuple(totals), n, len(totals) - 1
         # When the spares are shared out evenly, some position gets only this many.
         shortest = totals[self.spares // n]
         self.lower, self.upper = shortest.lower, shortest.upper
@@ -255,7 +255,7 @@ class _Pool(Distribution):
 
     def _others(self, x: Floats, order: int) -> tuple[_Failures, Jet, Jet]:
         """The failures in n - 1 positions, and both log tails of each total."""
-        tails = [total.tails(x, order) for total in self.totals]
+        tails = [total.tails(x, order) for total in self.members]
         steps = pairwise([(LOG_ONE, LOG_ZERO), *tails])
         exactly = _stacked([log_between(longer, total, order) for total, longer in steps])
         below, above = map(_stacked, zip(*tails, strict=True))
@@ -267,26 +267,23 @@ class _Pool(Distribution):
         return jets.log_add(below, others.more.part(self.spares), order), above
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
-        densities = _stacked([total.log_pdf(x, order) for total in self.totals])
+        densities = _stacked([total.log_pdf(x, order) for total in self.members])
         return self._others(x, order)[0].mixed(densities, self.spares, order) + float(
             np.log(self.n)
         )
-
-    def log_pdf_in_x(self, x: Floats, order: int) -> Jet:
-        return _Pool(list(map(Moving, self.totals)), self.n).log_pdf(x, order)
 
     def near_quantile(self, log_odds: Floats) -> Floats:
         # It is over once so many positions have each had k failures, and seldom much sooner.
         bounds = [
             LikeOrder(total, rank, self.n).near_quantile(log_odds)
-            for k, total in enumerate(self.totals, start=1)
+            for k, total in enumerate(self.members, start=1)
             if (rank := self.spares // k + 1) <= self.n
         ]
         found: Floats = np.fmin.reduce(np.broadcast_arrays(*bounds))
         return found
 
     def features(self) -> list[Real]:
-        totals = self.totals[:_MOST_CORNERED]
+        totals = self.members[:_MOST_CORNERED]
         ends = [end for total in totals for end in (total.lower, total.upper)]
         corners = [end for end in ends if np.any((self.lower < end) & (end < self.upper))]
         return [*corners, *(feature for total in totals for feature in total.features())]
@@ -296,6 +293,6 @@ class _Pool(Distribution):
         if units > _MOST_DRAWN:
             return super().sample(shape, rng)
         for some in chunks(shape[1], _DRAWS_AT_ONCE // (rows * units)):
-            lives = self.totals[0].sample((rows, (some.stop - some.start) * units), rng)
+            lives = self.members[0].sample((rows, (some.stop - some.start) * units), rng)
             out[:, some] = _system_life(lives.reshape(rows, -1, units), self.n)
         return out
