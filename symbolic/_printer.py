@@ -3,6 +3,7 @@
 import ast
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 
 import sympy as sp
 from sympy.printing.numpy import SciPyPrinter
@@ -103,6 +104,7 @@ def entry_of(kernel: str, arguments: Sequence[Expr], key: Key) -> Expr:
     return _Pick(_Orders(sp.Symbol(kernel), *arguments, _ORDER), sp.Symbol(repr(key)))
 
 
+@lru_cache(maxsize=4096, typed=True)
 def source(expression: Expr) -> str:
     """Print one expression."""
     return ast.unparse(ast.parse(_Printer().doprint(sp.sympify(expression)), mode="eval"))

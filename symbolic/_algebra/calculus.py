@@ -7,7 +7,7 @@ from itertools import combinations, product
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from standby.symbolic._algebra.kernels import Key, keys
+from standby.symbolic._algebra.kernels import Key, derivative, keys
 from standby.symbolic._algebra.primitives import Expr, Primitive
 from standby.symbolic._algebra.survival import masks
 
@@ -34,9 +34,9 @@ def partial(expression: Expr, symbols: tuple[Expr, ...], long: int = 3) -> Expr:
     if expression.is_Mul and expression.args[0] == -1 and expression.has(sp.Integral):
         return -partial(-expression, symbols, long)
     if expression.has(Primitive):
-        return partial(_slope(expression, symbols[0]), symbols[1:])
+        return partial(derivative(expression, symbols[0]), symbols[1:])
     if long > 1 and not expression.has(*_UNFACTORED) and sp.count_ops(expression) <= _SHORT:
-        return partial(factored(_slope(expression, symbols[0])), symbols[1:])
+        return partial(factored(derivative(expression, symbols[0])), symbols[1:])
     factors = expression.args if expression.is_Mul else ()
     powers = [factor.as_base_exp() for factor in factors if factor.has(*symbols)]
     if powers and len(powers) >= long and all(_has_log(p, symbols) for p in powers):
@@ -47,21 +47,7 @@ def partial(expression: Expr, symbols: tuple[Expr, ...], long: int = 3) -> Expr:
     return partial(expression, symbols[:-1]).diff(symbols[-1])
 
 
-@lru_cache(maxsize=8192)
-def _slope(form: Expr, symbol: Expr) -> Expr:
-    """A first derivative. Those of the parts are kept, which SymPy would work out again."""
-    if not form.has(symbol):
-        return sp.S.Zero
-    slopes, parts = [_slope(part, symbol) for part in form.args], form.args
-    if form.is_Add:
-        return sp.Add(*slopes)
-    if form.is_Mul:
-        return sp.Add(*(sp.Mul(*parts[:i], x, *parts[i + 1 :]) for i, x in enumerate(slopes) if x))
-    if isinstance(form, Primitive | sp.log | sp.exp):
-        return sp.Add(*(form.fdiff(i) * x for i, x in enumerate(slopes, start=1) if x))
-    return form.diff(symbol)
-
-
+@lru_cache(maxsize=1024)
 def factored(form: Expr) -> Expr:
     """A sum as a product, if that is shorter. Functions and powers such as x**k stay whole."""
     if not any(part.is_Add for part in sp.Mul.make_args(form)):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations_with_replacement
 
 import sympy as sp
@@ -51,6 +52,21 @@ def keys(variables: int, order: int) -> list[Key]:
     return [key for n in range(order + 1) for key in combinations_with_replacement(positions, n)]
 
 
+@lru_cache(maxsize=8192)
+def derivative(form: Expr, symbol: Expr) -> Expr:
+    """A first derivative. Those of the parts are kept, which SymPy would work out again."""
+    if not form.has(symbol):
+        return sp.S.Zero
+    if not isinstance(form, sp.Add | sp.Mul | Primitive | sp.log | sp.exp):
+        return form.diff(symbol)
+    slopes, parts = [derivative(part, symbol) for part in form.args], form.args
+    if form.is_Add:
+        return sp.Add(*slopes)
+    if form.is_Mul:
+        return sp.Add(*(sp.Mul(*parts[:i], x, *parts[i + 1 :]) for i, x in enumerate(slopes) if x))
+    return sp.Add(*(form.fdiff(i) * x for i, x in enumerate(slopes, start=1) if x))
+
+
 def differentiate(expression: Expr, variables: Sequence[Expr], order: int) -> dict[Key, Expr]:
     """Return an expression and those of its partial derivatives that are not zero."""
     # Only the value of the gamma density cancels when written out, and its derivatives are quicker.
@@ -58,7 +74,7 @@ def differentiate(expression: Expr, variables: Sequence[Expr], order: int) -> di
     written_out = (plain(t) if isinstance(t, log_gamma_integrand) else t for t in terms)
     found: dict[Key, Expr] = {(): sp.Add(*written_out)}
     for key in keys(len(variables), order)[1:]:
-        found[key] = found[key[:-1]].diff(variables[key[-1]])
+        found[key] = derivative(found[key[:-1]], variables[key[-1]])
     return {key: form for key, form in found.items() if form != 0 or not key} | {(): expression}
 
 
