@@ -10,7 +10,6 @@ from standby._api.batches import batch_topics
 from standby._api.candidates import Comparison
 from standby._api.conditions import condition_topics
 from standby._api.design import design_topics
-from standby._api.envelope import Envelope
 from standby._api.fitted import Fitted
 from standby._api.methods import ALL_INTERVALS, METHODS
 from standby._bayes.estimator import CREDIBLE
@@ -104,7 +103,7 @@ class Analysis:
         check_loss(settings.loss)
         usual = [name for name, row in METHODS.items() if row.usual]
         is_plain = settings.prior is None and not (settings.intervals or settings.loss)
-        if isinstance(fit, Envelope) and is_plain:
+        if fit._candidates and is_plain:
             # The others rest on one family, and would stand beside the bound as if they did not.
             usual = ["mle"]
         asks_bayes = settings.prior or settings.loss or {*settings.intervals} & {*CREDIBLE}
@@ -132,9 +131,9 @@ class Analysis:
         self.leading: list[Topic] = []
         #: The candidates side by side, if the model has an `Auto`.
         self.comparison: Comparison | None = None
-        if isinstance(fit, Envelope):
+        if fit._candidates:
             asked = self.intervals.get("mle"), settings.level, settings.rng
-            self.comparison = Comparison(fit.candidates, *asked, self.checks)
+            self.comparison = Comparison(fit._candidates, *asked, self.checks)
 
     @property
     def answer(self) -> Estimate:

@@ -178,7 +178,7 @@ class Candidates(Stored, Sequence[Candidate]):
             if each.fit is not None and (rows := np.atleast_1d(getattr(each, mark))).any():
                 yield each, each.fit, rows
 
-    def _changed(self, change: Callable[[Fitted], Fitted], mark: str | None = None) -> "Candidates":
+    def _changed(self, change: Callable[[Any], Fitted], mark: str | None = None) -> "Candidates":
         """All, or those with a mark, in the same standing but with other fits of the same data."""
         changed = copy(self)
         changed._all = [copy(each) for each in self if not mark or np.any(getattr(each, mark))]

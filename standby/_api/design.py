@@ -29,9 +29,7 @@ def of_inputs(model: Model) -> Topic:
         found = design_point(*model._stages)
     except EstimationError as error:
         return Topic(Section("Design point", [str(error)]), {})
-    rows = [
-        [name, figure(found.values[name]), *_bar(share)] for name, share in _ranked(found.shares)
-    ]
+    rows = [[name, figure(found.values[name]), *bar] for name, *bar in _bars(found.shares)]
     items: list[Item] = [
         Table([["Input", "Value", "Share", ""], *rows], "lrrl"),
         "These are the likeliest values at which the strength just equals the stress. A share is "
@@ -60,21 +58,18 @@ def design_topics(fit: Fitted) -> Iterator[Topic]:
             parts[" and ".join(term.roles)] = max(-v @ log.dense(2, 1, solution.size)[0] @ v, 0.0)
     if 0 < (total := sum(parts.values())) < np.inf:
         shares = {name: float(part / total) for name, part in parts.items()}
-        (most, share), *_ = ranked = _ranked(shares)
-        table = Table([["Sample", "Share", ""], *([name, *_bar(x)] for name, x in ranked)], "lrl")
+        table = Table([["Sample", "Share", ""], *_bars(shares)], "lrl")
+        share = shares[most := table.rows[1][0]]
         advice = (
             f"These are shares of the variance of the estimate of R. The smallness of {most} costs "
             f"most: twice as many values of it would narrow the interval, on the scale of log "
             f"odds, by about {1 - np.sqrt(1 - share / 2):.0%}."
         )
-        yield Topic(
-            Section("Where more data would help", [table, advice]), {"sample_shares": shares}
-        )
+        section = Section("Where more data would help", [table, advice])
+        yield Topic(section, {"sample_shares": shares})
 
 
-def _ranked(shares: dict[str, float]) -> list[tuple[str, float]]:
-    return sorted(shares.items(), key=lambda pair: -pair[1])
-
-
-def _bar(share: float) -> list[str]:
-    return [f"{share:.1%}", "#" * round(_BAR * share)]
+def _bars(shares: dict[str, float]) -> list[list[str]]:
+    """Each name with its share in figures and as a bar, the largest first."""
+    ranked = sorted(shares.items(), key=lambda pair: -pair[1])
+    return [[name, f"{share:.1%}", "#" * round(_BAR * share)] for name, share in ranked]

@@ -14,15 +14,26 @@ from typing import Any
 
 import numpy as np
 
-from standby._api.candidates import Candidates, listed, own_estimate
+from standby._api.candidates import Candidates, listed, own_estimate, why_none
 from standby._api.extrapolation import warn_of_extrapolation
+from standby._api.fit import Fit
 from standby._api.fitted import Fitted
 from standby._api.methods import METHODS, Method
 from standby._arrays import Bools, Floats
 from standby._checks import Seed, choice, generator
-from standby._errors import Doubt, EstimationError, InputError, collecting_warnings, warn
+from standby._errors import (
+    Doubt,
+    EstimationError,
+    InputError,
+    UnidentifiedError,
+    collecting_warnings,
+    warn,
+)
 from standby._goodness.tests import GoodnessOfFit
 from standby._intervals.table import INTERVALS
+from standby._likelihood.likelihood import Likelihood
+from standby._likelihood.naming import NamedModel
+from standby._mle.alternatives import solve_each
 from standby._mle.estimate import Estimate, Request
 from standby._mle.estimator import Estimator
 from standby._mle.solution import Solution
@@ -43,28 +54,43 @@ def _of_best(name: str, more: str = "", missing: float = np.nan) -> Any:
     return property(lambda fit: fit._by_rows(attrgetter(name), missing), doc=doc.strip())
 
 
-class Envelope(Fitted):
-    """All of a fit with `Auto` but its summary.
+class AutoFit(Fit):
+    """The fit of a model with `Auto`. Its intervals allow for every candidate that is kept."""
 
-    `solution` is the best candidate's. In a batch it is only a stand-in, since rows differ.
-    """
+    _candidates: Candidates
+    _errors: dict[int, str]
 
-    #: Every family, or combination of families, that was tried.
-    candidates: Candidates
-
-    def __init__(
-        self, model: Model, solution: Solution, candidates: Candidates, errors: dict[int, str]
-    ) -> None:
-        self._model, self._solution = model, solution
-        self.candidates, self._errors = candidates, errors
+    def __init__(self, model: Model, candidates: Candidates, errors: dict[int, str]) -> None:
+        if (best := candidates[0].fit) is None:
+            raise UnidentifiedError(errors[0])
+        # In a batch the best candidate's solution is only a stand-in, since rows differ.
+        self._model, self._solution = model, best._solution
+        self._candidates, self._errors = candidates, errors
         _pass_on((each.name, each._doubts) for each, _, _ in candidates._marked("kept"))
 
-    def __getstate__(self) -> dict[str, Any]:
-        return super().__getstate__() | {"candidates": self.candidates, "errors": self._errors}
+    @classmethod
+    def _choose(cls, model: Model, likelihood: Likelihood, batched: bool) -> "AutoFit":
+        found = solve_each(likelihood, batched)
+        lost = set.intersection(*(set(each.errors) for each in found))
+        errors = {row: why_none(found, row) for row in sorted(lost)}
+        return cls(model, Candidates(found, Fit, batched), errors)
 
-    def __setstate__(self, fields: Mapping[str, Any]) -> None:
-        super().__setstate__(fields)
-        self.candidates, self._errors = fields["candidates"], fields["errors"]
+    @property
+    def candidates(self) -> Candidates:
+        """Every family, or combination of families, that was tried."""
+        return self._candidates
+
+    def _at(self, place: Callable[[Model], Model]) -> Fit:
+        model = place(self._model)
+        return AutoFit(model, self.candidates._changed(lambda fit: fit._at(place)), self._errors)
+
+    def _for_design(self, redesign: Callable[[NamedModel], Model]) -> Fit:
+        kept = self.candidates._changed(lambda fit: fit._for_design(redesign), "kept")
+        return AutoFit(redesign(self._solution.named), kept, {})
+
+    def __repr__(self) -> str:
+        plain = super().__repr__()
+        return plain if self._solution.batched else f"{plain[:-1]}, as {self.candidates[0].name}>"
 
     # What the best candidate says, row by row.
 

@@ -2,32 +2,17 @@
 
 import copy
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, cast
-
-import numpy as np
+from typing import Any
 
 from standby._api.analysis import Settings
-from standby._api.candidates import Candidates, why_none
-from standby._api.envelope import Envelope
 from standby._api.fitted import Fitted
-from standby._api.methods import METHODS
-from standby._api.proof import Proof, solve_proof
 from standby._api.summary import glance, summarise
 from standby._bayes.priors import PriorLike
-from standby._blocks.auto import has_auto
 from standby._blocks.laws import at_conditions
-from standby._checks import Seed, choice
-from standby._data.given import SampleLike, many_samples, one_sample
-from standby._data.samples import SampleBatch
-from standby._data.support import check_support
-from standby._errors import InputError, UnidentifiedError, collecting_warnings
-from standby._fitting.estimator import FittedBy
-from standby._likelihood.design import likelihood_of
-from standby._likelihood.likelihood import Likelihood, check_roles
+from standby._checks import Seed
+from standby._errors import collecting_warnings
 from standby._likelihood.naming import NamedModel
-from standby._mle.alternatives import solve_each
-from standby._mle.search import Maximum
-from standby._mle.solution import Solution, solve
+from standby._mle.solution import Solution
 from standby._reliability.losses import Loss
 from standby._reliability.models import Model
 
@@ -119,90 +104,3 @@ class Fit(Fitted):
             return f"<Fit of {self._model!r} to {len(self.ok)} data sets, {self.ok.sum()} ok>"
         listed = ", ".join(f"{name}={value:.5g}" for name, value in self.params.items())
         return f"<Fit of {self._model!r}: {listed}>"
-
-
-class AutoFit(Envelope, Fit):
-    """The fit of a model with `Auto`. Its intervals allow for every candidate that is kept."""
-
-    def _at(self, place: Callable[[Model], Model]) -> Fit:
-        model = place(self._model)
-        moved = self.candidates._changed(lambda fit: cast(Fit, fit)._at(place))
-        return _chosen(model, moved, self._errors)
-
-    def _for_design(self, redesign: Callable[[NamedModel], Model]) -> Fit:
-        kept = self.candidates._changed(lambda fit: cast(Fit, fit)._for_design(redesign), "kept")
-        return _chosen(redesign(self._solution.named), kept, {})
-
-    def __repr__(self) -> str:
-        if self._solution.batched:
-            return super().__repr__()
-        return f"{super().__repr__()[:-1]}, as {self.candidates[0].name}>"
-
-
-class ProofFit(Proof, Fit):
-    """The fit of a model with `Auto` to items that were each tried against the load."""
-
-    def __repr__(self) -> str:
-        return f"<Fit of {self._model!r} to a proof test>"
-
-
-def _choose(model: Model, likelihood: Likelihood, batched: bool) -> Fit:
-    if proof := solve_proof(likelihood, batched):
-        return ProofFit(model, proof)
-    found = solve_each(likelihood, batched)
-    lost = set.intersection(*(set(each.errors) for each in found))
-    errors = {row: why_none(found, row) for row in sorted(lost)}
-    return _chosen(model, Candidates(found, Fit, batched), errors)
-
-
-def _chosen(model: Model, candidates: Candidates, errors: dict[int, str]) -> AutoFit:
-    if (best := candidates[0].fit) is None:
-        raise UnidentifiedError(errors[0])
-    return AutoFit(model, best._solution, candidates, errors)
-
-
-def _likelihood(
-    named: NamedModel,
-    data: Mapping[str, SampleLike],
-    read: Callable[[str, SampleLike], SampleBatch],
-) -> Likelihood:
-    check_roles(named, list(data))
-    samples = {role: read(role, value) for role, value in data.items()}
-    if len({sample.rows for sample in samples.values()}) > 1:
-        counts = ", ".join(f"{role} has {sample.rows}" for role, sample in samples.items())
-        raise InputError(f"Every sample needs one row for each data set, but {counts}.")
-    for role, sample in samples.items():
-        check_support(role, named.roles[role], sample, read is many_samples, data[role])
-    return likelihood_of(named, samples)
-
-
-def fit_one(model: Model, named: NamedModel, data: Mapping[str, SampleLike]) -> Fit:
-    """Fit one data set, or say why there is no fit."""
-    likelihood = _likelihood(named, data, one_sample)
-    if has_auto(model):
-        return _choose(model, likelihood, batched=False)
-    solution = solve(likelihood, batched=False)
-    if solution.errors:
-        raise UnidentifiedError(solution.errors[0])
-    return Fit(model, solution)
-
-
-def fit_by(named: NamedModel, method: str, data: Mapping[str, SampleLike]) -> FittedBy:
-    """Fit one data set by another criterion, without seeking the MLE."""
-    row = METHODS[choice("method", method, [name for name, row in METHODS.items() if row.refits])]
-    if has_auto(named.given):
-        raise InputError(
-            "Auto weighs families by their likelihoods, so it needs fit. Name the family, as in "
-            f"Weibull(), or call fit(...).{method.replace('-', '_')}() for the best candidate."
-        )
-    unknown = np.full((1, len(named.names)), np.nan)
-    unsolved = Solution(_likelihood(named, data, one_sample), Maximum(unknown, unknown, {}), False)
-    found = row.build(unsolved, {})
-    assert isinstance(found, FittedBy)
-    return found
-
-
-def fit_many(model: Model, named: NamedModel, data: Mapping[str, SampleLike]) -> Fit:
-    """Fit one data set a row."""
-    likelihood = _likelihood(named, data, many_samples)
-    return _choose(model, likelihood, True) if has_auto(model) else Fit(model, solve(likelihood))

@@ -1,7 +1,6 @@
 """The numbers of a fit, from which its summary is made."""
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -16,12 +15,16 @@ from standby._mle.thresholds import ABRUPT_END, SMOOTH_END
 from standby._numerics.float64 import TINY
 from standby._reliability.models import Model
 from standby._reliability.quantity import Quantity
+from standby._stored import Stored
 
 
 class Fitted(Methods):
     """All of a `Fit` but its summary."""
 
     _stored_under = ""
+    _model: Model
+    #: The `Candidates`, if the model has an `Auto`.
+    _candidates: Any = None
 
     def __init__(self, model: Model, solution: Solution) -> None:
         self._model, self._solution = model, solution
@@ -34,11 +37,7 @@ class Fitted(Methods):
                 ABRUPT_END,
             )
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {"model": self._model, "solution": self._solution}
-
-    def __setstate__(self, fields: Mapping[str, Any]) -> None:
-        self._model, self._solution = fields["model"], fields["solution"]
+    __getstate__, __setstate__ = Stored.__getstate__, Stored.__setstate__
 
     @property
     def model(self) -> Any:

@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, cast
 
 import numpy as np
 from scipy import special
 
-from standby._api.fit import Fit, fit_by, fit_many, fit_one
+from standby._api.envelope import AutoFit
+from standby._api.fit import Fit
+from standby._api.methods import METHODS
+from standby._api.proof import ProofFit, solve_proof
+from standby._blocks.auto import has_auto
 from standby._blocks.base import Block, require_independent
 from standby._blocks.copulas import Copula
 from standby._blocks.frozen import BlockLike, as_block
@@ -15,13 +19,19 @@ from standby._blocks.laws import at_conditions
 from standby._blocks.node import Binder, evaluate
 from standby._blocks.parameters import MOST_UNITS
 from standby._blocks.reliability import warn_of_caps
-from standby._data.given import SampleLike
+from standby._checks import choice
+from standby._data.given import SampleLike, many_samples, one_sample
+from standby._data.support import check_support
 from standby._distributions.base import Distribution
 from standby._distributions.margin import margin
-from standby._errors import EstimationError, InputError, warn
+from standby._errors import EstimationError, InputError, UnidentifiedError, warn
 from standby._fitting.estimator import FittedBy
+from standby._likelihood.design import likelihood_of
+from standby._likelihood.likelihood import Likelihood, check_roles
 from standby._likelihood.naming import NamedModel
 from standby._mle.cancelled import cancelled
+from standby._mle.search import Maximum
+from standby._mle.solution import Solution, solve
 from standby._reliability.design_point import design_point
 from standby._reliability.models import Chain, Model, Stage, Unloaded
 from standby._reliability.quantities import FAILURE, INDEX, RELIABILITY, REMAINING
@@ -122,7 +132,7 @@ class UserModel(Model):
         >>> sb.StressStrength(sb.Exponential(), 1).fit(unit=[2, 5, 8]).params
         {'unit.rate': 0.2}
         """
-        return _checked(fit_one(self, self._named, data))
+        return _checked(self._fit(data, batched=False))
 
     def fit_by(self, method: str, /, **data: SampleLike) -> FittedBy:
         """Estimate the unknown parameters by another criterion than the likelihood.
@@ -138,7 +148,16 @@ class UserModel(Model):
 
         >>> found = sb.StressStrength(sb.Weibull(), 1).fit_by("spacings", unit=[2, 5, 8, 9])
         """
-        return _checked(fit_by(self._named, method, data))
+        row = METHODS[choice("method", method, [name for name, x in METHODS.items() if x.refits])]
+        if has_auto(self):
+            raise InputError(
+                "Auto weighs families by their likelihoods, so it needs fit. Name the family, as "
+                f"in Weibull(), or call fit(...).{method.replace('-', '_')}() for the best "
+                "candidate."
+            )
+        unknown = np.full((1, len(self.parameters)), np.nan)  # The MLE is not sought.
+        unsolved = Solution(self._likelihood(data, False), Maximum(unknown, unknown, {}), False)
+        return _checked(cast(FittedBy, row.build(unsolved, {})))
 
     def fit_many(self, /, **data: SampleLike) -> Fit:
         """Fit one data set for each row of the samples, at once. Every result is an array.
@@ -148,7 +167,28 @@ class UserModel(Model):
         >>> sb.StressStrength(sb.Exponential(), 1).fit_many(unit=[[2, 8], [1, 3]]).params
         {'unit.rate': array([0.2, 0.5])}
         """
-        return _checked(fit_many(self, self._named, data))
+        return _checked(self._fit(data, batched=True))
+
+    def _fit(self, data: Mapping[str, SampleLike], batched: bool) -> Fit:
+        likelihood = self._likelihood(data, batched)
+        if has_auto(self):
+            proof = solve_proof(likelihood, batched)
+            return ProofFit(self, proof) if proof else AutoFit._choose(self, likelihood, batched)
+        solution = solve(likelihood, batched)
+        if solution.errors and not batched:
+            raise UnidentifiedError(solution.errors[0])
+        return Fit(self, solution)
+
+    def _likelihood(self, data: Mapping[str, SampleLike], batched: bool) -> Likelihood:
+        check_roles(self._named, list(data))
+        read = many_samples if batched else one_sample
+        samples = {role: read(role, value) for role, value in data.items()}
+        if len({sample.rows for sample in samples.values()}) > 1:
+            counts = ", ".join(f"{role} has {sample.rows}" for role, sample in samples.items())
+            raise InputError(f"Every sample needs one row for each data set, but {counts}.")
+        for role, sample in samples.items():
+            check_support(role, self._named.roles[role], sample, batched, data[role])
+        return likelihood_of(self._named, samples)
 
 
 class StressStrength(UserModel, Stage):

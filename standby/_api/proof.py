@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from standby._api.fitted import Fitted
+from standby._api.fit import Fit
 from standby._api.methods import METHODS, Method
 from standby._blocks.auto import has_auto
 from standby._blocks.families import Exponential
@@ -34,13 +34,13 @@ _ONLY_R = (
 )
 
 
-class Proof(Fitted):
-    """All of such a fit but its summary. It has no parameters."""
+class ProofFit(Fit):
+    """The fit of a model with `Auto` to items that were each tried against the load."""
 
     def _gives(self, quantity: Quantity) -> bool:
         return quantity.base is RELIABILITY
 
-    @wraps(Fitted._estimate)
+    @wraps(Fit._estimate)
     def _estimate(self, quantity: Quantity, /, *args: Any, **options: Any) -> Any:
         estimate = super()._estimate if self._gives(quantity) else self._refuse
         return estimate(quantity, *args, **options)
@@ -55,6 +55,9 @@ class Proof(Fitted):
         raise EstimationError(_ONLY_R)
 
     _for_design = _refuse
+
+    def __repr__(self) -> str:
+        return f"<Fit of {self._model!r} to a proof test>"
 
 
 def solve_proof(likelihood: Likelihood, batched: bool) -> Solution | None:

@@ -7,7 +7,6 @@ import numpy as np
 
 from standby._api.analysis import Analysis, Bound, Column, Settings
 from standby._api.conditions import condition_topics, in_use
-from standby._api.envelope import Envelope
 from standby._api.fitted import Fitted
 from standby._api.methods import METHODS
 from standby._arrays import Floats
@@ -49,8 +48,8 @@ def glance(fit: Fitted) -> str:
     rows = [[name, figure(value)] for name, value in fit.params.items()]
     for name, values in _fitted_reliability(fit).items():
         rows.append([name, figure(float(values[0]), RELIABILITY.name)])
-    if isinstance(fit, Envelope):
-        rows.insert(0, ["Best family", fit.candidates[0].name])
+    if fit._candidates:
+        rows.insert(0, ["Best family", fit._candidates[0].name])
     hint = "Call summary() for intervals, other estimators and checks of the fit."
     items: list[str | Literal | Table] = [Literal(repr(fit.model)), Table([["", "MLE"], *rows])]
     return as_html([Section("", [*items, hint])])
@@ -343,7 +342,7 @@ def _batch(fit: Fitted) -> list[Section]:
     rows = [["", "Mean", "SD", "Smallest", "Median", "Largest"]]
     if good:
         # Rows may differ in their best family, and so in what a parameter's name means.
-        params = {} if isinstance(fit, Envelope) else fit.params
+        params = {} if fit._candidates else fit.params
         columns = {name: values[fit.ok] for name, values in params.items()}
         for name, values in (columns | _fitted_reliability(fit)).items():
             kind = RELIABILITY.name if name == "R" else ""
@@ -359,6 +358,6 @@ def _batch(fit: Fitted) -> list[Section]:
         Section("", [f"{good:,} of {count:,} data sets were fitted."]),
         Section("Model", [Literal(repr(fit.model))]),
         Section("MLE over the data sets", [Table(rows)] if rows[1:] else []),
-        Section("Candidates", fit.candidates._items() if isinstance(fit, Envelope) else []),
+        Section("Candidates", fit._candidates._items() if fit._candidates else []),
         Section("Not fitted", failures, alarming=True),
     ]

@@ -63,10 +63,8 @@ def law_tests(solution: Solution, role: str) -> Iterator[tuple[str, LawTest]]:
         n = float(fits[0][1].failures.sum())
         if more > fewer and (factor := (n - (fewer + more) / 2) / n) > 0:
             statistic = 2 * max(high - low, 0.0) * factor
-            yield (
-                name,
-                LawTest(statistic, more - fewer, float(special.chdtrc(more - fewer, statistic))),
-            )
+            pvalue = float(special.chdtrc(more - fewer, statistic))
+            yield name, LawTest(statistic, more - fewer, pvalue)
 
 
 def by_level(block: Block, sample: SampleBatch) -> Labels:

@@ -148,5 +148,5 @@ def of_fit(fit: Fit, analysis: Analysis) -> Wanted:
         yield "Each input's share at the design point.", partial(plots.shares, fit)
     for column in analysis.columns:
         if column.method == "posterior" and (found := column.estimates.get(RELIABILITY)):
-            draw = partial(plots.posterior, fit, settings.prior, confidence_level=settings.level)
+            draw = partial(plots.posterior, column.estimator, confidence_level=settings.level)
             yield "The posterior distribution of R.", partial(draw, interval=str(found.interval))

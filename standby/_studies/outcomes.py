@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from standby._api.fit import Fit, fit_many
+from standby._api.fit import Fit
 from standby._api.models import UserModel
 from standby._arrays import Bools, Floats
 from standby._errors import Doubt, EstimationError, InputError, collecting_warnings, kind_of
@@ -59,7 +59,7 @@ def run_methods(
         with collecting_warnings() as heard:
             try:
                 # A study draws each role itself, so it needs no warning of a factor that cancels.
-                fit = fit or fit_many(model, model._named, data)
+                fit = fit or model._fit(data, batched=True)
                 outcomes = _outcomes(fit, method, quantities, seed, heard, built)
             except (InputError, EstimationError) as error:
                 outcomes = _isolate(model, data, method, quantities, seed, error)

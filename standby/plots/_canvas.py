@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from standby._api.fit import Fit
 from standby._api.models import UserModel
 from standby._errors import InputError
+from standby._mle.estimator import Estimator
 from standby._reliability.quantities import QUANTITIES
 
 if TYPE_CHECKING:
@@ -54,18 +55,19 @@ def panels(count: int) -> "list[Axes]":
 
 
 def require(label: str, value: object, kind: type[_Kind], wanted: str) -> _Kind:
-    """The value, if it is of the right kind."""
+    """The value, if it is of the right kind and not from many data sets."""
     if not isinstance(value, kind):
         raise InputError(f"{label} is of type {type(value).__name__}, but must be {wanted}.")
+    if isinstance(value, Estimator) and value._solution.batched:
+        raise InputError(
+            f"{label} comes from fit_many, but a picture shows one data set. Use `fit`."
+        )
     return value
 
 
 def single_fit(fit: object) -> Fit:
     """A fit of one data set."""
-    checked = require("fit", fit, Fit, "the result of a model's `fit`")
-    if checked._solution.batched:
-        raise InputError("fit comes from fit_many, but a picture shows one data set. Use `fit`.")
-    return checked
+    return require("fit", fit, Fit, "the result of a model's `fit`")
 
 
 def single_model(label: str, subject: object) -> UserModel:

@@ -9,7 +9,6 @@ import numpy as np
 from scipy import special
 
 from standby._api.candidates import Candidate, bounded
-from standby._api.envelope import Envelope
 from standby._api.fit import Fit
 from standby._arrays import Floats
 from standby._blocks.base import Block
@@ -68,7 +67,7 @@ def paper(
         is_several = True
         given = [axes(each) for each in np.ravel(np.array(ax, object))]
     else:
-        is_several = ax is None and isinstance(fit, Envelope)
+        is_several = ax is None and bool(fit._candidates)
         given = panels(len(found)) if ax is None else [axes(ax)]
     drawn = [sheet.draw(each, xlabel) for sheet, each in zip(found, given, strict=False)]
     return drawn if is_several else drawn[0]
@@ -174,13 +173,13 @@ class Sheet:
 def sheets(fit: Fit, role: str | None, level: float, interval: str | None = None) -> list[Sheet]:
     """One for each family that was fitted to a sample. `interval` is that of their bounds."""
     role = sampled_role(fit._solution, role)
-    if not isinstance(fit, Envelope):
+    if not fit._candidates:
         block = fit._solution.named.roles[role]
         name = type(block).__name__ if block._kernels else "The model's own"
         return [Sheet(fit._solution, role, level, f"{name} paper")]
     # With an Auto elsewhere too, several candidates give this sample the same family.
     alike: dict[Block, list[tuple[Candidate, Solution]]] = {}
-    for each in fit.candidates:
+    for each in fit._candidates:
         if each.fit is not None:
             solution = each.fit._solution
             alike.setdefault(solution.named.roles[role], []).append((each, solution))

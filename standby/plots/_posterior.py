@@ -1,9 +1,12 @@
 """The posterior density of a quantity."""
 
+from functools import partial
+
 import numpy as np
 
 from standby._api.fit import Fit
 from standby._arrays import Floats
+from standby._bayes.lindley import Lindley
 from standby._bayes.posterior import Posterior
 from standby._bayes.priors import PriorLike
 from standby._checks import choice
@@ -11,7 +14,7 @@ from standby._errors import EstimationError, InputError
 from standby._mle.estimate import figure
 from standby._reliability.quantities import FAILURE, RELIABILITY, quantity_named
 from standby._reliability.quantity import Quantity
-from standby.plots._canvas import BLUE, GREY, LABELS, RED, SCALES, Axes, axes, finish, single_fit
+from standby.plots._canvas import BLUE, GREY, LABELS, RED, SCALES, Axes, axes, finish, require
 
 _POINTS = 160
 #: Nearer to one than this, values of R are too coarse in float64 to draw.
@@ -54,23 +57,22 @@ def posterior(
     """
     chosen = quantity_named(quantity)
     choice("scale", scale, SCALES)
-    if isinstance(fit, Posterior):
-        fit, prior = _origin(fit, prior)
-    found = single_fit(fit).posterior(prior)
-    if (
-        chosen.is_probability
-        and 1 - getattr(found, quantity)(confidence_level=_SHOWN).high < _CLOSEST
-    ):
+    if not isinstance(fit, Posterior):
+        fit = require("fit", fit, Fit, "the result of a model's `fit`").posterior(prior)
+    elif prior is not None:
+        raise InputError("A posterior has its prior already. Leave prior out, or give the fit.")
+    found = require("fit", fit, Posterior, "a posterior")
+    if chosen.is_probability and 1 - found._estimate(chosen, None, _SHOWN).high < _CLOSEST:
         other = FAILURE if chosen is RELIABILITY else RELIABILITY
-        chosen = other if getattr(found, other.name)().value < _TINY else chosen
-    estimate_of = getattr(found, chosen.name)
+        chosen = other if found._estimate(other).value < _TINY else chosen
+    estimate_of = partial(found._estimate, chosen)
     estimate = estimate_of(interval, confidence_level)
-    wide = estimate_of(confidence_level=max(_SHOWN, (1 + estimate.confidence_level) / 2))
+    wide = estimate_of(confidence_level=max(_SHOWN, (1 + confidence_level) / 2))
     middle = estimate_of(confidence_level=0.5)
     ends = np.array([wide.low, wide.high])
     piled_up = middle.high - middle.low < _PILED_UP * np.ptp(ends)
     log = scale == "log" or (scale == "auto" and piled_up)
-    lindley = _lindley(fit, prior, chosen)
+    lindley = _lindley(found, chosen)
 
     edges = _edges(chosen, ends, log)
     centres = (edges[1:] + edges[:-1]) / 2
@@ -102,18 +104,9 @@ def posterior(
     return finish(ax, LABELS[chosen.name], f"Posterior density{of}")
 
 
-def _origin(found: Posterior, prior: PriorLike) -> tuple[Fit, PriorLike]:
-    """The fit and the prior behind a posterior, which Lindley's value needs."""
-    if prior is not None:
-        raise InputError("A posterior has its prior already. Leave prior out, or give the fit.")
-    named, joint = found._solution.named, found._prior
-    by_name = {named.names[index]: each for index, each in joint.given.items()}
-    return Fit(named.model, found._solution), "moment" if joint.is_moment else by_name or None
-
-
-def _lindley(fit: Fit, prior: PriorLike, quantity: Quantity) -> float | None:
+def _lindley(found: Posterior, quantity: Quantity) -> float | None:
     try:
-        return float(getattr(fit.lindley(prior), quantity.name)())
+        return float(Lindley(found._solution, **found._arguments)._estimate(quantity))
     except EstimationError:
         return None
 

@@ -5,7 +5,6 @@ import numpy as np
 from standby._arrays import Floats
 from standby._bayes.mcmc import MCMC
 from standby._checks import choice
-from standby._errors import InputError
 from standby.plots._canvas import COLOURS, LABELS, Axes, axes, finish, literal, require
 
 #: More chains or draws than these hide one another.
@@ -27,8 +26,6 @@ def trace(mcmc: MCMC, name: str | None = None, *, ax: "Axes | None" = None) -> "
     >>> ax = sb.plots.trace(fit.mcmc(rng=1))
     """
     require("mcmc", mcmc, MCMC, "the result of a fit's `mcmc`")
-    if mcmc._solution.batched:
-        raise InputError("mcmc comes from fit_many, but a picture shows one data set. Use `fit`.")
     draws = mcmc.draws
     chains = len(next(iter(draws.values())))
     title = f"{_MOST_CHAINS} of {chains} chains" if chains > _MOST_CHAINS else ""
