@@ -10,14 +10,12 @@ from numpy.typing import ArrayLike
 
 from standby._arrays import Bools, Floats, Real
 from standby._bayes.existence import Expectations, no_estimate
-from standby._bayes.log_posterior import LogPosterior
 from standby._bayes.priors import JointPrior
 from standby._bayes.tilted import far_mean
 from standby._bayes.weighted_sample import WeightedSample
 from standby._checks import choice
 from standby._mle.estimate import Estimate, Request
 from standby._mle.estimator import IntervalEstimator
-from standby._numerics.accuracy import ROUGH, computing
 from standby._reliability.losses import Loss, check_loss
 from standby._reliability.quantities import quantity_named
 from standby._reliability.quantity import Quantity
@@ -139,10 +137,9 @@ class SampleEstimator(IntervalEstimator, Generic[_Sample]):
         # Totals have several peaks, and a threshold has no smooth one.
         can_follow = self._follows_loss and not (likelihood.symmetries or likelihood.thresholds)
         for row in np.flatnonzero(unsettled & can_follow).tolist():
-            one, prior = solution.one(row), self._prior.take([row])
-            with computing(ROUGH, quiet=True):
-                whole = LogPosterior(one.likelihood, one.likelihood.everything, prior)
-                far = loss._back(np.array([far_mean(one, whole, quantity, loss)]))
+            mean = far_mean(solution.one(row), self._prior.take([row]), quantity, loss)
+            with np.errstate(all="ignore"):
+                far = loss._back(np.array([mean]))
             if loss._tilt(quantity, far, median[[row]])[0] > _CLEAR_TILT:
                 value[row], unsettled[row] = far[0], False
         solution.doubt(

@@ -87,9 +87,7 @@ class Expectations:
         found = self.diverges(quantity, lambda linked: loss._rate * loss._scaled(quantity, linked))
         if len(rows := np.flatnonzero(found)) and not self._solution.likelihood.thresholds:
             some, prior = self._solution.some(rows), self._prior.take(rows)
-            with computing(ROUGH, quiet=True):
-                whole = LogPosterior(some.likelihood, some.likelihood.everything, prior)
-                found[rows] = ~has_far_peak(some, whole, quantity, loss)
+            found[rows] = ~has_far_peak(some, prior, quantity, loss)
         return found
 
     def _plainly_has_moment(self, quantity: Quantity, power: int) -> bool:
@@ -129,7 +127,7 @@ class Expectations:
                     parts.append(
                         follow_ridges(here, mode, np.arange(here.size), _DEPTH, close=True)
                     )
-            traced.append(_joined(parts))
+            traced.append(Ridges(*map(np.concatenate, zip(*parts, strict=True))))
         for place, group in enumerate(solution.likelihood.groups):
             theta = modes[:, None, None] + 0 * traced[place].heights[..., None]
             theta[..., group.indices] = traced[place].theta
@@ -146,18 +144,6 @@ class Expectations:
                     self._solution, quantity, ridges.theta[reached], accuracy
                 )
         return self._links[quantity]
-
-
-def _joined(parts: list[Ridges]) -> Ridges:
-    """The ridges of several batches of data sets, with NaN after those that have fewer stations."""
-    most = max(part.heights.shape[2] for part in parts)
-
-    def padded(values: Floats) -> Floats:
-        widths = [(0, (most - values.shape[2]) * (axis == 2)) for axis in range(values.ndim)]
-        return np.pad(values, widths, constant_values=np.nan)
-
-    fields = zip(*(part[1:] for part in parts), strict=True)
-    return Ridges(parts[0].places, *(np.concatenate([*map(padded, each)]) for each in fields))
 
 
 def surely_exists(quantity: Quantity, loss: Loss | None) -> bool:

@@ -94,32 +94,26 @@ class Lindley(Approximation):
                 "batches is estimated as 0. Use `posterior`."
             )
         self._solution, self._prior = solution, JointPrior(solution.likelihood, prior)
-        self._everything = solution.likelihood.everything
-        shape = solution.theta.shape
+        likelihood, shape = solution.likelihood, solution.theta.shape
+        everything = likelihood.everything
         with computing():
             self._theta = self._likelier_labels(solution.theta)
             if choice("about", about, ("mle", "mode")) == "mode":
-                log_posterior = LogPosterior(
-                    solution.likelihood, self._everything, self._prior, jacobian=False
-                )
-                self._theta = self._mode(log_posterior)
+                log_posterior = LogPosterior(likelihood, everything, self._prior, jacobian=False)
+                self._theta, self._log_prior = self._mode(log_posterior), LOG_ONE
                 expansion = log_posterior.of_parameters(variables(self._theta, 3), 3)
-                self._log_prior = LOG_ONE
             else:
                 theta = variables(self._theta, 3)
+                self._log_prior = self._prior.log_density(theta, everything.indices, 1)
                 if self._theta is solution.theta:
                     expansion = solution.log_likelihood(3)
                 else:
-                    expansion = solution.likelihood.log(self._everything, theta, 3)
-                self._log_prior = self._prior.log_density(theta, self._everything.indices, 1)
-            at_mle = self._theta is solution.theta
+                    expansion = likelihood.log(everything, theta, 3)
+            self._expansion, at_mle = expansion, self._theta is solution.theta
             self._sigma = solution.covariance if at_mle else inverse(-expansion.dense(2, *shape))
             self._sigma = np.where(solution.regularity.on_edge[:, None, None], np.nan, self._sigma)
             # The result is the same in a parameter or in its log, once the prior has the Jacobian.
-            self._expansion, rho = (
-                expansion,
-                self._log_prior.dense(1, *shape) + solution.named.is_logged,
-            )
+            rho = self._log_prior.dense(1, *shape) + solution.named.is_logged
             pull = formula.pull(L=expansion.dense(3, *shape), rho=rho, sigma=self._sigma)
             self._shift = formula.shift(pull=pull, sigma=self._sigma)
             self._distance = formula.distance(pull=pull, shift=self._shift)
@@ -160,7 +154,7 @@ class Lindley(Approximation):
         """Totals fit either labelling of two parts, so the prior chooses."""
 
         def height(point: Floats) -> Floats:
-            return self._prior.log_density(variables(point, 0), self._everything.indices, 0).value
+            return self._prior.log_density(variables(point, 0), range(theta.shape[1]), 0).value
 
         most = MOST_LABELLINGS if self._prior.given else 1
         for swapped in self._solution.likelihood.labellings(theta, most)[1:]:

@@ -138,15 +138,12 @@ def _joined(modes: Modes, others: Modes) -> Modes:
 
 def _bulks(log_posterior: LogPosterior, theta: Floats) -> tuple[Floats, Floats]:
     """For each data set, one centre in place of its modes, and a root of its covariance."""
-    found = [
-        _bulk_without_derivatives(log_posterior.take([row]), own[None])
-        for row, own in enumerate(theta)
-    ]
+    found = (_bulk(log_posterior.take([row]), own[None]) for row, own in enumerate(theta))
     centres, roots = map(np.array, zip(*found, strict=True))
     return centres, roots
 
 
-def _bulk_without_derivatives(log_posterior: LogPosterior, theta: Floats) -> tuple[Floats, Floats]:
+def _bulk(log_posterior: LogPosterior, theta: Floats) -> tuple[Floats, Floats]:
     """The centre of one data set's posterior and a root of its covariance, near a row theta.
 
     A threshold inside an integral moves its limits, which derivatives do not show. The first

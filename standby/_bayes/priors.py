@@ -24,17 +24,19 @@ class _Prior(Stored):
     _kernel: ClassVar[str]
     #: Its own range. It can be cut to a narrower one, but as the prior for all it takes only this.
     _domain: ClassVar[Domain]
+    #: The least value of each of its two numbers.
+    _least: ClassVar[tuple[float, float]] = 0, 0
 
     @classmethod
     def _covers(cls, domain: Domain) -> bool:
         return cls._domain.lower <= domain.lower and domain.upper <= cls._domain.upper
 
-    def _check(self, **least: float) -> None:
-        for field in fields(self):
+    def __post_init__(self) -> None:
+        for field, least in zip(fields(self), self._least, strict=True):
             label = f"{type(self).__name__}: {field.name}"
             value = finite_number(label, getattr(self, field.name))
-            if value < least.get(field.name, -np.inf):
-                wanted = "positive" if least[field.name] else "zero or positive"
+            if value < least:
+                wanted = "positive" if least else "zero or positive"
                 raise InputError(f"{label} is {value:g}, but must be {wanted}.")
             object.__setattr__(self, field.name, value)
 
@@ -57,9 +59,6 @@ class GammaPrior(_Prior):
     _kernel = "gamma_prior"
     _domain = POSITIVE
 
-    def __post_init__(self) -> None:
-        self._check(shape=0, rate=0)
-
 
 @dataclass(frozen=True)
 class NormalPrior(_Prior):
@@ -77,9 +76,7 @@ class NormalPrior(_Prior):
     sd: float
     _kernel = "normal_prior"
     _domain = REAL
-
-    def __post_init__(self) -> None:
-        self._check(sd=1e-300)
+    _least = -np.inf, 1e-300
 
 
 @dataclass(frozen=True)
@@ -98,9 +95,6 @@ class BetaPrior(_Prior):
     b: float
     _kernel = "beta_prior"
     _domain = UNIT
-
-    def __post_init__(self) -> None:
-        self._check(a=0, b=0)
 
 
 #: None or "default", "noninformative", "moment", one prior for all, or priors by parameter name.

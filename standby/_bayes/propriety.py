@@ -95,31 +95,23 @@ def _has_a_ridge(solution: Solution, group: Group, prior: JointPrior) -> bool:
 
 def why_improper(solution: Solution, prior: JointPrior) -> str | None:
     """The start of a message, if there is a way to infinity along which it does not fall."""
+    likelihood = solution.likelihood
+    start = f"The posterior is improper under {prior}: the likelihood levels off as"
     for term in solution.regularity.batches:
         # The mean drifts with the spread along this ridge, so the search below would miss it.
-        if (
-            term.spreads
-            and not prior.given
-            and term.layout(solution.likelihood.samples).failing == 1
-        ):
+        if term.spreads and not prior.given and term.layout(likelihood.samples).failing == 1:
             return f"One batch has all the failures, so nothing bounds {term.between.name} above"
-    for group in solution.likelihood.groups:
-        if _is_plainly_proper(solution.likelihood, group, prior):
+    for group in likelihood.groups:
+        if _is_plainly_proper(likelihood, group, prior):
             continue
         index = group.indices[0]
         # The search below follows only logarithms, and would miss a location.
         if (edge := solution.edges[0, index]) and solution.named.domains[index] != POSITIVE:
-            return (
-                f"The posterior is improper under {prior}: the likelihood levels off as "
-                f"{solution.named.names[index]} {'grows' if edge > 0 else 'shrinks'}"
-            )
+            return f"{start} {solution.named.names[index]} {'grows' if edge > 0 else 'shrinks'}"
         with computing(ROUGH, quiet=True):
-            if way := _level_direction(solution, group, prior) or _level_ridge(
-                solution, group, prior
-            ):
-                return (
-                    f"The posterior is improper under {prior}: the likelihood levels off as {way}"
-                )
+            way = _level_direction(solution, group, prior) or _level_ridge(solution, group, prior)
+        if way:
+            return f"{start} {way}"
     return None
 
 
@@ -183,7 +175,7 @@ def _level_ridge(solution: Solution, group: Group, prior: JointPrior) -> str | N
     v = np.where(is_logged, ends, log_posterior.coordinates.of(ends))
     # Coordinates say which parameters run off, but may point the other way.
     moves = np.abs(np.diff(np.where(log_posterior.coordinates.is_log, v, np.arcsinh(v)), axis=0))[0]
-    notable = moves >= _NOTABLE * moves[ridges.places[best]]
+    notable = moves >= _NOTABLE * moves[places[best // 2]]
     return _in_words(solution, group, np.sign(ends[1] - ends[0]) * notable)
 
 

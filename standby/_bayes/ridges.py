@@ -44,10 +44,11 @@ _ACROSS = np.arange(-4.0, 11.0)
 
 
 class Ridges(NamedTuple):
-    """Stations on the axes (data set, ridge, station). Each ridge's are first, and NaN follows."""
+    """Stations on the axes (data set, ridge, station). Each ridge's are first, and NaN follows.
 
-    #: For each ridge, the place of the coordinate that it follows.
-    places: Ints
+    A coordinate has two ridges, one each way.
+    """
+
     distances: Floats
     #: Log marginal densities, less the highest of that coordinate.
     heights: Floats
@@ -140,12 +141,11 @@ def follow_ridges(
         if not len(rows := rows[~(ended | (lost | (paths.distance >= _FARTHEST))[rows])]):
             break
 
-    used = max(paths.count.max(), 1)
-    shape = len(start), 2 * len(places), used
-    theta = each.repeated(used).coordinates.theta(paths.points[:, :used].reshape(-1, each.size))
+    shape, points = (len(start), 2 * len(places), _MOST_TRIES), paths.points.reshape(-1, each.size)
+    owners = np.repeat(np.arange(len(top)), _MOST_TRIES)
+    theta = each.coordinates.take(owners).theta(points).reshape(*shape, -1)
     heights = paths.heights - np.repeat(top.reshape(-1, 2).max(axis=1), 2)[:, None]
-    distances, heights = (values[:, :used].reshape(shape) for values in (paths.distances, heights))
-    return Ridges(np.repeat(places, 2), distances, heights, theta.reshape(*shape, -1))
+    return Ridges(paths.distances.reshape(shape), heights.reshape(shape), theta)
 
 
 def _across(

@@ -51,10 +51,8 @@ class TierneyKadane(Approximation):
             labellings = np.stack(likelihood.labellings(solution.theta, MOST_LABELLINGS), axis=1)
             each = whole.repeated(labellings.shape[1])
             modes = peak_of(each, each.coordinates.starts(labellings.reshape(-1, solution.size)))
-            found = (
-                ~np.isnan(modes.height).reshape(solution.rows, -1)
-                & solution.regularity.smooth[:, None]
-            )
+            found = ~np.isnan(modes.height).reshape(solution.rows, -1)
+            found &= solution.regularity.smooth[:, None]
             found &= ~_repeats(modes, found)
         self._improper = self._warn_if_improper()
         self._modeless = self._give_up(
@@ -86,14 +84,9 @@ class TierneyKadane(Approximation):
             "posterior, has no peak inside the range of the parameters. Its expectation may not "
             "exist.",
         )
-        return self._judged(
-            quantity,
-            loss,
-            rule._back(mean),
-            (skew > _MOST_SKEW, "a peak that is too far from normal to trust"),
-            error,
-            peakless | self._modeless,
-        )
+        weakness = skew > _MOST_SKEW, "a peak that is too far from normal to trust"
+        given_up = peakless | self._modeless
+        return self._judged(quantity, loss, rule._back(mean), weakness, error, given_up)
 
     def _exponential_mean(
         self, quantity: Quantity, rule: Loss, rate: float

@@ -1,6 +1,6 @@
 """A posterior times exp(rate * scale of a quantity), whose integral gives an expectation.
 
-Everything here runs inside `computing`.
+Peaks are found inside `computing`.
 """
 
 from typing import NamedTuple
@@ -11,9 +11,11 @@ from scipy import special
 from standby._arrays import Bools, Floats, Ints
 from standby._bayes.importance import importance_sample, sobol_points, student
 from standby._bayes.log_posterior import LogPosterior
+from standby._bayes.priors import JointPrior
 from standby._bayes.weighted_sample import linked_at
 from standby._mle.solution import Solution
 from standby._numerics import jets
+from standby._numerics.accuracy import ROUGH, computing
 from standby._numerics.jets import Jet
 from standby._numerics.matrices import inverse
 from standby._numerics.newton import Objective, expand, maximise
@@ -68,12 +70,12 @@ class Tilt:
     """A quantity on the scale of a loss, in the coordinates of all of a model's parameters."""
 
     def __init__(self, log_posterior: LogPosterior, quantity: Quantity, loss: Loss) -> None:
-        self._log_posterior, self._quantity, self._loss = log_posterior, quantity, loss
+        self.log_posterior, self._quantity, self._loss = log_posterior, quantity, loss
 
     def scale(self, v: Floats, rows: Ints) -> Jet:
         """Its value and two derivatives, at a point for each of some data sets."""
-        named = self._log_posterior.likelihood.named
-        parameters = self._log_posterior.take(rows).coordinates.parameters(v, 2)
+        named = self.log_posterior.likelihood.named
+        parameters = self.log_posterior.take(rows).coordinates.parameters(v, 2)
         theta = np.hstack([each.value for each in parameters])
         linked = self._quantity.linked(named.model, named.at(theta, 2), 2).filled((len(v), 1))
         return jets.chain(self._loss._scale(self._quantity, linked, 2).terms, parameters, 2)
@@ -84,20 +86,24 @@ class Tilt:
         def tilt(v: Floats, rows: Ints) -> Jet:
             return (self.scale(v, rows) - centre[rows, None]) * rates[rows, None]
 
-        return peak_of(self._log_posterior, start, tilt)
+        return peak_of(self.log_posterior, start, tilt)
 
 
-def _both_peaks(tilt: Tilt, log_posterior: LogPosterior, theta: Floats, rate: float) -> list[Peak]:
-    bulk = peak_of(log_posterior, log_posterior.coordinates.starts(theta))
-    return [bulk, tilt.peak(bulk.point, np.full(len(theta), rate), np.zeros(len(theta)))]
+def _both_peaks(
+    solution: Solution, prior: JointPrior, quantity: Quantity, loss: Loss
+) -> tuple[Tilt, Peak, Peak]:
+    """The tilt of a loss, the peak of the posterior, and that of the tilted posterior."""
+    whole = LogPosterior(solution.likelihood, solution.likelihood.everything, prior)
+    tilt, rates = Tilt(whole, quantity, loss), np.full(solution.rows, loss._rate)
+    bulk = peak_of(whole, whole.coordinates.starts(solution.theta))
+    return tilt, bulk, tilt.peak(bulk.point, rates, np.zeros(solution.rows))
 
 
-def has_far_peak(
-    solution: Solution, log_posterior: LogPosterior, quantity: Quantity, loss: Loss
-) -> Bools:
+@computing(ROUGH, quiet=True)
+def has_far_peak(solution: Solution, prior: JointPrior, quantity: Quantity, loss: Loss) -> Bools:
     """For each data set, whether a steep loss only moves the integrand's peak into a tail."""
-    tilt, rows = Tilt(log_posterior, quantity, loss), np.arange(solution.rows)
-    bulk, tilted = _both_peaks(tilt, log_posterior, solution.theta, loss._rate)
+    tilt, bulk, tilted = _both_peaks(solution, prior, quantity, loss)
+    log_posterior, rows = tilt.log_posterior, np.arange(solution.rows)
     falls = np.zeros(solution.rows, bool)
     for multiple in _BEYOND:
         v = bulk.point + multiple * (tilted.point - bulk.point)
@@ -106,17 +112,15 @@ def has_far_peak(
     return falls & (log_posterior.heights(tilted.point) < bulk.height - _FAR)
 
 
-def far_mean(
-    solution: Solution, log_posterior: LogPosterior, quantity: Quantity, loss: Loss
-) -> float:
+@computing(ROUGH, quiet=True)
+def far_mean(solution: Solution, prior: JointPrior, quantity: Quantity, loss: Loss) -> float:
     """One data set's exponential mean, where the loss puts its weight far out in a tail.
 
     Each of the two integrals is an importance sample round its own peak, from the same Sobol
     points of Student's t. The result is NaN if either peak is missing or far from normal.
     """
-    coordinates, rate = log_posterior.coordinates, loss._rate
-    tilt = Tilt(log_posterior, quantity, loss)
-    bulk, tilted = _both_peaks(tilt, log_posterior, solution.theta, rate)
+    tilt, bulk, tilted = _both_peaks(solution, prior, quantity, loss)
+    log_posterior, rate = tilt.log_posterior, loss._rate
     if np.isnan(bulk.height + tilted.height).any():
         return np.nan
     z, integrals = student(sobol_points(log_posterior.size, _POINTS)), []
@@ -125,7 +129,7 @@ def far_mean(
         v, logs = importance_sample(log_posterior, peak.point, root, z)
         logs += peak.log_width
         if peak is tilted:
-            linked = linked_at(solution, quantity, coordinates.theta(v))
+            linked = linked_at(solution, quantity, log_posterior.coordinates.theta(v))
             logs += rate * loss._scaled(quantity, linked)
         logs = np.where(np.isnan(logs), -np.inf, logs)
         weights = special.softmax(logs)

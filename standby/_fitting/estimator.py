@@ -1,5 +1,6 @@
 """What the fits by other criteria share. Each has `_maximum` to write."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from copy import copy
 from dataclasses import replace
@@ -165,28 +166,16 @@ class FittedBy(Estimator):
         solution, request = self._solution, Request.checked(confidence_level, bound)
         name = RESAMPLED[0] if interval in (None, "default") else interval
         name = choice("interval", name, RESAMPLED)
-        value = self._values(quantity)
-        for why in dict.fromkeys(solution.errors.values()):
-            count = list(solution.errors.values()).count(why)
+        value = quantity.unlink(solution.linked(quantity, 0).value[:, 0])
+        for why, count in Counter(solution.errors.values()).items():
             warn(Doubt(why, (count, len(solution.ok)), is_fatal=True))
         if isinstance(replications, int | np.integer) and replications == 0:
             return solution.estimate(quantity, self._name, value)
         limits, doubtful = np.full((solution.rows, 2), np.nan), np.zeros(solution.rows, bool)
         if solution.ok.any():
-            _, limits, doubtful = quantile_limits(
-                name,
-                self._item_by_item,
-                quantity,
-                request,
-                replications,
-                rng,
-                self._search,
-                _STEADY,
-            )
+            asked = self._item_by_item, quantity, request, replications, rng
+            _, limits, doubtful = quantile_limits(name, *asked, self._search, _STEADY)
         return solution.estimate(quantity, self._name, value, None, limits, name, request, doubtful)
-
-    def _values(self, quantity: Quantity) -> Floats:
-        return quantity.unlink(self._solution.linked(quantity, 0).value[:, 0])
 
     def summary(
         self,

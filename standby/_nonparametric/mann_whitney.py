@@ -1,15 +1,14 @@
 """The Mann-Whitney estimate: every system's strength against every stress."""
 
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 from scipy import special
 
-from standby._arrays import Floats
+from standby._arrays import Floats, Ints
 from standby._blocks.base import Block
 from standby._checks import choice
 from standby._errors import EstimationError, warn
@@ -19,21 +18,16 @@ from standby._mle.solution import Solution
 from standby._nonparametric.quantiles import quantile_limit, sample_quantile
 from standby._nonparametric.systems import Counted, Recipe
 from standby._numerics.binomial import clopper_pearson
+from standby._numerics.rows import alike
 from standby._reliability.marginal import OfBlock
 from standby._reliability.models import Unloaded
 from standby._reliability.quantities import RELIABILITY, REMAINING
 from standby._reliability.quantity import Quantity
 
+#: For each row: an estimate, its standard error, and its two limits.
+_Found = tuple[Floats, Floats, Floats]
 #: Student's distribution is normal with so many degrees of freedom. They stand in for 0/0 too.
 _MOST_FREEDOM = 1e9
-
-
-class _Found(NamedTuple):
-    """For each row: an estimate, its standard error, and its two limits."""
-
-    value: Floats
-    se: Floats
-    limits: Floats
 
 
 class Nonparametric(IntervalEstimator):
@@ -67,7 +61,7 @@ class Nonparametric(IntervalEstimator):
 
     def _sorted(
         self, blocks: Sequence[Block], sides: list[list[Recipe]], is_paired: bool = False
-    ) -> list[tuple[list[int], list[Counted]]]:
+    ) -> list[tuple[Ints, list[Counted]]]:
         """For each pattern of counts: its rows, and each block's values, sorted along them."""
         samples, batches = self._solution.likelihood.samples, []
         used = [role for side in sides for recipe in side for role in recipe.needs]
@@ -95,10 +89,8 @@ class Nonparametric(IntervalEstimator):
                     )
         widths = {role: samples[role].width for role in used}
         tables = {role: samples[role].side_by_side() for role in used}
-        alike = defaultdict[bytes, list[int]](list)
-        for row, counts in enumerate(np.hstack([counts for _, counts in tables.values()])):
-            alike[counts.tobytes()].append(row)
-        for rows in alike.values():
+        patterns = np.hstack([counts for _, counts in tables.values()])
+        for rows in alike(pattern.tobytes() for pattern in patterns).values():
             data = {
                 role: Counted(values[rows][:, kept], counts[rows[:1]][:, kept])
                 for role, (values, counts) in tables.items()
@@ -132,14 +124,6 @@ class Nonparametric(IntervalEstimator):
         found = solution.estimate(quantity, "nonparametric", value, None, limits, name, request)
         return replace(found, assuming="log-concave tails") if is_extrapolated else found
 
-    def _by_row(self, function: Callable[[Counted, Counted], _Found]) -> _Found:
-        count = self._solution.rows
-        value, se, limits = np.empty(count), np.empty(count), np.empty((count, 2))
-        with np.errstate(all="ignore"):
-            for rows, (strength, stress) in self._batches:
-                value[rows], se[rows], limits[rows] = function(strength, stress)
-        return _Found(value, se, limits)
-
     def _with_interval(
         self, quantity: Quantity, interval: str | None, request: Request
     ) -> Estimate:
@@ -152,19 +136,23 @@ class Nonparametric(IntervalEstimator):
         if is_binomial := quantity.is_probability and any(self._is_fixed):
             name = "exact"
         choice("interval", interval or name, [name])
-        if is_binomial:
-            found = self._by_row(lambda x, y: _share(x, y, quantity.sign > 0, request))
-        elif quantity.is_probability:
-            found = self._by_row(
-                lambda x, y: _chance(x, y, request) if quantity.sign > 0 else _chance(y, x, request)
-            )
-        else:
-            found = self._by_row(lambda x, y: _remaining(x, y, request, self._is_fixed))
+        value, se = np.empty((2, solution.rows))
+        limits, survives = np.empty((solution.rows, 2)), quantity.sign > 0
+        for rows, (x, y) in self._batches:
+            with np.errstate(all="ignore"):
+                if is_binomial:
+                    found = _share(x, y, survives, request)
+                elif quantity.is_probability:
+                    found = _chance(x, y, request) if survives else _chance(y, x, request)
+                else:
+                    found = _remaining(x, y, request, self._is_fixed)
+            value[rows], se[rows], limits[rows] = found
+        if not quantity.is_probability:
             reason = "No strength in the data exceeds a stress, so they show no remaining strength."
-            if not solution.batched and np.isnan(found.value[0]):
+            if not solution.batched and np.isnan(value[0]):
                 raise EstimationError(reason)
-            solution.doubt(np.isnan(found.value), reason)
-        return solution.estimate(quantity, "nonparametric", *found, name, request)
+            solution.doubt(np.isnan(value), reason)
+        return solution.estimate(quantity, "nonparametric", value, se, limits, name, request)
 
 
 def _paired(solution: Solution) -> tuple[str, ...]:
@@ -246,10 +234,8 @@ def _chance(winner: Counted, loser: Counted, request: Request) -> _Found:
         / (2 * other.size)
         for one, other in ((winner, loser), (loser, winner))
     )
-    (value, of_wins), (rest, of_losses) = (
-        _moments(wins, winner.counts),
-        _moments(losses, loser.counts),
-    )
+    value, of_wins = _moments(wins, winner.counts)
+    rest, of_losses = _moments(losses, loser.counts)
     variance = of_wins / max(n - 1, 1) + of_losses / max(m - 1, 1)
     # No distributions give a variance above R (1 - R) / min(n, m) (Birnbaum and Klose, 1957).
     worst = 1 / min(n, m)
@@ -265,7 +251,7 @@ def _chance(winner: Counted, loser: Counted, request: Request) -> _Found:
     closed = np.isinf(request.scores) | ((spread == 0) & (np.sign(z) == 2 * p - 1))
     limits = np.where(closed, request.scores > 0, limits)
     se = np.sqrt(variance if min(n, m) > 1 else value * rest)
-    return _Found(value, se, limits)
+    return value, se, limits
 
 
 def _share(strength: Counted, stress: Counted, survives: bool, request: Request) -> _Found:
@@ -275,7 +261,7 @@ def _share(strength: Counted, stress: Counted, survives: bool, request: Request)
     n = strength.size * stress.size
     limits = clopper_pearson(count, n, request.probabilities, request.scores > 0)
     value = count[:, 0] / n
-    return _Found(value, np.sqrt(value * (1 - value) / n), limits)
+    return value, np.sqrt(value * (1 - value) / n), limits
 
 
 def _margins(upper: Floats, lower: Counted) -> tuple[Floats, Floats]:
@@ -310,4 +296,4 @@ def _remaining(
     scores = special.stdtrit(freedom[:, None], request.probabilities)
     endless = np.isinf(request.scores) | np.isinf(error)[:, None]
     steps = np.where(endless, np.copysign(np.inf, request.scores), scores * error[:, None])
-    return _Found(value, value * error, value[:, None] * np.exp(steps))
+    return value, value * error, value[:, None] * np.exp(steps)

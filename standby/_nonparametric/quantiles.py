@@ -44,14 +44,12 @@ def quantile_limit(sample: Counted, q: float, below: float) -> tuple[Floats, boo
 
 def _of_rank(sample: Counted, rank: float) -> Floats:
     places = (np.cumsum(sample.counts, axis=1) < rank).sum(axis=1, keepdims=True)
-    return np.take_along_axis(sample.values, np.minimum(places, sample.counts.shape[1] - 1), 1)[
-        :, 0
-    ]
+    places = np.minimum(places, sample.counts.shape[1] - 1)
+    return np.take_along_axis(sample.values, places, 1)[:, 0]
 
 
 def _deepest_rank(n: int, q: float, level: float) -> int:
     """The greatest rank whose value is below the quantile with at least that chance, or else 0."""
-
     return bisect(range(1, n + 1), False, key=lambda r: special.betainc(r, n + 1 - r, q) < level)
 
 

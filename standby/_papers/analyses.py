@@ -32,9 +32,8 @@ _SPARE_RATES = (0.2909, 0.29085, 0.29095)
 def fluid_tests(table: str, settings: Settings) -> Recomputed:
     """Whether the insulating fluid data are exponential."""
     parts = datasets.insulating_fluid("parts")
-    return _tests(
-        table, settings, {"X": parts["active"], "Y": parts["spare"], "T": parts["stress"]}
-    )
+    samples = {"X": parts["active"], "Y": parts["spare"], "T": parts["stress"]}
+    return _tests(table, settings, samples)
 
 
 def steel_tests(table: str, settings: Settings) -> Recomputed:
@@ -51,9 +50,8 @@ def _tests(table: str, settings: Settings, samples: _Samples) -> Recomputed:
         name: fit.goodness_of_fit(settings.seed_for(name), replications=count)["stress"]
         for name, fit in fits.items()
     }
-    recomputed = Recomputed(
-        remarks=[f"Our p-values refit the rate in {count:,} bootstrap samples."]
-    )
+    remark = f"Our p-values refit the rate in {count:,} bootstrap samples."
+    recomputed = Recomputed(remarks=[remark])
     for row, printed in settings.each(printed_rows(table, 2)):
         name, figure = row["data"], row["figure"]
         if name not in fits:

@@ -2,7 +2,7 @@
 
 import csv
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import cache
@@ -66,7 +66,7 @@ class Recomputed:
     remarks: list[str] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Note:
     """Why some figures differ from the printed ones, or are absent."""
 
@@ -74,17 +74,14 @@ class Note:
     text: str
     erratum: bool = False
     #: Patterns for "table/row/method/statistic".
-    covers: tuple[str, ...] = ()
+    covers: Sequence[str] = ()
 
 
 @cache
 def notes() -> dict[str, Note]:
     """The notes by name. The first that covers an entry is the one that applies."""
     found = tomllib.loads((_FOLDER / "notes.toml").read_text(encoding="utf-8"))
-    return {
-        name: Note(name, note["text"], note.get("erratum", False), tuple(note.get("covers", ())))
-        for name, note in found.items()
-    }
+    return {name: Note(name, **note) for name, note in found.items()}
 
 
 def verdict(table: str, entry: Entry) -> tuple[str, Note | None]:

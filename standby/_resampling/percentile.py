@@ -102,9 +102,8 @@ def quantile_limits(
     values, slopes = linked.value[:, 0], linked.dense(1, solution.rows, solution.size)
     limits, noise = np.full((solution.rows, 2), np.nan), np.zeros(solution.rows)
     se, lost = np.full(solution.rows, np.nan), np.zeros(solution.rows, int)
-    usable = (
-        ~np.isnan(values) & solution.ok.any() & (interval != "bca" or solution.regularity.smooth)
-    )
+    usable = ~np.isnan(values) & solution.ok.any()
+    usable &= interval != "bca" or solution.regularity.smooth
     count, key = counts[0], (interval, rng, search) if isinstance(rng, int) else object()
     for row in steps(np.flatnonzero(usable).tolist()):
         one = solution.one(row)

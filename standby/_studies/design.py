@@ -150,13 +150,10 @@ class Design:
             _require_parts(population, self.sizes)
         data, named = self.data(population, method, 1, 0), self.fitted._named
         check_roles(named, list(data))
-        likelihood = Likelihood(
-            named,
-            {
-                role: x if isinstance(x, SampleBatch) else SampleBatch.of(x)
-                for role, x in data.items()
-            },
-        )
+        samples = {
+            r: x if isinstance(x, SampleBatch) else SampleBatch.of(x) for r, x in data.items()
+        }
+        likelihood = Likelihood(named, samples)
         likelihood.require_data_for_every_parameter()
         if is_open := has_auto(self.fitted):
             combinations(likelihood)
@@ -254,13 +251,11 @@ def _sizes(roles: Collection[str], sizes: Any) -> dict[str, Size]:
         )
     for role in sizes:
         choice("A role in sizes", role, roles)
-    return {role: _size(role, sizes[role]) for role in roles if role in sizes}
-
-
-def _size(role: str, size: Any) -> Size:
-    if isinstance(size, StatedPlan):
-        return size
-    return whole_number(f"sizes[{role!r}]", size, 1, MOST_VALUES)
+    checked = {role: sizes[role] for role in roles if role in sizes}
+    for role, size in checked.items():
+        if not isinstance(size, StatedPlan):
+            checked[role] = whole_number(f"sizes[{role!r}]", size, 1, MOST_VALUES)
+    return checked
 
 
 def _seed(rng: Any) -> int:

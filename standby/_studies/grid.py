@@ -2,7 +2,6 @@
 
 import os
 import time
-from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import replace
@@ -15,7 +14,7 @@ from standby._studies import saved
 from standby._studies.executors import checked_executor
 from standby._studies.run import run_designs, warn_of_failures
 from standby._studies.study import FileName, Study, StudyGrid
-from standby._studies.studyfile import Cell, read_study
+from standby._studies.studyfile import read_study
 
 #: In a huge grid of quick cells, several are saved together to keep saving below this share.
 _SHARE_OF_TIME_SAVING = 0.2
@@ -85,24 +84,19 @@ class GridRun:
 
     def finish(self, executor: Executor | None) -> StudyGrid:
         """Run the cells that are missing."""
-        missing = list(
-            {cell.key: cell for cell in self.cells if cell.key not in self.done}.values()
-        )
+        missing = {cell.key: cell for cell in self.cells if cell.key not in self.done}.values()
+        designs, next_save = [cell.design for cell in missing], 0.0
         try:
-            self._run(missing, executor)
+            with job("Study"), closing(run_designs(designs, executor)) as studies:
+                for cell, study in zip(missing, studies, strict=True):
+                    self.done[cell.key] = replace(study, parameters=cell.parameters, _key=cell.key)
+                    if (start := time.monotonic()) >= next_save:
+                        self._save()
+                        next_save = start + (time.monotonic() - start) / _SHARE_OF_TIME_SAVING
         finally:
             if self.done:
                 self._save()
         return self._grid()
-
-    def _run(self, cells: Sequence[Cell], executor: Executor | None) -> None:
-        designs, next_save = [cell.design for cell in cells], 0.0
-        with job("Study"), closing(run_designs(designs, executor)) as studies:
-            for cell, study in zip(cells, studies, strict=True):
-                self.done[cell.key] = replace(study, parameters=cell.parameters, _key=cell.key)
-                if (start := time.monotonic()) >= next_save:
-                    self._save()
-                    next_save = start + (time.monotonic() - start) / _SHARE_OF_TIME_SAVING
 
     def _grid(self) -> StudyGrid:
         studies = [self.done[cell.key] for cell in self.cells if cell.key in self.done]

@@ -21,6 +21,9 @@ COLUMNS = (
     *(measure + suffix for measure in MEASURES for suffix in ("", "_se")),
     *("replications", "failed", "warned"),
 )
+#: A figure and its standard error.
+_Figure = tuple[float | None, float | None]
+_NO_FIGURE: _Figure = (None, None)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -125,8 +128,7 @@ def assess(
     """Summarise a method's replicates."""
     value, low, high = outcome.numbers
     answered = ~np.isnan(value)
-    errors = value[answered] - truth
-    figures = dict.fromkeys(MEASURES, _NO_FIGURE)
+    errors, figures = value[answered] - truth, dict.fromkeys(MEASURES, _NO_FIGURE)
     with np.errstate(all="ignore"):
         figures |= {"bias": _mean(errors), "mse": _mean(errors**2)}
         if baseline is not None:
@@ -156,10 +158,7 @@ def assess(
     )
 
 
-_NO_FIGURE: tuple[float | None, float | None] = (None, None)
-
-
-def _mean(values: Floats | Bools) -> tuple[float | None, float | None]:
+def _mean(values: Floats | Bools) -> _Figure:
     """A mean and its standard error, scaled so that tiny and huge values survive squaring."""
     if len(values) < 2:
         return _NO_FIGURE
@@ -169,9 +168,7 @@ def _mean(values: Floats | Bools) -> tuple[float | None, float | None]:
     return float(values.mean()), float(scale * np.std(values / scale, ddof=1) / len(values) ** 0.5)
 
 
-def _efficiency(
-    estimates: Floats, baseline: Floats, truth: float
-) -> tuple[float | None, float | None]:
+def _efficiency(estimates: Floats, baseline: Floats, truth: float) -> _Figure:
     """The ratio of two MSEs on the same replicates, and its standard error by the delta method."""
     both = ~np.isnan(estimates + baseline)
     own, other = estimates[both] - truth, baseline[both] - truth

@@ -49,9 +49,8 @@ class Population:
         def found(node: Node, true: Node) -> Iterator[Any]:
             if Unknown(name) not in node._unknowns:
                 return
-            if type(node).__name__ != type(true).__name__ or len(node._children) != len(
-                true._children
-            ):
+            is_same_kind = type(node).__name__ == type(true).__name__
+            if not (is_same_kind and len(node._children) == len(true._children)):
                 yield None
                 return
             for label, value in node._values.items():
@@ -106,25 +105,24 @@ class Population:
         Samples that one term joins are drawn together, unless a role is to be `separate`.
         """
         values, parts = dict[str, Drawn](), defaultdict[str, list[Floats]](list)
+
+        def stream(role: str) -> np.random.Generator:
+            """One for each role, so that one sample's size does not affect another."""
+            return np.random.default_rng([seed, batch, zlib.crc32(role.encode())])
+
         with computing(quiet=True):
             together = {role: size for role, size in sizes.items() if role not in separate}
             plans = {r: Complete(n) if isinstance(n, int) else n for r, n in sizes.items()}
             for term in self.joint_terms(together):
-                rng = np.random.default_rng([seed, batch, zlib.crc32(term.roles[0].encode())])
-                values |= term.draw(plans, self._binder, rows, rng)
-            for role, size in sizes.items():
-                if role in values:
-                    continue
-                # A stream for each role, so that one sample's size does not affect another.
-                rng = np.random.default_rng([seed, batch, zlib.crc32(role.encode())])
-                block = self.named.roles[role]
+                values |= term.draw(plans, self._binder, rows, stream(term.roles[0]))
+            for role in [role for role in sizes if role not in values]:
+                block, size, rng = self.named.roles[role], sizes[role], stream(role)
                 if isinstance(size, StatedPlan):
                     kinds = size._draw(self._binder.distribution(block), rows, rng)
                     values[role] = SampleBatch(kinds, plans=[size])
                 elif self._count(block) > MOST_PARTS:
-                    values[role] = as_recorded(
-                        self._binder.distribution(block).sample((rows, size), rng)
-                    )
+                    whole = self._binder.distribution(block).sample((rows, size), rng)
+                    values[role] = as_recorded(whole)
                 else:
                     values[role] = as_recorded(self._assemble(block, (rows, size), rng, parts))
         return values, {role: list(map(as_recorded, each)) for role, each in parts.items()}

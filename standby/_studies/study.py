@@ -61,6 +61,9 @@ class Tabulated:
         """The same tables as LaTeX, to be used inside a document."""
         return _written(as_latex(tables.sections(self._cells())), path, overwrite)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and self.to_json() == other.to_json()
+
     def __repr__(self) -> str:
         return as_text(tables.sections(self._cells()), width=None)
 
@@ -112,9 +115,6 @@ class Study(Findings, Tabulated, Mapping[str, Performance]):
     def __len__(self) -> int:
         return len(self._methods)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Study) and self.to_json() == other.to_json()
-
 
 class StudyGrid(Stored, Tabulated, Sequence[Study]):
     """A `Study` for each cell of a study file's grid.
@@ -151,9 +151,6 @@ class StudyGrid(Stored, Tabulated, Sequence[Study]):
 
     def __len__(self) -> int:
         return len(self._studies)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, StudyGrid) and self.to_json() == other.to_json()
 
 
 def load_results(path: FileName) -> StudyGrid:

@@ -36,19 +36,8 @@ MOST_CHARACTERS = 1_000_000
 _DEEPEST = 16
 #: These go to `Design` as they stand.
 _PLAIN = ("methods", "interval", "replications", "quantities", "confidence_level", "bound")
-_MODELS = ("families", "model", "fit")
-_KEYS = (
-    "version",
-    *_MODELS,
-    "sizes",
-    "grid",
-    "seed",
-    "prior",
-    "options",
-    "data",
-    "symbols",
-    *_PLAIN,
-)
+_OTHERS = ("sizes", "grid", "seed", "prior", "options", "data", "symbols")
+_KEYS = ("version", "families", "model", "fit", *_OTHERS, *_PLAIN)
 _PRIORS = {kind.__name__: kind for kind in (GammaPrior, NormalPrior, BetaPrior)}
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 _PLAN = re.compile(rf"\s*({_NAME}[.(]|\[)")

@@ -13,14 +13,16 @@ from standby._studies.performance import COLUMNS, MEASURES, Performance, label_o
 HEADINGS = dict(zip(MEASURES, ("bias", "MSE", "efficiency", "coverage", "length"), strict=True))
 #: The columns that are set to the left.
 _WORDS = ("method", "interval")
-_BESIDE_THE_FIGURES = ("model", "confidence_level", "bound", "baseline", "failures", "warnings")
+#: What a row holds beside its figures.
+_OF_THE_STUDY = ("confidence_level", "bound", "baseline", "model")
+_REASONS = ("failures", "warnings")
 #: A figure that needs more decimals than this is written with an exponent.
 _MOST_DECIMALS = 7
 
 
 def _settings(study: Findings, short: bool = False) -> dict[str, Any]:
     """The grid's values and the sizes. `short` ones state each plan once, and by its runs."""
-    taken = (*COLUMNS, *_BESIDE_THE_FIGURES, *HEADINGS.values())
+    taken = (*COLUMNS, *_OF_THE_STUDY, *_REASONS, *HEADINGS.values())
     values = study._numbers if short else study.parameters
     grid = {f"grid.{name}" if name in taken else name: x for name, x in values.items()}
     sizes = study._short_sizes if short else study._plain_sizes
@@ -32,13 +34,10 @@ def records(studies: Sequence[Findings]) -> list[dict[str, Any]]:
     return [
         _settings(study)
         | {name: getattr(each, name) for name in COLUMNS}
-        | {
-            name: getattr(study, name)
-            for name in ("confidence_level", "bound", "baseline", "model")
-        }
+        | {name: getattr(study, name) for name in _OF_THE_STUDY}
         | {
             name: " | ".join(f"{n}: {why}" for why, n in getattr(each, name).items())
-            for name in ("failures", "warnings")
+            for name in _REASONS
         }
         for study in studies
         for each in study.performances

@@ -47,8 +47,6 @@ _MOST_INFINITE = 1e-3
 _NODES_A_BATCH, _USUAL_AXIS = 300_000, 20
 #: Data sets with grids of one shape are taken together, up to so many nodes in their products.
 _NODES_AT_ONCE = 150_000
-#: A quantity is found for several such stacks together, until they have so many nodes that matter.
-_VALUES_AT_ONCE = 30_000
 
 
 def rows_at_once(solution: Solution) -> int:
@@ -142,13 +140,6 @@ class Integrator:
         sketched, found = (self._linked(quantity, trial, each) for each in (SKETCH, ROUGH))
         return SKETCH if np.abs(sketched - found).max() < _SKETCH_ERROR * np.ptp(found) else ROUGH
 
-    def _linked_each(self, quantity: Quantity, columns: Sequence[Floats]) -> list[Floats]:
-        """A quantity's link at several sets of nodes, in one pass."""
-        if not columns:
-            return []
-        ends = np.cumsum([len(each) for each in columns])
-        return np.split(self._linked(quantity, np.concatenate(columns)), ends[:-1])
-
     def _approximated(self, quantity: Quantity, lines: Lines) -> Floats:
         """A quantity's link through polynomials, for nodes that are many or each very costly."""
         nested, columns = self.solution.model_cost > INTEGRAL_COST, lines.theta
@@ -171,34 +162,29 @@ class Integrator:
         A data set that has `most` nodes or more is on its own.
         """
         self._lay_grids(reach, rows.tolist())
-        products = [self._product(reach, row) for row in rows.tolist()]
-        stacks = []
-        for shapes, places in alike(
-            tuple(g.weights.shape for g in own) for own in products
-        ).items():
+        by_shapes = alike(tuple(g.weights.shape for g in self._product(reach, row)) for row in rows)
+        for shapes, places in by_shapes.items():
             if not shapes:
                 yield from (self._scattered(reach, row) for row in rows[places].tolist())
                 continue
             count = prod(map(prod, shapes))
             for part in chunks(len(places), _NODES_AT_ONCE // count if count < most else 1):
-                stacks.append(Product(rows[places[part]], [products[at] for at in places[part]]))
-        probes = self._linked_each(quantity, [stack.around_peak() for stack in stacks])
-        for stack, probed in zip(stacks, probes, strict=True):
-            above, below = probed.reshape(-1, 2, self.solution.size).swapaxes(0, 1)
-            slopes = np.nan_to_num(np.abs(above - below), nan=np.inf)
-            for axis, chosen in alike(slopes.argmax(axis=1).tolist()).items():
-                yield stack.along(axis, chosen, reach.cutoff)
+                some = rows[places[part]]
+                product = Product(some, [self._product(reach, row) for row in some])
+                probed = self._linked(quantity, product.around_peak()).reshape(len(some), 2, -1)
+                slopes = np.nan_to_num(np.abs(probed[:, 0] - probed[:, 1]), nan=np.inf)
+                for axis, chosen in alike(slopes.argmax(axis=1).tolist()).items():
+                    yield product.along(axis, chosen, reach.cutoff)
 
     def samples(self, quantity: Quantity, rows: Ints, reach: Reach = BULK) -> Iterator[NodeSample]:
         """The posterior distribution of a quantity, for some of these data sets at a time."""
         most = 0 if self.solution.model_cost > INTEGRAL_COST else _MANY_NODES
-        for batch in _batches(self._lines(quantity, reach, rows, most)):
-            few = [lines.theta for lines in batch if lines.weights[0].size < most]
-            exact = iter(self._linked_each(quantity, few))
-            for lines in batch:
-                is_few = lines.weights[0].size < most
-                linked = next(exact) if is_few else self._approximated(quantity, lines)
-                yield from self._mended(quantity, reach, lines, linked.reshape(lines.weights.shape))
+        for lines in self._lines(quantity, reach, rows, most):
+            if lines.weights[0].size < most:
+                linked = self._linked(quantity, lines.theta)
+            else:
+                linked = self._approximated(quantity, lines)
+            yield from self._mended(quantity, reach, lines, linked.reshape(lines.weights.shape))
 
     def _mended(
         self, quantity: Quantity, reach: Reach, lines: Lines, linked: Floats
@@ -216,13 +202,3 @@ class Integrator:
         yield from node_samples(quantity.domain, lines, linked, ~finer, deeper)
         if finer.any():
             yield from self.samples(quantity, lines.rows[finer], FINE)
-
-
-def _batches(every: Iterator[Lines]) -> Iterator[list[Lines]]:
-    batch, count = [], 0
-    for lines in every:
-        batch.append(lines)
-        if (count := count + len(lines.theta)) > _VALUES_AT_ONCE:
-            yield batch
-            batch, count = [], 0
-    yield batch

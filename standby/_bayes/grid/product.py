@@ -71,10 +71,9 @@ class Product:
         is_own = np.arange(counts.max()) < counts[:, None]
         kept = np.argsort(~matters, axis=1, stable=True)[:, : counts.max()]
         kept = np.where(is_own, kept, kept[:, :1])[:, None]
-        places = [
-            np.arange(self._shape[axis])[:, None],
-            *np.unravel_index(kept, (1, *masses.shape[1:]))[1:],
-        ]
+        # The first node of each line gives its place on the other axes.
+        places = list(np.unravel_index(kept, (1, *masses.shape[1:])))
+        places[0] = np.arange(self._shape[axis])[:, None]
         places[0], places[axis] = places[axis], places[0]
         theta, weights = self._at(chosen[:, None, None], places)
         left_out = np.maximum(self._left_out[chosen], cutoff)
