@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+from standby._expansions import Expansion
 from standby._likelihood.prior_terms import SharesPrior
 from standby._numerics import jets
 from standby.generated.kernels import algebra, closed_forms, coordinates, priors, stable
@@ -192,7 +193,7 @@ def test_towers(tower, y):
 @cache
 def derivatives_of(tower):
     y = sp.Symbol("y", real=True)
-    return sp.lambdify(y, [tower.definition(order, y) for order in range(4)], "mpmath")
+    return sp.lambdify(y, [tower.definition(order, y) for order in range(4)], "mpmath", cse=True)
 
 
 ALGEBRA_CASES = {
@@ -319,3 +320,12 @@ def test_the_gamma_score_keeps_its_digits_at_any_shape(shape, score):
     with mpmath.workdps(40):
         wanted = float(mpmath.log(point) - mpmath.digamma(shape))
     assert stable.gamma_score(shape, np.array(point)) == pytest.approx(wanted, rel=1e-12, abs=0)
+
+
+def test_the_density_of_an_exact_sum_is_sympys_derivative():
+    def written(expansion):
+        return sum(w * x**p * sp.exp(-a * x) / sp.factorial(p) for a, p, w in expansion.terms)
+
+    a, b = sp.symbols("a b", positive=True)
+    sf = Expansion([(a, 0, 1), (a, 1, b), (a, 4, -3), (b, 2, a)])
+    assert sp.expand(written(sf.density()) + written(sf).diff(x)) == 0

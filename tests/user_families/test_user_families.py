@@ -117,13 +117,14 @@ def test_derivatives_hold_where_the_formula_overflows(name, kernel, point, value
     with np.errstate(all="ignore"):
         arguments = np.where(logged, np.log(values), values)
         found = getattr(made(name)._kernels, kernel)(np.float64(point), *arguments, order=3)
-    for key in [(), (0,), (1,), (0, 0), (0, 1), (1, 1), (0, 0, 0), (0, 0, 1), (1, 1, 1)]:
-        form = exact
-        for place in key:
-            form = form.diff(parameters[place]) * (parameters[place] if logged[place] else 1)
-        with mpmath.workdps(1500):
-            function = sp.lambdify([x, *parameters], form, "mpmath")
-            wanted = float(function(*map(mpmath.mpf, (point, *values))))
+    forms = {(): exact}
+    for key in [(0,), (1,), (0, 0), (0, 1), (1, 1), (0, 0, 0), (0, 0, 1), (1, 1, 1)]:
+        symbol = parameters[key[-1]]
+        forms[key] = forms[key[:-1]].diff(symbol) * (symbol if logged[key[-1]] else 1)
+    with mpmath.workdps(1500):
+        function = sp.lambdify([x, *parameters], list(forms.values()), "mpmath", cse=True)
+        precise = map(float, function(*map(mpmath.mpf, (point, *values))))
+    for key, wanted in zip(forms, precise, strict=True):
         assert found.get(key, 0.0) == pytest.approx(wanted, rel=1e-9, abs=1e-9), key
 
 
