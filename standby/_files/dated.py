@@ -34,7 +34,7 @@ def in_ages(table: Table) -> Table:
     is_table = table.has_header and 1 < len(table.columns) <= _MOST_COLUMNS
     if is_told or is_long or not is_table or not all(each.is_row_number for each in lives):
         return table
-    return _returns(table) or _lives(table) or table
+    return (len(table.columns) > 2 and _returns(table)) or _lives(table) or table
 
 
 def _derived(table: Table, request: Request, rows: list[Row], value: str) -> Table:

@@ -29,7 +29,7 @@ _SPELLINGS = {
 _TO_PYTHON = {mark: str.maketrans(mark, ".", f"{other} '’") for mark, other in (".,", ",.")}
 # A mark that cannot be a thousands separator: all others have 1-3 digits before and 3 after.
 _TELLING = re.compile(r"^(?! *[+-]?[1-9]\d{0,2}[.,]\d{3} *$).*[.,].*$", re.MULTILINE)
-_HUNDREDS = re.compile(r"^ *[+-]?[1-9]\d\d *$", re.MULTILINE)
+_HUNDREDS = r"(?m)^ *[+-]?[1-9]\d\d *$"
 _HAS_DIGIT = re.compile(r"\d").search
 _CLOCK = r"\d{1,9}:\d\d(:\d\d([.,]\d+)?)?"
 # As spreadsheets, pandas, polars and ISO 8601 write them: 3 days 04:00:00, 3d 4h, P3DT4H.
@@ -125,7 +125,7 @@ class NumberReader:
         """Convert the cells that waited for the decimal mark, or say that it is ambiguous."""
         if self._mark is None:
             # 1.234 is taken as written, unless semicolons or a 987 beside it suggest a thousand.
-            suspect = self._delimiter == ";" or (self._delimiter != "," and self._has_hundreds)
+            suspect = self._delimiter == ";" or self._has_hundreds
             if doubt := self._doubts.get(",") or (suspect and self._doubts.get(".")):
                 raise InputError(
                     f"{doubt} is ambiguous: its mark may be a decimal mark or a thousands "
@@ -137,7 +137,8 @@ class NumberReader:
 
     def _is_in_doubt(self, cells: Sequence[str], locate: Locator) -> bool:
         text = "\n".join(cells)
-        self._has_hundreds = self._has_hundreds or bool(_HUNDREDS.search(text))
+        if self._delimiter != "," and not self._has_hundreds:
+            self._has_hundreds = bool(re.search(_HUNDREDS, text))
         marks = [mark for mark in ".," if mark in text]
         for match in _TELLING.finditer(text) if marks else ():
             fitting = [mark for mark in ".," if _spelled(match[0], mark) is not None]
@@ -204,14 +205,15 @@ def plain_numbers(cells: Sequence[str], mark: str) -> Floats:
         cells = [cell.replace(",", ".") for cell in cells]
     try:
         return np.fromiter(map(float, cells), np.float64, len(cells))
-    except ValueError:  # Words repeat, and each failure is slow, so each cell is tried once.
-        numbers = dict.fromkeys(cells, math.nan)
-    for cell in numbers:
-        try:  # noqa: SIM105
-            numbers[cell] = float(cell)
-        except ValueError:
-            pass
-    return np.fromiter(map(numbers.__getitem__, cells), np.float64, len(cells))
+    except ValueError:
+        return np.array([_float_or_nan(cell) if cell else math.nan for cell in cells])
+
+
+def _float_or_nan(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        return math.nan
 
 
 def _spelled(cell: str, mark: str) -> float | None:

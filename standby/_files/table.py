@@ -30,6 +30,8 @@ Merges = Mapping[int, Sequence[range]]
 HEAD_ROWS = 300
 _NO_ROW = Row()
 _CHUNK_CELLS = 1 << 14
+#: Python searches for garbage once 700 more lists are alive, which would slow a longer chunk.
+_CHUNK_ROWS = 600
 _JUDGED_COLUMNS = 200
 _LONGEST_TITLE = 200
 # A bad cell in the first row of data must not pass for a name.
@@ -354,15 +356,18 @@ class Table:
         """Yield the rows that have content, as wide as the header, with their row numbers."""
         width = len(self.names)
         first, cells = self.header.row + 2, 0
-        while rows := list(itertools.islice(self._rows, max(16, _CHUNK_CELLS // width))):
+        size = min(max(16, _CHUNK_CELLS // width), _CHUNK_ROWS)
+        while rows := list(itertools.islice(self._rows, size)):
             numbers = np.arange(first, first + len(rows), dtype=np.int32)
             first += len(rows)
-            if not all(map(str.strip, map("".join, rows), itertools.repeat(_FILLER))):
-                filled = list(map(is_filled, rows))
+            is_square = set(map(len, rows)) == {width}
+            starts = map(str.strip, map(itemgetter(0), rows), itertools.repeat(_FILLER))
+            if not (is_square and all(starts)):  # The first cell mostly shows that a row is filled.
+                filled = [bool("".join(row).strip(_FILLER)) for row in rows]
                 numbers, rows = numbers[filled], list(itertools.compress(rows, filled))
             cells += len(rows) * width
             check_size(self.name, cells=cells)
-            if set(map(len, rows)) - {width}:
+            if not is_square and set(map(len, rows)) - {width}:
                 rows = list(map(self._squared, rows, numbers.tolist()))
             if rows:
                 yield numbers, rows

@@ -1,6 +1,7 @@
 """Hold whole columns as small codes while the rows pass, so that each item can find its cell."""
 
 import itertools
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
@@ -75,6 +76,7 @@ class Carried:
         self._rows: list[RowNumbers] = []
         self._parts: dict[Column, list[tuple[Floats, Codes]]] = {column: [] for column in judged}
         self._texts: dict[Column, dict[str, int]] = {column: {} for column in judged}
+        self._repetitive = {each for each in judged if 2 * len({*each.preview}) < len(each.preview)}
 
     def add(self, numbers: RowNumbers, rows: list[Row]) -> None:
         """Take the columns from a chunk of the table."""
@@ -86,20 +88,24 @@ class Carried:
             if len(texts) > _MOST_TEXTS:
                 continue
             cells = column.of(rows)
+            places = np.arange(len(cells))
+            # Where cells repeat, as words do, each is converted only once.
+            if texts or column in self._repetitive:
+                known: dict[str, int] = defaultdict(itertools.count().__next__)
+                places, cells = np.fromiter(map(known.__getitem__, cells), int), list(known)
             values = plain_numbers(cells, "," if "," in "".join(cells) else ".")
             codes = np.full(len(cells), -1, np.int32)
-            if (is_word := ~np.isfinite(values)).any():
-                words = list(itertools.compress(cells, is_word.tolist()))
-                known = {x: texts.setdefault(x.strip(), len(texts)) for x in dict.fromkeys(words)}
-                codes[is_word] = np.fromiter(map(known.__getitem__, words), np.int32, len(words))
-            self._parts[column].append((values, codes))
+            worded = np.flatnonzero(~np.isfinite(values)).tolist()
+            codes[worded] = [texts.setdefault(cells[at].strip(), len(texts)) for at in worded]
+            self._parts[column].append((values[places], codes[places]))
 
-    def _places(self, rows: RowNumbers) -> Ints:
+    def places(self, rows: RowNumbers) -> Ints:
+        """Where these rows stand among those that have passed."""
         return np.searchsorted(np.concatenate(self._rows), rows)
 
     def kept(self, column: Column, rows: RowNumbers, may_measure: bool) -> NDArray[Any]:
         """A kept column in these rows: labels, or numbers if it `may_measure` and starts so."""
-        cells = list(map(self._kept[column].__getitem__, self._places(rows).tolist()))
+        cells = list(map(self._kept[column].__getitem__, self.places(rows).tolist()))
         for cell in dict.fromkeys(cells):
             if is_missing(cell) and key(cell) != "none":  # That is a level, as of a coating.
                 place, what = rows[cells.index(cell)], "condition" if may_measure else "batch"
@@ -114,12 +120,11 @@ class Carried:
         codes = labels.encode(cells)
         return np.array(labels.texts)[codes]
 
-    def cells(self, column: Column, rows: RowNumbers) -> Cells:
-        """The cells of a judged column in these rows."""
-        texts, found = list(self._texts[column]), np.full(len(rows), -1)
+    def cells(self, column: Column, places: Ints) -> Cells:
+        """The cells of a judged column at these `places`."""
+        texts, found = list(self._texts[column]), np.full(len(places), -1)
         if len(texts) > _MOST_TEXTS:
             return Cells(found, [], None)
-        places = self._places(rows)
         values, codes = (np.concatenate(x)[places] for x in zip(*self._parts[column], strict=True))
         values = np.where(codes < 0, values, np.array([*map(roughly, texts), np.nan])[codes])
         is_numeric = np.isfinite(values)

@@ -9,13 +9,12 @@ import numpy as np
 
 from standby._errors import InputError, warn
 from standby._files.columns import advice
-from standby._files.columns.bearing import judge
 from standby._files.columns.carried import Carried, Labels, distinct
 from standby._files.columns.censoring import sense_key
 from standby._files.columns.layout import kept_columns, layout_of
-from standby._files.columns.oversights import check_unused
 from standby._files.columns.samples import Sample
 from standby._files.columns.symptoms import FOOTER_ROWS, refuse_labelled_summary
+from standby._files.columns.unread import check_unused, judge
 from standby._files.names import ROLES, counted, key, listed, quoted
 from standby._files.numbers import NumberReader, is_missing
 from standby._files.table import Column, Row, RowNumbers, Table, titles
