@@ -14,7 +14,7 @@ from scipy import special
 from standby._arrays import Floats, Ints
 from standby._data.hazards import hazard_at, hazard_between, value_at
 from standby._data.inferred_plan import InferredPlan
-from standby._data.observations import Observations, from_ranges
+from standby._data.observations import Observations, Seen, from_ranges, places_within
 from standby._distributions.base import Distribution
 
 #: A row's items borrow what their record does not show in so many bundles, not one by one.
@@ -58,7 +58,7 @@ class CohortPlan(InferredPlan):
         bundles = np.minimum(counts, _BUNDLES)
         units = np.repeat(np.arange(len(counts)), bundles)
         each, odd = np.divmod(counts[units], bundles[units])
-        sizes = each + (_places(units) < odd)
+        sizes = each + (places_within(units) < odd)
         width = origin = np.zeros(len(units))
         if self.widths.any():
             width, origin = self._pace(units, rng)
@@ -70,9 +70,7 @@ class CohortPlan(InferredPlan):
         distinct, owners = np.unique(table, axis=1, return_inverse=True)
         return _Cohorts(*distinct[:, None]), np.bincount(owners.ravel(), sizes).astype(int)
 
-    def _draw(
-        self, distribution: Distribution, tests: int, rng: np.random.Generator
-    ) -> list[Observations]:
+    def _draw(self, distribution: Distribution, tests: int, rng: np.random.Generator) -> Seen:
         if self.by_count and any(self.by_count):
             cohorts, counts, found = self._to_a_failure(self.by_count, distribution, tests, rng)
         else:
@@ -88,12 +86,10 @@ class CohortPlan(InferredPlan):
         ]
         if during.any():
             are_few = during.sum(axis=1).max() <= self.most
-            found.append(
-                (self._each if are_few else self._classes)(distribution, cohorts, during, rng)
-            )
-        low, high, count, entry = map(
-            np.hstack, zip(*(np.broadcast_arrays(*x) for x in found), strict=True)
-        )
+            draw = self._each if are_few else self._classes
+            found.append(draw(distribution, cohorts, during, rng))
+        fields = zip(*(np.broadcast_arrays(*each) for each in found), strict=True)
+        low, high, count, entry = map(np.hstack, fields)
         return from_ranges(low, high, count, entry if self.enters_late else None)
 
     def _to_a_failure(
@@ -122,9 +118,8 @@ class CohortPlan(InferredPlan):
         self, distribution: Distribution, cohorts: _Cohorts, counts: Ints, rng: np.random.Generator
     ) -> _Counted:
         """So many failures during each watch, drawn one by one."""
-        tests, columns = np.divmod(
-            np.repeat(np.arange(counts.size), counts.ravel()), counts.shape[1]
-        )
+        owners = np.repeat(np.arange(counts.size), counts.ravel())
+        tests, columns = np.divmod(owners, counts.shape[1])
         hazards = hazard_at(distribution, cohorts.start), hazard_at(distribution, cohorts.stop)
         entry, start, stop, width, origin, first, last = (
             np.broadcast_to(field, counts.shape)[tests, columns] for field in (*cohorts, *hazards)
@@ -132,7 +127,7 @@ class CohortPlan(InferredPlan):
         x = value_at(distribution, hazard_between(first, last, rng.random(len(tests))))
         low, high = (np.clip(end, start, stop) for end in self._inspected(x, width, origin))
         table = np.zeros((4, len(counts), counts.sum(axis=1).max()))
-        table[:, tests, _places(tests)] = low, high, np.ones(len(x)), entry
+        table[:, tests, places_within(tests)] = low, high, np.ones(len(x)), entry
         return table[0], table[1], table[2].astype(int), table[3]
 
     def _classes(
@@ -141,9 +136,8 @@ class CohortPlan(InferredPlan):
         """The same as counts in narrow classes."""
         entry, start, stop, width, origin = (x[..., None] for x in np.broadcast_arrays(*cohorts))
         first, last = (hazard_at(distribution, end[..., 0])[..., None] for end in (start, stop))
-        levels = special.ndtr(
-            special.ndtri(1 / (counts.max() + 2)) * np.linspace(1, -1, _CLASSES - 1)
-        )
+        farthest = special.ndtri(1 / (counts.max() + 2))
+        levels = special.ndtr(farthest * np.linspace(1, -1, _CLASSES - 1))
         x = value_at(distribution, hazard_between(first, last, levels))
         inner = np.clip(self._inspected(x, width, origin)[0], start, stop)
         edges = np.fmax.accumulate(np.concatenate([start, inner, stop], axis=-1), axis=-1)
@@ -153,11 +147,6 @@ class CohortPlan(InferredPlan):
             for each in (edges[..., :-1], edges[..., 1:], entry)
         )
         return low, high, drawn.reshape(len(drawn), -1), entry
-
-
-def _places(owners: Ints) -> Ints:
-    """The place of each element among those with the same owner, which are in order."""
-    return np.arange(len(owners)) - np.searchsorted(owners, owners)
 
 
 def _chances(distribution: Distribution, edges: Floats) -> Floats:

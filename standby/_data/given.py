@@ -8,30 +8,21 @@ import numpy as np
 
 from standby._arrays import Floats
 from standby._checks import first_offender, numbers
-from standby._data.observations import (
-    Exact,
-    IntervalCensored,
-    LeftCensored,
-    Observations,
-    RightCensored,
-)
+from standby._data.observations import Exact, IntervalCensored, LeftCensored, RightCensored, Seen
 from standby._data.samples import SampleBatch, stacked
-from standby._data.tables import require_alike
-from standby._data.user_sample import Sample
+from standby._data.user_sample import Sample, require_alike
 from standby._errors import InputError
 
 #: A list, an array of any shape, a pandas column, a `Sample` or a `scipy.stats.CensoredData`.
 SampleLike: TypeAlias = Any
 
 
-def is_censored_data(value: object) -> bool:
-    """Whether this is a `scipy.stats.CensoredData`, without paying to import scipy.stats."""
-    stats = sys.modules.get("scipy.stats")
-    return stats is not None and isinstance(value, stats.CensoredData)
-
-
 def _is_object(value: object) -> bool:
-    return isinstance(value, Sample) or is_censored_data(value)
+    """Whether this is a `Sample` or a `CensoredData`, without paying to import scipy.stats."""
+    stats = sys.modules.get("scipy.stats")
+    return isinstance(value, Sample) or (
+        stats is not None and isinstance(value, stats.CensoredData)
+    )
 
 
 def _checked(label: str, value: Any) -> Floats:
@@ -50,26 +41,26 @@ def _checked(label: str, value: Any) -> Floats:
     return values
 
 
-def _censored(label: str, data: Any) -> Iterator[Observations]:
-    # CensoredData has no public way to read its values back.
-    if not len(data):
-        raise InputError(f"{label} is empty. Give at least one value, or leave the role out.")
-    if len(data._uncensored):
-        yield Exact(_checked(label, data._uncensored)[None])
+def _censored(label: str, data: Any) -> Seen:
+    # CensoredData has no public way to read its values back. An empty one is refused here too.
+    found: Seen = []
+    if len(data._uncensored) or not len(data):
+        found.append(Exact(_checked(label, data._uncensored)[None]))
     kinds = RightCensored, LeftCensored, IntervalCensored
     for kind, values in zip(kinds, (data._right, data._left, data._interval), strict=True):
         if len(values):
             checked = _checked(f"{label} ({kind.words})", values)
             axis = 0 if checked.ndim > 1 else None
             distinct, counts = np.unique(checked, axis=axis, return_counts=True)
-            yield kind(*distinct.reshape(len(distinct), -1).T[:, None], counts=counts[None])
+            found.append(kind(*distinct.reshape(len(distinct), -1).T[:, None], counts=counts[None]))
+    return found
 
 
 def one_sample(role: str, value: SampleLike) -> SampleBatch:
     """The sample that a user passed to `fit`."""
     if isinstance(value, Sample):
         return value._batch
-    if is_censored_data(value):
+    if _is_object(value):
         return SampleBatch(_censored(role, value))
     values = _checked(role, value)
     require_alike(role, value, values)
@@ -89,6 +80,5 @@ def many_samples(role: str, value: SampleLike) -> SampleBatch:
             f"{role} holds one data set, but fit_many takes one a row: a 2-D array, or a list "
             "of samples. For one data set, use fit."
         )
-    return SampleBatch.of(
-        values.reshape(len(values), -1), values.shape[-1] if values.ndim > 2 else None
-    )
+    width = values.shape[-1] if values.ndim > 2 else None
+    return SampleBatch.of(values.reshape(len(values), -1), width)

@@ -6,7 +6,7 @@ import numpy as np
 
 from standby._arrays import Bools, Floats, Ints
 from standby._data.hazards import hazard_at, value_at
-from standby._data.observations import Observations, counted_ranges, from_ranges
+from standby._data.observations import Observations, Seen, counted_ranges, from_ranges
 from standby._data.plan import Plan
 from standby._distributions.base import Distribution
 
@@ -54,15 +54,12 @@ class InferredPlan(Plan):
     def _share(self, rows: Bools) -> float:
         return float(self.counts[rows].sum() / self.counts.sum())
 
-    def _draw(
-        self, distribution: Distribution, tests: int, rng: np.random.Generator
-    ) -> list[Observations]:
+    def _draw(self, distribution: Distribution, tests: int, rng: np.random.Generator) -> Seen:
         shape, ends = (tests, self.size), np.cumsum(self.counts)
         if not self.enters_late:
             x = self._values(distribution, tests, rng)
-        chosen = (
-            np.arange(self.size) if self.size == ends[-1] else rng.integers(ends[-1], size=shape)
-        )
+        is_whole = self.size == ends[-1]
+        chosen = np.arange(self.size) if is_whole else rng.integers(ends[-1], size=shape)
         units = np.broadcast_to(np.searchsorted(ends, chosen, side="right"), shape)
         entry = self.entry[units]
         if self.enters_late:
@@ -89,10 +86,8 @@ class InferredPlan(Plan):
         stops, last = self.stops, np.full(levels.max() + 1, -np.inf)
         np.maximum.at(last, levels[stops.stopped], stops.last[stops.stopped])
         shares = ~stops.stopped & (last[levels] >= stops.last)
-        stops.last, stops.stopped = (
-            np.where(shares, last[levels], stops.last),
-            stops.stopped | shares,
-        )
+        stops.last = np.where(shares, last[levels], stops.last)
+        stops.stopped = stops.stopped | shares
 
     def _watch(self, units: Ints, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """When watching starts and stops for units of these rows."""

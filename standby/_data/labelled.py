@@ -14,7 +14,7 @@ from standby._checks import MOST_ELEMENTS, label_column, numbers, shown
 from standby._data.hazards import log_odds_at, log_tails
 from standby._data.inferred_plan import InferredPlan
 from standby._data.labels import Labels
-from standby._data.observations import Observations, from_ranges
+from standby._data.observations import Seen, from_ranges
 from standby._data.plan import Letters, Plan, Record, StatedPlan, item_count
 from standby._data.samples import SampleBatch
 from standby._distributions.base import Distribution
@@ -40,9 +40,7 @@ class LabelledPlan(Plan):
         """The ends between which each of these values is seen to lie."""
         return x, x
 
-    def _draw(
-        self, distribution: Distribution, tests: int, rng: np.random.Generator
-    ) -> list[Observations]:
+    def _draw(self, distribution: Distribution, tests: int, rng: np.random.Generator) -> Seen:
         """`distribution` has a row for each test and a column for each item, or one for all."""
         hazard, entry = rng.standard_exponential((tests, self.size)), self._entry
         if entry is not None:
@@ -142,7 +140,7 @@ class AtLevels(LabelledPlan, StatedPlan):
         stop = np.broadcast_to(self.stop, len(self._labels))[self._source]
         return np.minimum(x, stop), np.where(x > stop, np.inf, x)
 
-    def _record(self, values: Floats, counts: Ints, seen: list[Observations]) -> list[Observations]:
+    def _record(self, values: Floats, counts: Ints, seen: Seen) -> Seen:
         raise InputError(f"{self!r} is a design for a study. Give a real sample its conditions=.")
 
 
@@ -191,5 +189,5 @@ class InBatches(LabelledPlan, StatedPlan):
         low, high = self.n._watched(x.reshape(-1, self.n.size), rng)
         return low.reshape(x.shape), high.reshape(x.shape)
 
-    def _record(self, values: Floats, counts: Ints, seen: list[Observations]) -> list[Observations]:
+    def _record(self, values: Floats, counts: Ints, seen: Seen) -> Seen:
         raise InputError(f"{self!r} is a design for a study. Give a real sample its batches=.")

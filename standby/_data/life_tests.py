@@ -15,7 +15,7 @@ from scipy import special
 from standby._arrays import Floats, Ints
 from standby._checks import finite_number, first_offender, numbers, shown
 from standby._data.hazards import hazard_at, hazard_between, inner_quantile, log_odds_at, value_at
-from standby._data.observations import Exact, Observations, RightCensored, from_ranges
+from standby._data.observations import Exact, RightCensored, Seen, from_ranges
 from standby._data.plan import MOST_ITEMS, Letters, Record, StatedPlan, item_count, truth_value
 from standby._distributions.base import Distribution
 from standby._errors import InputError
@@ -32,9 +32,9 @@ class LifeTest(StatedPlan):
         """When survivors were withdrawn and how many, once these failures have been checked."""
         raise NotImplementedError
 
-    def _record(self, values: Floats, counts: Ints, seen: list[Observations]) -> list[Observations]:
+    def _record(self, values: Floats, counts: Ints, seen: Seen) -> Seen:
         times, withdrawn = self._survivors(values.ravel(), counts.ravel())
-        return seen + from_ranges(times[None], np.full((1, len(times)), np.inf), withdrawn[None])
+        return seen + _running(times[None], withdrawn[None])
 
     def _require_before(self, stop: float, values: Floats, counts: Ints) -> None:
         if (late := (values > stop) & (counts > 0)).any():
@@ -56,6 +56,7 @@ class TypeI(LifeTest):
     stop: float
 
     _allows = (*LifeTest._allows, "high")
+    _why_inexact = _RANDOM_COUNT
 
     def __post_init__(self) -> None:
         self._keep(n=item_count("TypeI: n", self.n), stop=finite_number("TypeI: stop", self.stop))
@@ -64,10 +65,6 @@ class TypeI(LifeTest):
     def size(self) -> int:
         """The number of items."""
         return self.n
-
-    @property
-    def _why_inexact(self) -> str | None:
-        return _RANDOM_COUNT
 
     def _survivors(self, values: Floats, counts: Ints) -> tuple[Floats, Ints]:
         self._require_before(self.stop, values, counts)
@@ -81,23 +78,17 @@ class TypeI(LifeTest):
         legend = f"the `{x.size}` failures, in order, of `{x.n}` items up to `{x.tau}`"
         return [(RightCensored, x.tau, x.n - x.size)], legend
 
-    def _draw(
-        self, distribution: Distribution, tests: int, rng: np.random.Generator
-    ) -> list[Observations]:
+    def _draw(self, distribution: Distribution, tests: int, rng: np.random.Generator) -> Seen:
         end = hazard_at(distribution, self.stop).item()
         failures = rng.binomial(self.n, -np.expm1(-end), (tests, 1))
         failed = np.arange(failures.max()) < failures
-        survivors = from_ranges(
-            np.full((tests, 1), self.stop), np.full((tests, 1), np.inf), self.n - failures
-        )
+        survivors = _running(np.full((tests, 1), self.stop), self.n - failures)
         if not failed.any():
             return survivors
         x = value_at(distribution, hazard_between(0.0, end, rng.random(failed.shape)))
         return [Exact(np.minimum(x, self.stop), counts=failed.astype(int)), *survivors]
 
-    def _expected(
-        self, distribution: Distribution, levels: Floats, weights: Floats
-    ) -> list[Observations]:
+    def _expected(self, distribution: Distribution, levels: Floats, weights: Floats) -> Seen:
         end = hazard_at(distribution, self.stop)
         hazards = hazard_between(0.0, end, special.expit(levels))
         x = inner_quantile(distribution, log_odds_at(hazards))
@@ -122,6 +113,7 @@ class TypeII(LifeTest):
 
     n: int
     failures: int
+    _goes_by_order = True
 
     def __post_init__(self) -> None:
         n, failures = item_count("TypeII: n", self.n), item_count("TypeII: failures", self.failures)
@@ -137,10 +129,6 @@ class TypeII(LifeTest):
         """The number of items."""
         return self.n
 
-    @property
-    def _goes_by_order(self) -> bool:
-        return True
-
     def _survivors(self, values: Floats, counts: Ints) -> tuple[Floats, Ints]:
         self._require_count(counts, self.failures, self.failures)
         return np.array([values[counts > 0].max()]), np.array([self.n - self.failures])
@@ -152,17 +140,12 @@ class TypeII(LifeTest):
         legend = f"the `{x.size}` failures, in order, of `{x.n}` items"
         return [(RightCensored, x.last, x.n - x.size)], legend
 
-    def _draw(
-        self, distribution: Distribution, tests: int, rng: np.random.Generator
-    ) -> list[Observations]:
+    def _draw(self, distribution: Distribution, tests: int, rng: np.random.Generator) -> Seen:
         gaps = rng.standard_exponential((tests, self.failures))
         x = value_at(distribution, np.cumsum(gaps / (self.n - np.arange(self.failures)), axis=1))
-        left = np.full((tests, 1), self.n - self.failures)
-        return [Exact(x), *from_ranges(x[:, -1:], np.full((tests, 1), np.inf), left)]
+        return [Exact(x), *_running(x[:, -1:], np.full((tests, 1), self.n - self.failures))]
 
-    def _expected(
-        self, distribution: Distribution, levels: Floats, weights: Floats
-    ) -> list[Observations]:
+    def _expected(self, distribution: Distribution, levels: Floats, weights: Floats) -> Seen:
         # The cdf of the last failure is beta, and the others are a random sample from below it.
         shapes, tail = (self.failures, self.n - self.failures + 1), special.expit(-np.abs(levels))
         low = -np.log1p(-special.betaincinv(*shapes, tail))
@@ -258,17 +241,14 @@ class Progressive(LifeTest):
         return len(self.removed) + sum(map(bool, self.removed))
 
     def _in_symbols(self, x: Letters) -> Record:
-        legend = (
-            f"the `{x.size}` failures, in order, and `{x.r.base}` the survivors that left at each"
-        )
+        legend = f"the `{x.size}` failures, in order, "
+        legend += f"and `{x.r.base}` the survivors that left at each"
         if self.stop is None or self.adaptive:
             return [(RightCensored, x.each, x.r)], legend
         legend += f". Another `{x.k}` were running when the test ended at `{x.tau}`"
         return [(RightCensored, x.each, x.r), (RightCensored, x.tau, x.k)], legend
 
-    def _draw(
-        self, distribution: Distribution, tests: int, rng: np.random.Generator
-    ) -> list[Observations]:
+    def _draw(self, distribution: Distribution, tests: int, rng: np.random.Generator) -> Seen:
         gaps = rng.standard_exponential((tests, len(self.removed)))
 
         def hazards(removals: Ints) -> Floats:
@@ -280,6 +260,9 @@ class Progressive(LifeTest):
             # Up to the first failure after the stop, the test is as it would have been.
             found = hazards(self._removals(found, hazard_at(distribution, self.stop).item()))
         x = value_at(distribution, found)
-        times, withdrawn = self._withdrawals(x)
-        survivors = from_ranges(times, np.full(x.shape, np.inf), withdrawn)
-        return from_ranges(x, x, (x <= self._end).astype(int)) + survivors
+        return from_ranges(x, x, (x <= self._end).astype(int)) + _running(*self._withdrawals(x))
+
+
+def _running(times: Floats, counts: Ints) -> Seen:
+    """So many survivors that left at these times, with one test a row."""
+    return from_ranges(times, np.full(times.shape, np.inf), counts)

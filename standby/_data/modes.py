@@ -15,7 +15,7 @@ from standby._blocks.base import Block
 from standby._blocks.node import Binder
 from standby._blocks.structure import Deriver
 from standby._checks import suggestion
-from standby._data.observations import Exact, IntervalCensored, LeftCensored, Observations
+from standby._data.observations import Exact, IntervalCensored, LeftCensored, Observations, Seen
 from standby._data.plan import Plan
 from standby._distributions.base import Distribution, Tails
 from standby._errors import InputError
@@ -39,9 +39,8 @@ def _links(block: Block, copies: int = 1) -> Iterator[tuple[Block, int]]:
 
 
 def _member(block: Block, mode: str | None) -> tuple[Block, int]:
-    found = [
-        (member, count) for member, count in _links(block._in_one_batch) if member.name == mode
-    ]
+    links = _links(block._in_one_batch)
+    found = [(member, count) for member, count in links if member.name == mode]
     return found[0][0], sum(count for _, count in found)
 
 
@@ -103,9 +102,8 @@ class _ByMode(Observations):
 
     def distribution(self, block: Block, binder: Binder) -> Distribution:
         member, copies = _member(block, self.mode)
-        return Cause(
-            super().distribution(block, binder), super().distribution(member, binder), copies
-        )
+        whole = super().distribution(block, binder)
+        return Cause(whole, super().distribution(member, binder), copies)
 
     def formulas(self, block: Block, deriver: Deriver) -> "Formulas":
         member, copies = _member(block, self.mode)
@@ -187,9 +185,7 @@ class WithModes(Plan):
         shares = np.nan_to_num(np.exp(np.stack(parts, axis=-1) - whole[..., None]))
         return np.asarray(shares / np.maximum(shares.sum(axis=-1, keepdims=True), 1))
 
-    def _draw(
-        self, distribution: Distribution, tests: int, rng: np.random.Generator
-    ) -> list[Observations]:
+    def _draw(self, distribution: Distribution, tests: int, rng: np.random.Generator) -> Seen:
         found = []
         for kind in self.plan._draw(distribution, tests, rng):
             if not kind.has_failed:

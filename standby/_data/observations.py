@@ -1,7 +1,7 @@
 """The kinds of observation. Each gives its own term of the log-likelihood."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -182,9 +182,20 @@ class Observations(RowWise, Stored):
         self, points: Sequence[Floats], counts: Floats | None, entry: Floats | None = None
     ) -> Self:
         """Observations of the same kind at other points, and with any other entry."""
+        entry = self.entry if entry is None else entry
+        return self._with(points=tuple(points), counts=counts, entry=entry)
+
+    def labelled(self, labels: Labels | None, source: Ints | None) -> Self:
+        """The same observations with other labels, or with none."""
+        return self._with(labels=labels, source=source)
+
+    def entering(self, entry: float) -> Self:
+        """The same observations of items that all had to pass one point."""
+        return self._with(entry=np.full(self.values.shape, entry))
+
+    def _with(self, **fields: object) -> Self:
         other = self.take(slice(None))
-        other.points, other.counts = tuple(points), counts
-        other.entry = self.entry if entry is None else entry
+        vars(other).update(fields)
         return other
 
     def columns(self, chosen: slice) -> Self:
@@ -194,12 +205,6 @@ class Observations(RowWise, Stored):
         counts, entry = (None if x is None else x[:, chosen] for x in (self.counts, self.entry))
         other = self.replaced([each[:, chosen] for each in self.points], counts, entry)
         return other if self.source is None else other.labelled(self.labels, self.source[:, chosen])
-
-    def labelled(self, labels: Labels | None, source: Ints | None) -> Self:
-        """The same observations with other labels, or with none."""
-        other = self.take(slice(None))
-        other.labels, other.source = labels, source
-        return other
 
     def given_entry(self, distribution: Distribution, tails: Floats) -> Floats:
         """The two log tails at some point of each observation, among items that were seen."""
@@ -219,6 +224,10 @@ class Observations(RowWise, Stored):
         if self.counts is not None and not self.counts.all():
             found = jets.where(self.counts != 0, found, LOG_ONE)
         return found.filled(found.value.shape)
+
+
+#: All that some tests showed, by kind.
+Seen: TypeAlias = list[Observations]
 
 
 class Exact(Observations):
@@ -322,7 +331,7 @@ def from_ranges(
     entry: Floats | None = None,
     labels: Labels | None = None,
     source: Ints | None = None,
-) -> list[Observations]:
+) -> Seen:
     """The observations that say that so many values lie between each pair of ends."""
     counts = np.ones(low.shape, int) if counts is None else counts
     left, right = np.isinf(low), np.isinf(high)
@@ -332,46 +341,37 @@ def from_ranges(
         (LeftCensored, left, [high]),
         (IntervalCensored, (low < high) & ~(left | right), [low, high]),
     ]
-    return [
-        _gathered(kind, chosen, points, counts, entry, labels, source)
-        for kind, fitting, points in kinds
-        if (chosen := fitting & (counts > 0)).any()
-    ]
+    extras: list[Any] = [x for x in (entry, source) if x is not None]
+    found = []
+    for kind, fitting, points in kinds:
+        if (chosen := fitting & (counts > 0)).any():
+            fields, totals = _gathered([*points, *extras], counts, chosen, not kind.is_exact)
+            own = kind(*fields[: len(points)], counts=None if (totals == 1).all() else totals)
+            own.entry = None if entry is None else fields[len(points)]
+            found.append(own if source is None else own.labelled(labels, fields[-1].astype(int)))
+    return found
 
 
 def _gathered(
-    kind: type[Observations],
-    chosen: Bools,
-    points: Sequence[Floats],
-    weights: Ints,
-    entry: Floats | None,
-    labels: Labels | None,
-    source: Ints | None,
-) -> Observations:
-    """The chosen points of each row, moved to its front. Equal censored ones count together."""
-    fields = [
-        *points,
-        *(np.broadcast_to(x, chosen.shape) for x in (entry, source) if x is not None),
-    ]
-    table, weights = (
-        np.array([np.nonzero(chosen)[0], *(x[chosen] for x in fields)]),
-        weights[chosen],
-    )
-    firsts = np.arange(table.shape[1])
-    if not kind.is_exact:
+    fields: list[Floats], weights: Ints, chosen: Bools, pools: bool
+) -> tuple[Floats, Ints]:
+    """The chosen entries of each row, moved to its front. It `pools` equal ones if asked."""
+    table = np.array([np.nonzero(chosen)[0], *(x[chosen] for x in np.broadcast_arrays(*fields))])
+    weights, firsts = weights[chosen], np.arange(table.shape[1])
+    if pools:
         ranking = np.lexsort(table[::-1])
         table, weights = table[:, ranking], weights[ranking]
         firsts = np.flatnonzero(np.append(True, (table[:, 1:] != table[:, :-1]).any(axis=0)))
     rows = table[0, firsts].astype(int)
-    columns = np.arange(len(rows)) - np.searchsorted(rows, rows)
+    columns = places_within(rows)
     counts = np.zeros((len(chosen), columns.max() + 1), int)
     counts[rows, columns] = np.add.reduceat(weights, firsts)
     padded = np.empty((len(fields), *counts.shape))
     padded[:] = table[1:, :1, None]
     padded[:, rows, columns] = table[1:, firsts]
-    found = kind(
-        *padded[: len(points)],
-        counts=None if (counts == 1).all() else counts,
-        entry=None if entry is None else padded[len(points)],
-    )
-    return found if source is None else found.labelled(labels, padded[-1].astype(int))
+    return padded, counts
+
+
+def places_within(owners: Ints) -> Ints:
+    """The place of each element among those with the same owner, which are in order."""
+    return np.arange(len(owners)) - np.searchsorted(owners, owners)

@@ -9,7 +9,7 @@ import numpy as np
 from standby._arrays import Floats, Ints
 from standby._checks import shown, whole_number
 from standby._data.hazards import Survivors
-from standby._data.observations import Exact, Observations
+from standby._data.observations import Exact, Observations, Seen
 from standby._distributions.base import Distribution
 from standby._distributions.intermittent import as_recorded
 from standby._errors import InputError
@@ -31,9 +31,7 @@ class Plan(Stored):
         """How many items one test takes."""
         raise NotImplementedError
 
-    def _draw(
-        self, distribution: Distribution, tests: int, rng: np.random.Generator
-    ) -> list[Observations]:
+    def _draw(self, distribution: Distribution, tests: int, rng: np.random.Generator) -> Seen:
         """What so many new tests record, one a row. It runs inside `computing`."""
         raise NotImplementedError
 
@@ -56,18 +54,13 @@ class Complete(Plan):
     """Every item is tested until it fails, and its value is measured."""
 
     items: int
+    _goes_by_order = True
 
     @property
     def size(self) -> int:
         return self.items
 
-    @property
-    def _goes_by_order(self) -> bool:
-        return True
-
-    def _draw(
-        self, distribution: Distribution, tests: int, rng: np.random.Generator
-    ) -> list[Observations]:
+    def _draw(self, distribution: Distribution, tests: int, rng: np.random.Generator) -> Seen:
         return [Exact(self._values(distribution, tests, rng))]
 
 
@@ -96,7 +89,7 @@ class StatedPlan(Plan):
     #: The other arguments of a `Sample` that have a meaning beside it.
     _allows: ClassVar[tuple[str, ...]] = ()
 
-    def _record(self, values: Floats, counts: Ints, seen: list[Observations]) -> list[Observations]:
+    def _record(self, values: Floats, counts: Ints, seen: Seen) -> Seen:
         """The whole record of a test that saw these failures, which `seen` holds with no plan."""
         raise NotImplementedError
 
@@ -114,9 +107,7 @@ class StatedPlan(Plan):
         """Why its values, taken together, are not spread as a random sample is, if they are not."""
         return None
 
-    def _expected(
-        self, distribution: Distribution, levels: Floats, weights: Floats
-    ) -> list[Observations] | None:
+    def _expected(self, distribution: Distribution, levels: Floats, weights: Floats) -> Seen | None:
         """Weighted observations whose log-likelihood is its mean, given a rule for means."""
         return None
 
@@ -166,13 +157,9 @@ class AfterEntry(Plan):
     def _cost(self, distribution: Distribution) -> int:
         return self.plan._cost(Survivors(distribution, self.entry))
 
-    def _draw(
-        self, distribution: Distribution, tests: int, rng: np.random.Generator
-    ) -> list[Observations]:
-        return [
-            kind.replaced(kind.points, kind.counts, np.full(kind.values.shape, self.entry))
-            for kind in self.plan._draw(Survivors(distribution, self.entry), tests, rng)
-        ]
+    def _draw(self, distribution: Distribution, tests: int, rng: np.random.Generator) -> Seen:
+        drawn = self.plan._draw(Survivors(distribution, self.entry), tests, rng)
+        return [kind.entering(self.entry) for kind in drawn]
 
 
 def item_count(label: str, value: object, least: int = 1, most: int = MOST_ITEMS) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from standby._arrays import Floats
-from standby._data.observations import RightCensored
+from standby._data.observations import RightCensored, places_within
 from standby._data.samples import SampleBatch
 
 
@@ -46,7 +46,7 @@ class Ranks(NamedTuple):
         counts = self.counts.astype(int)
         entries = np.repeat(np.arange(counts.size), counts.ravel())
         rows = entries // counts.shape[1]
-        within, columns = (np.arange(len(x)) - np.searchsorted(x, x) for x in (entries, rows))
+        within, columns = places_within(entries), places_within(rows)
         values, before, step = (x.ravel()[entries] for x in (self.values, self.before, self.step))
         table = np.zeros((4, len(counts), counts.sum(axis=1).max()))
         table[0] = self.values[:, :1]

@@ -13,7 +13,7 @@ from standby._blocks.node import Binder
 from standby._blocks.structure import Deriver
 from standby._checks import numbers, shown
 from standby._data.hazards import inner_quantile
-from standby._data.observations import Exact, LeftCensored, Observations, RightCensored
+from standby._data.observations import Exact, LeftCensored, RightCensored, Seen
 from standby._data.plan import Letters, Record, StatedPlan, item_count
 from standby._distributions.base import Distribution
 from standby._distributions.order import order_statistic
@@ -28,9 +28,6 @@ MOST_IN_A_SET = 1000
 
 class OrderValues(Exact):
     """Values of which each is the rank-th smallest of n."""
-
-    rank: int
-    n: int
 
     def __init__(
         self,
@@ -62,12 +59,14 @@ class OrderValues(Exact):
 class ByColumn(StatedPlan):
     """Independent values in a table, of which each column has a distribution of its own."""
 
+    _goes_by_order = True
+
     @property
     def _shape(self) -> tuple[int, int]:
         """The numbers of rows and of columns."""
         raise NotImplementedError
 
-    def _kinds(self, columns: Sequence[Floats], counts: Floats | None = None) -> list[Observations]:
+    def _kinds(self, columns: Sequence[Floats], counts: Floats | None = None) -> Seen:
         """The observations of each column, with one test a row."""
         raise NotImplementedError
 
@@ -80,11 +79,7 @@ class ByColumn(StatedPlan):
         """The number of values that are measured."""
         return self._shape[0] * self._shape[1]
 
-    @property
-    def _goes_by_order(self) -> bool:
-        return True
-
-    def _record(self, values: Floats, counts: Ints, seen: list[Observations]) -> list[Observations]:
+    def _record(self, values: Floats, counts: Ints, seen: Seen) -> Seen:
         if values.shape not in (self._shape, (self.size,)):
             raise InputError(
                 f"values has the shape {values.shape}, but {self!r} needs {self._shape}: a row for "
@@ -92,15 +87,11 @@ class ByColumn(StatedPlan):
             )
         return self._kinds(list(values.reshape(self._shape).T[:, None]))
 
-    def _draw(
-        self, distribution: Distribution, tests: int, rng: np.random.Generator
-    ) -> list[Observations]:
+    def _draw(self, distribution: Distribution, tests: int, rng: np.random.Generator) -> Seen:
         drawn = (x.sample((1, tests * self._shape[0]), rng) for x in self._columns(distribution))
         return self._kinds([x.reshape(tests, -1) for x in drawn])
 
-    def _expected(
-        self, distribution: Distribution, levels: Floats, weights: Floats
-    ) -> list[Observations]:
+    def _expected(self, distribution: Distribution, levels: Floats, weights: Floats) -> Seen:
         nodes = [inner_quantile(each, levels) for each in self._columns(distribution)]
         return self._kinds(nodes, self._shape[0] * weights)
 
@@ -157,8 +148,8 @@ class RankedSet(ByColumn):
         is_even = len(taken) == self.set_size and len(set(taken.values())) == 1
         return None if is_even else "takes some ranks more often than a sample would"
 
-    def _kinds(self, columns: Sequence[Floats], counts: Floats | None = None) -> list[Observations]:
-        found: list[Observations] = []
+    def _kinds(self, columns: Sequence[Floats], counts: Floats | None = None) -> Seen:
+        found: Seen = []
         # The columns of one rank are one kind, so that samples can be stacked by their kinds.
         for rank in dict.fromkeys(self._ranks):
             own = [x for x, each in zip(columns, self._ranks, strict=True) if each == rank]

@@ -17,15 +17,12 @@ from standby._arrays import Floats, Ints
 from standby._blocks.base import Block
 from standby._blocks.node import Binder
 from standby._data.hazards import inner_quantile, log_odds_at
-from standby._data.observations import Exact, LeftCensored, Observations, RightCensored
+from standby._data.observations import Exact, LeftCensored, Observations, RightCensored, Seen
 from standby._data.plan import Letters, Record, StatedPlan, item_count, truth_value
 from standby._data.ranked_sets import MOST_IN_A_SET, ByColumn, OrderValues
 from standby._distributions.base import Distribution
 from standby._distributions.records import record_value
 from standby._errors import InputError
-
-_LOWER = "the gaps between lower records are not exponential"
-_UNPOOLED = "records lie further out than a sample does"
 
 
 class LowerRecords(OrderValues):
@@ -34,8 +31,18 @@ class LowerRecords(OrderValues):
     entry_tail = 0
 
 
+class _OfRecords(StatedPlan):
+    lower: bool
+    _goes_by_order = True
+    _why_unpooled = "records lie further out than a sample does"
+
+    @property
+    def _why_inexact(self) -> str | None:
+        return "the gaps between lower records are not exponential" if self.lower else None
+
+
 @dataclass(frozen=True, repr=False)
-class Records(StatedPlan):
+class Records(_OfRecords):
     """The first `count` upper or lower k-records of a sequence, in the order seen.
 
     Parameters
@@ -66,29 +73,17 @@ class Records(StatedPlan):
         return self.count
 
     @property
-    def _why_inexact(self) -> str | None:
-        return _LOWER if self.lower else None
-
-    @property
-    def _why_unpooled(self) -> str:
-        return _UNPOOLED
-
-    @property
     def _sign(self) -> int:
         return -1 if self.lower else 1
 
-    @property
-    def _goes_by_order(self) -> bool:
-        return True
-
-    def _kinds(self, x: Floats, step: int = 1, counts: Floats | None = None) -> list[Observations]:
+    def _kinds(self, x: Floats, step: int = 1, counts: Floats | None = None) -> Seen:
         """Each record entered at the one that is `step` columns before it."""
         entry = np.hstack([np.full((len(x), step), -self._sign * np.inf), x[:, :-step]])
         if self.lower:
             return [LowerRecords(x, self.k, self.k, counts, entry)]
         return [OrderValues(x, 1, self.k, counts, entry)]
 
-    def _record(self, values: Floats, counts: Ints, seen: list[Observations]) -> list[Observations]:
+    def _record(self, values: Floats, counts: Ints, seen: Seen) -> Seen:
         self._require_count(counts, self.count, self.count)
         x = values.ravel()
         for row in np.flatnonzero(self._sign * np.diff(x) <= 0) + 1:
@@ -105,20 +100,14 @@ class Records(StatedPlan):
 
     def _in_symbols(self, x: Letters) -> Record:
         beyond, side = (LeftCensored, "lower") if self.lower else (RightCensored, "upper")
-        return [
-            (beyond, x.each, -1),
-            (beyond, x.last, x.k),
-        ], f"`{x.size}` {side} k-records, with k = `{x.k}`"
+        legend = f"`{x.size}` {side} k-records, with k = `{x.k}`"
+        return [(beyond, x.each, -1), (beyond, x.last, x.k)], legend
 
-    def _draw(
-        self, distribution: Distribution, tests: int, rng: np.random.Generator
-    ) -> list[Observations]:
+    def _draw(self, distribution: Distribution, tests: int, rng: np.random.Generator) -> Seen:
         sums = np.cumsum(rng.standard_exponential((tests, self.count)), axis=1)
         return self._kinds(distribution.quantile(self._log_odds(sums)).reshape(tests, -1))
 
-    def _expected(
-        self, distribution: Distribution, levels: Floats, weights: Floats
-    ) -> list[Observations]:
+    def _expected(self, distribution: Distribution, levels: Floats, weights: Floats) -> Seen:
         # A term is a function of one record less a function of the last, so how the nodes of the
         # two are paired does not change its mean.
         shapes, tail = np.arange(1, self.count + 1)[:, None], special.expit(-np.abs(levels))
@@ -160,7 +149,7 @@ class RankedRecords(Exact):
 
 
 @dataclass(frozen=True, repr=False)
-class RecordRankedSet(ByColumn):
+class RecordRankedSet(_OfRecords, ByColumn):
     """The i-th value is the i-th record of its own sequence, so the values need not rise.
 
     Parameters
@@ -187,15 +176,7 @@ class RecordRankedSet(ByColumn):
     def _shape(self) -> tuple[int, int]:
         return 1, self.count
 
-    @property
-    def _why_inexact(self) -> str | None:
-        return _LOWER if self.lower else None
-
-    @property
-    def _why_unpooled(self) -> str:
-        return _UNPOOLED
-
-    def _kinds(self, columns: Sequence[Floats], counts: Floats | None = None) -> list[Observations]:
+    def _kinds(self, columns: Sequence[Floats], counts: Floats | None = None) -> Seen:
         return [RankedRecords(x, i, self.lower, counts) for i, x in enumerate(columns, start=1)]
 
     def _columns(self, member: Distribution) -> list[Distribution]:

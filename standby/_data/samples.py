@@ -15,7 +15,7 @@ from standby._data.hazards import quadrature_levels
 from standby._data.inferred_plan import InferredPlan
 from standby._data.labels import Labels
 from standby._data.modes import WithModes
-from standby._data.observations import Exact, Observations, RightCensored, counted_ranges
+from standby._data.observations import Exact, Observations, RightCensored, Seen, counted_ranges
 from standby._data.plan import AfterEntry, Complete, Plan, StatedPlan
 from standby._distributions.base import Distribution
 from standby._errors import EstimationError, InputError
@@ -247,9 +247,9 @@ def split_by_mode(block: Block, sample: SampleBatch) -> list[tuple[Block, Sample
         return []
     parts = []
     for member, listed in members.items():
-        kinds: list[Observations] = []
+        kinds: Seen = []
         for kind in sample.observations:
-            own: list[Observations] = []
+            own: Seen = []
             if failed := bool(kind.mode and kind.mode == member.name):
                 own.append(Exact(kind.values, counts=kind.counts, entry=kind.entry))
             if copies := listed * block._copies - failed:
@@ -290,6 +290,5 @@ def _padded(rows: dict[int, Observations], count: int) -> Observations:
             source[row, : own.source.shape[1]] = own.source
     if first.labels:
         first = first.labelled(first.labels, source)
-    return first.replaced(
-        points, None if (counts == 1).all() else counts, None if first.entry is None else entry
-    )
+    entered = None if first.entry is None else entry
+    return first.replaced(points, None if (counts == 1).all() else counts, entered)

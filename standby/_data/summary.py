@@ -14,7 +14,7 @@ from standby._blocks.auto import has_auto
 from standby._blocks.base import Block
 from standby._blocks.node import Binder
 from standby._data.hazards import typical_values
-from standby._data.observations import Exact, Observations
+from standby._data.observations import Exact, Seen
 from standby._data.plan import StatedPlan
 from standby._data.samples import SampleBatch
 from standby._distributions.base import Distribution
@@ -32,32 +32,25 @@ class Summary(StatedPlan):
 
     n: int
     _allows = ("counts",)
+    _goes_by_order = True
 
     @property
     def size(self) -> int:
         return self.n
-
-    @property
-    def _goes_by_order(self) -> bool:
-        return True
 
     def stand_ins(self, mean: float, sd: float) -> tuple[list[float], list[int]]:
         """Values and their counts. No sample with these moments has a larger least value."""
         step = sd / self.n**0.5
         return [mean - step, mean + (self.n - 1) * step], [self.n - 1, 1]
 
-    def _record(self, values: Floats, counts: Ints, seen: list[Observations]) -> list[Observations]:
+    def _record(self, values: Floats, counts: Ints, seen: Seen) -> Seen:
         return seen
 
-    def _expected(
-        self, distribution: Distribution, levels: Floats, weights: Floats
-    ) -> list[Observations]:
+    def _expected(self, distribution: Distribution, levels: Floats, weights: Floats) -> Seen:
         values, shares = typical_values(distribution, levels, weights)
         return [Exact(values, counts=np.broadcast_to(self.n * shares, values.shape))]
 
-    def _draw(
-        self, distribution: Distribution, tests: int, rng: np.random.Generator
-    ) -> list[Observations]:
+    def _draw(self, distribution: Distribution, tests: int, rng: np.random.Generator) -> Seen:
         return [Exact(self._values(distribution, tests, rng))]
 
 
@@ -82,10 +75,15 @@ def require_sufficient(role: str, block: Block, sample: SampleBatch) -> None:
         )
 
 
+def ordinary_binder(block: Block) -> Binder:
+    """Values for a block's unknowns that lie in every domain, and are not alike."""
+    values = zip(block._unknowns, np.linspace(0.3, 0.7, len(block._unknowns)), strict=True)
+    return Binder({str(unknown.name): jets.constant(value) for unknown, value in values})
+
+
 def _is_quadratic(block: Block, sample: SampleBatch) -> bool:
     """Try it at ordinary parameters: round the origin, round the data, and at both together."""
-    ordinary = zip(block._unknowns, np.linspace(0.3, 0.7, len(block._unknowns)), strict=True)
-    binder = Binder({str(unknown.name): jets.constant(value) for unknown, value in ordinary})
+    binder = ordinary_binder(block)
     data, steps = sample.observations[0].values[0], np.linspace(-3.1, 3.3, 33)
     with computing(quiet=True):
         lower, upper = block._reach()

@@ -4,14 +4,12 @@ import numpy as np
 
 from standby._blocks.base import Block
 from standby._blocks.laws import with_laws
-from standby._blocks.node import Binder
 from standby._checks import first_offender
 from standby._data.modes import require_member
 from standby._data.samples import SampleBatch
-from standby._data.summary import require_sufficient
+from standby._data.summary import ordinary_binder, require_sufficient
 from standby._data.user_sample import Sample
 from standby._errors import InputError, Reason
-from standby._numerics import jets
 from standby._numerics.accuracy import computing
 
 
@@ -56,23 +54,19 @@ def check_support(
 def _has_density_at(block: Block, end: float) -> bool:
     """Whether the density at an end is finite and not zero for ordinary parameters."""
     block = with_laws(block, lambda law: 0.5)
-    ordinary = zip(block._unknowns, np.linspace(0.3, 0.7, len(block._unknowns)), strict=True)
-    binder = Binder({str(unknown.name): jets.constant(value) for unknown, value in ordinary})
     with computing(quiet=True):
-        return bool(
-            np.isfinite(binder.distribution(block).log_observed(np.array([[end]]), 0).value).all()
-        )
+        distribution = ordinary_binder(block).distribution(block)
+        return bool(np.isfinite(distribution.log_observed(np.array([[end]]), 0).value).all())
 
 
 def _impossible(value: float, lower: float, upper: float) -> str:
     if value > lower:
         return f"but the model allows only values below {upper:g}. Correct it, or change the model."
+    cure = "Correct it, or use a family that allows it, such as Normal."
     if value == lower:
         cure = (
             "If it was too small to measure, give it as left-censored (scipy.stats.CensoredData)."
         )
-    else:
-        cure = "Correct it, or use a family that allows it, such as Normal."
     allowed = "positive values" if lower == 0 else f"values above {lower:g}"
     kind = "zero" if value == 0 else "negative" if value < 0 else "too small"
     return f"which is {kind}, but the model allows only {allowed}. {cure}"

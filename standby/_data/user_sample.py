@@ -1,5 +1,7 @@
 """`Sample`: data as a test produced them, checked row by row."""
 
+import math
+import re
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any, NoReturn
@@ -11,13 +13,17 @@ from standby._arrays import Bools, Floats, Ints
 from standby._checks import first_offender, label_column, numbers, shown
 from standby._data.labels import Labels
 from standby._data.modes import by_mode
-from standby._data.observations import Observations, counted_ranges, from_ranges
+from standby._data.observations import Seen, counted_ranges, from_ranges
 from standby._data.plan import MOST_ITEMS, StatedPlan, item_count
 from standby._data.samples import SampleBatch
 from standby._data.summary import Summary
-from standby._data.tables import require_alike
 from standby._errors import InputError
 from standby._stored import Stored
+
+#: Named columns differ if like ones would lie wholly apart less often than this.
+_APART_BY_CHANCE = 0.005
+#: In a shorter table they must lie apart by this factor.
+_FAR = 10
 
 
 class Sample(Stored):
@@ -78,7 +84,7 @@ class Sample(Stored):
         x = np.atleast_1d(_numbers("values", values))
         if plan is None:  # The columns of a plan's matrix differ by design.
             require_alike("values", values, x)
-        if plan is not None and not isinstance(plan, StatedPlan):
+        elif not isinstance(plan, StatedPlan):
             raise InputError(
                 f"plan is {shown(plan)}, but must come from sb.plans, as in sb.plans.TypeII(20, 5)."
             )
@@ -153,10 +159,8 @@ class Sample(Stored):
         low, high = self._ranges()
         counts = np.ones(low.shape, int) if self.counts is None else self.counts
         modes = np.array(self.modes or [None] * low.size, dtype=object).reshape(low.shape)
-        running = np.isinf(high)
-        _refuse(
-            "modes", modes, running & modes.astype(bool), "but that item had not failed. Give None."
-        )
+        running, fault = np.isinf(high), "but that item had not failed. Give None."
+        _refuse("modes", modes, running & modes.astype(bool), fault)
 
         labels = source = None
         if self.conditions or self.batches is not None:
@@ -164,14 +168,12 @@ class Sample(Stored):
             labels = Labels(conditions, None if self.batches is None else self.batches.ravel())
             source = np.arange(low.size)[None]
 
-        def observed(chosen: Ints) -> list[Observations]:
+        def observed(chosen: Ints) -> Seen:
             entry = None if self.entry is None or not low.size else self.entry.reshape(1, -1)
-            found = []
+            found, ends = [], (low.reshape(1, -1), high.reshape(1, -1))
             for mode in dict.fromkeys(self.modes or [None]):
                 own = (chosen * (modes == mode) if self.modes else chosen).reshape(1, -1)
-                kinds = from_ranges(
-                    low.reshape(1, -1), high.reshape(1, -1), own, entry, labels, source
-                )
+                kinds = from_ranges(*ends, own, entry, labels, source)
                 found += [by_mode(kind, mode, kind.counts) for kind in kinds] if mode else kinds
             return sorted(found, key=lambda kind: not kind.is_exact)
 
@@ -191,10 +193,8 @@ class Sample(Stored):
         else:
             high = self.high
             _refuse("high", high, high < low, "which is before its start in values. Swap the ends.")
-            open_ended = np.isinf(low) & np.isinf(high)
-            _refuse(
-                "values", low, open_ended, "and so is its high. Give one finite end, or drop it."
-            )
+            fault = "and so is its high. Give one finite end, or drop it."
+            _refuse("values", low, np.isinf(low) & np.isinf(high), fault)
         if self.censored is not None:
             clash = np.where(self.censored, (low < high) & np.isfinite(high), np.isinf(high))
             cure = "Leave censored out: a high of inf is an item that had not failed."
@@ -208,9 +208,7 @@ class Sample(Stored):
             low = np.maximum(low, self.entry)
         return low, high
 
-    def _planned(
-        self, plan: StatedPlan, values: Floats, counts: Ints, seen: list[Observations]
-    ) -> list[Observations]:
+    def _planned(self, plan: StatedPlan, values: Floats, counts: Ints, seen: Seen) -> Seen:
         for name in ("high", "censored", "counts", "entry", "modes", "batches", "conditions"):
             if getattr(self, name) is not None and name not in plan._allows:
                 raise InputError(
@@ -225,9 +223,9 @@ class Sample(Stored):
         _refuse("entry", self.entry, self.entry != first, fault)
         if any((kind.values < first).any() for kind in kinds if not self.values.size):
             raise InputError(f"entry is {first:g}, but {plan!r} has ended by then.")
-        return [k.replaced(k.points, k.counts, np.full(k.values.shape, first)) for k in kinds]
+        return [kind.entering(first) for kind in kinds]
 
-    def _require_same_survivors(self, kinds: list[Observations], rows: Bools, counts: Ints) -> None:
+    def _require_same_survivors(self, kinds: Seen, rows: Bools, counts: Ints) -> None:
         """Survivors may be listed too, but only if they are just those that the plan adds."""
         if not rows.any():
             return
@@ -241,6 +239,29 @@ class Sample(Stored):
             fault = f"and had not failed, but {self.plan!r} leaves other survivors."
             cure = "Give only the failures, or leave out the plan."
             _refuse("values", self.values, wrong if wrong.any() else rows, f"{fault} {cure}")
+
+
+def require_alike(label: str, given: object, values: Floats) -> None:
+    """Refuse a matrix with a column of flags, and a data frame whose columns are unlike."""
+    if values.ndim != 2 or min(values.shape) < 2:
+        return
+    rows, width = values.shape
+    names = [str(name) for name in getattr(given, "columns", range(width))]
+    is_coded = np.isin(values, (0, 1))
+    odd = is_coded.all(axis=0) & (~is_coded).all(axis=0).any() & (rows > 2)
+    # X1, X2 and so on say that they are alike, and so do the bare numbers of an array.
+    if len({re.sub(r"\d+", "", name) for name in names}) > 1 and not odd.any():
+        odd = (np.diff(values, axis=0) == 1).all(axis=0) & (rows > 3)
+        ways = math.comb(2 * min(rows, 30), min(rows, 30))
+        is_telling = width * (width - 1) / ways < _APART_BY_CHANCE
+        reach = np.abs(values).max(axis=0) * _FAR if not is_telling else values.max(axis=0)
+        odd |= (reach < values.min(axis=0).max()) & (rows > 2)
+    if odd.any() and not odd.all():
+        raise InputError(
+            f"{label} is a table whose columns are not alike: {names[int(odd.argmax())]!r} does "
+            f"not measure what {names[int(odd.argmin())]!r} does, but all would be fitted. "
+            "Pass one column, or use sb.read(table), which reads flags and counts."
+        )
 
 
 def _refuse(label: str, values: ArrayLike, bad: Bools, fault: str) -> None:

@@ -206,12 +206,12 @@ def plain_numbers(cells: Sequence[str], mark: str) -> Floats:
     try:
         return np.fromiter(map(float, cells), np.float64, len(cells))
     except ValueError:
-        return np.array([_float_or_nan(cell) if cell else math.nan for cell in cells])
+        return np.array([*map(_float_or_nan, cells)])
 
 
 def _float_or_nan(cell: str) -> float:
-    try:
-        return float(cell)
+    try:  # A blank or a word is told at once, since an exception is slow.
+        return float(cell) if cell and not cell[0].isalpha() else math.nan
     except ValueError:
         return math.nan
 
