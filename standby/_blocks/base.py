@@ -2,13 +2,13 @@
 
 Other code asks a block, and does not test its type. Every block must give `_distribution`, and a
 structure also `_value`, `_formulas` and `_diagram`. Each other answer has a safe default here, and
-is overridden only to open an exact or a quicker method.
+is overridden, by a constant or a `computed` one, only to open an exact or a quicker method.
 """
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Protocol
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,7 @@ from scipy import special
 
 from standby._arrays import Floats
 from standby._blocks.node import Binder, Node, batches
-from standby._blocks.parameters import MOST_UNITS, Unknown, Variable, common_shape, text
+from standby._blocks.parameters import MOST_UNITS, Unknown, Variable, common_shape
 from standby._blocks.roles import Measured, Place
 from standby._checks import MOST_ELEMENTS, Seed, first_offender, generator, numbers, whole_number
 from standby._distributions.base import Distribution
@@ -28,7 +28,13 @@ from standby._numerics.rows import chunks
 
 if TYPE_CHECKING:
     from standby.symbolic._algebra.primitives import Expr
-    from standby.symbolic._formulas.systems import Formulas
+    from standby.symbolic._formulas.systems import Formulas as Formulas
+else:
+    Formulas = Any  # SymPy is slow to import, so only `_formulas` may do so.
+
+#: Gives the text of a parameter's value.
+Show: TypeAlias = Callable[[float | Unknown], str]
+_OfPoints: TypeAlias = Callable[[Distribution, Floats], Floats]
 
 _POINTS_AT_ONCE = 65_536
 
@@ -36,10 +42,10 @@ _POINTS_AT_ONCE = 65_536
 class Deriver(Protocol):
     """What a block may ask for while it states its formulas."""
 
-    def of(self, block: "Block") -> "Formulas":
+    def of(self, block: "Block") -> Formulas:
         """The formulas of a member."""
 
-    def leaf(self, block: "Block") -> "Formulas":
+    def leaf(self, block: "Block") -> Formulas:
         """Those of a block with no members: its family's, or else opaque functions."""
 
     def values(self, block: "Block") -> "list[Expr]":
@@ -51,7 +57,7 @@ class Deriver(Protocol):
     def variable(self) -> "Expr":
         """A new variable of integration."""
 
-    def point(self, formulas: "Formulas", values: Floats) -> "Expr":
+    def point(self, formulas: Formulas, values: Floats) -> "Expr":
         """A new symbol that stands for each of some values from a distribution."""
 
     def joined(self, copula: Node, own: "Expr", given: "Expr", *, density: bool = False) -> "Expr":
@@ -103,35 +109,20 @@ class Block(Node):
     _is_exponential = False
     #: Whether it is one number, its parameter "value".
     _is_fixed = False
-
-    @property
-    def _settings(self) -> tuple[str, ...]:
-        """Its parameters that belong to the design, which a study takes as known by default."""
-        return ()
-
-    @property
-    def _is_possible(self) -> bool:
-        """Whether its numbers, each within its own domain, make a distribution together."""
-        return True
-
-    @property
-    def _has_atoms(self) -> bool:
-        """Whether it can equal a fixed number, so that it has no density and takes no data."""
-        return False
-
-    @property
-    def _thresholds(self) -> tuple[str, ...]:
-        """Its own parameters that move an end of its support."""
-        return ()
+    #: Its parameters that belong to the design, which a study takes as known by default.
+    _settings: tuple[str, ...] = ()
+    #: Whether its numbers, each within its own domain, make a distribution together.
+    _is_possible = True
+    #: Whether it can equal a fixed number, so that it has no density and takes no data.
+    _has_atoms = False
+    #: Whether it is, or is made of, a load that may not come at all.
+    _may_be_absent = False
+    #: Its own parameters that move an end of its support.
+    _thresholds: tuple[str, ...] = ()
 
     def _end_set_by(self, unknown: Unknown) -> int:
         """+1 if its lower end is this very parameter, -1 if its upper end is, and otherwise 0."""
         return 0
-
-    @property
-    def _may_be_absent(self) -> bool:
-        """Whether it is, or is made of, a load that may not come at all."""
-        return False
 
     def _reach(self) -> tuple[float, float]:
         """The widest support that any value of the unknowns gives."""
@@ -146,6 +137,20 @@ class Block(Node):
     _is_monotone: ClassVar[bool] = True
     #: Whether it has members, and multiplying them all by a number multiplies it by the same.
     _keeps_scale: ClassVar[bool] = False
+    #: Whether `_value` can make its values from independent values of its members.
+    _is_assembled = False
+    #: Whether the members' values decide its own, with nothing left to chance.
+    _is_certain = False
+    #: Whether its value is just the sum of its members'.
+    _is_total = False
+    #: How many independent members each listed one stands for.
+    _copies = 1
+    #: Roughly a member's size over its own, where that is far from 1. Searches start there.
+    _member_share = 1.0
+    #: Its members as listed, if it fails as soon as any one of them does.
+    _links: "tuple[Block, ...]" = ()
+    #: If each of its values has one batch, itself with `Batched` outermost.
+    _in_batches: "Block | None" = None
 
     def _value(self, members: Sequence[Floats], rng: np.random.Generator | None = None) -> Floats:
         """Each member's values have its copies on their last axis, which the result has lost.
@@ -153,31 +158,6 @@ class Block(Node):
         `rng` decides whatever is left to chance. Without it, nothing is left to go wrong.
         """
         raise NotImplementedError
-
-    @property
-    def _is_assembled(self) -> bool:
-        """Whether `_value` can make its values from independent values of its members."""
-        return False
-
-    @property
-    def _is_certain(self) -> bool:
-        """Whether the members' values decide its own, with nothing left to chance."""
-        return False
-
-    @property
-    def _is_total(self) -> bool:
-        """Whether its value is just the sum of its members'."""
-        return False
-
-    @property
-    def _copies(self) -> int:
-        """How many independent members each listed one stands for."""
-        return 1
-
-    @property
-    def _member_share(self) -> float:
-        """Roughly a member's size over its own, where that is far from 1. Searches start there."""
-        return 1.0
 
     @property
     def _component(self) -> "Block":
@@ -190,21 +170,14 @@ class Block(Node):
         return self, 1
 
     @property
-    def _links(self) -> "tuple[Block, ...]":
-        """Its members as listed, if it fails as soon as any one of them does."""
-        return ()
-
-    @property
-    def _in_batches(self) -> "Block | None":
-        """If each of its values has one batch, itself with `Batched` outermost."""
-        return None
-
-    @property
     def _in_one_batch(self) -> "Block":
         """Itself, less any such `Batched`."""
         return batched._children[0] if (batched := self._in_batches) else self
 
     # As a function of independent inputs.
+
+    #: The inputs in which its formula is not linear.
+    _nonlinear_members: "tuple[Block, ...]" = ()
 
     def _as_function(self, role: str) -> "tuple[Function, dict[str, Block]]":
         """The function, and its inputs by name. By default it is its own one input."""
@@ -216,16 +189,16 @@ class Block(Node):
         return frozenset().union(*(each._variables for each in set(self._children)))
 
     @property
-    def _nonlinear_members(self) -> "tuple[Block, ...]":
-        """The inputs in which its formula is not linear."""
-        return ()
+    def _has_unknown_end(self) -> bool:
+        """Whether an unknown, here or in a member, moves an end of a support."""
+        ends = (each._values[label] for each in blocks_in(self) for label in each._thresholds)
+        return any(isinstance(end, Variable) for end in ends)
 
     @property
     def _can_be_sampled(self) -> bool:
         """Whether it is a number, or has a density on a range that no unknown moves."""
-        ends = (each._values[label] for each in blocks_in(self) for label in each._thresholds)
-        moves = any(isinstance(end, Variable) for end in ends)
-        return self._is_fixed or not (moves or self._has_atoms or self._may_be_absent)
+        is_awkward = self._has_unknown_end or self._has_atoms or self._may_be_absent
+        return self._is_fixed or not is_awkward
 
     # What its data are called.
 
@@ -251,8 +224,8 @@ class Block(Node):
 
     # Its formulas and its picture.
 
-    def _formulas(self, deriver: Deriver) -> "Formulas":
-        """Its survival function and density in SymPy, which must be imported only here."""
+    def _formulas(self, deriver: Deriver) -> Formulas:
+        """Its survival function and density in SymPy."""
         return deriver.leaf(self)
 
     def _exact_survival(self, members: Sequence[Expansion]) -> Expansion:
@@ -262,16 +235,14 @@ class Block(Node):
             "`posterior`."
         )
 
-    def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram | None:
-        """The frame round its members. `show` gives the text of a parameter's value."""
+    def _diagram(self, show: Show) -> Diagram | None:
+        """The frame round its members."""
         return None
 
     # Design.
 
-    @property
-    def _redundancy(self) -> Redundancy | None:
-        """The count that `size` may vary, if there is one."""
-        return None
+    #: The count that `size` may vary, if there is one.
+    _redundancy: Redundancy | None = None
 
     def _resized(self, count: int) -> "Block":
         """The same structure with that count changed."""
@@ -284,23 +255,11 @@ class Block(Node):
         """The name by which data and parameters refer to this block, if it was given one."""
         return self._name
 
-    def _arguments(self) -> list[str]:
-        """The arguments that rebuild this block, less its name."""
-        given, positional = [], True
-        for label, value in self._values.items():
-            if isinstance(value, Unknown) and value.name is None:
-                positional = False
-            else:
-                given.append(text(value) if positional else f"{label}={text(value)}")
-        return given
-
-    def __repr__(self) -> str:
-        named = [] if self._name is None else [f"name={self._name!r}"]
-        return f"{type(self).__name__}({', '.join(self._arguments() + named)})"
-
-    def _pointwise(
-        self, label: str, points: Floats, function: Callable[[Distribution, Floats], Floats]
-    ) -> Any:
+    def _pointwise(self, label: str, given: ArrayLike, function: _OfPoints) -> Any:
+        """A function of the points "x", or of the probabilities "q"."""
+        points = numbers(label, given)
+        if label == "q" and (bad := ~((points >= 0) & (points <= 1))).any():
+            raise InputError(f"{first_offender(label, points, bad)}, but must be from 0 to 1.")
         self._require_known()
         if (missing := np.isnan(points)).any():
             raise InputError(f"{first_offender(label, points, missing)}. Give numbers only.")
@@ -310,19 +269,15 @@ class Block(Node):
         owners = np.broadcast_to(np.arange(size).reshape(self._shape), shape).ravel()
         with computing() as record:
             for rows, batch in batches(self):
-                distribution, places = (
-                    Binder().distribution(batch),
-                    np.flatnonzero(np.isin(owners, rows)),
-                )
+                distribution = Binder().distribution(batch)
+                places = np.flatnonzero(np.isin(owners, rows))
                 for part in chunks(len(places), _POINTS_AT_ONCE):
                     here = places[part]
-                    distributions = (
-                        distribution.take(np.searchsorted(rows, owners[here]))
-                        if size > 1
-                        else distribution
-                    )
-                    column = points[here, None] if size > 1 else points[None, here]
-                    out[here] = np.ravel(function(distributions, column))
+                    if size > 1:  # Each point has a row to itself.
+                        own = distribution.take(np.searchsorted(rows, owners[here]))
+                        out[here] = np.ravel(function(own, points[here, None]))
+                    else:
+                        out[here] = np.ravel(function(distribution, points[None, here]))
             if label == "x" and out.size:
                 record.note_result(out, np.zeros(1))
         if np.isnan(out).any():
@@ -332,19 +287,15 @@ class Block(Node):
 
     def logcdf(self, x: ArrayLike) -> Any:
         """The log of `cdf`."""
-        return self._pointwise(
-            "x", numbers("x", x), lambda distribution, x: _log_tail(distribution, x, 0)
-        )
+        return self._pointwise("x", x, partial(_log_tail, side=0))
 
     def logsf(self, x: ArrayLike) -> Any:
         """The log of `sf`."""
-        return self._pointwise(
-            "x", numbers("x", x), lambda distribution, x: _log_tail(distribution, x, 1)
-        )
+        return self._pointwise("x", x, partial(_log_tail, side=1))
 
     def logpdf(self, x: ArrayLike) -> Any:
         """The log of `pdf`."""
-        return self._pointwise("x", numbers("x", x), _log_density)
+        return self._pointwise("x", x, _log_density)
 
     def cdf(self, x: ArrayLike) -> Any:
         """P(value <= x), to full relative precision however small."""
@@ -368,15 +319,11 @@ class Block(Node):
         >>> round(sb.Normal(0, 1).ppf(0.975), 2)
         1.96
         """
-        return self._pointwise(
-            "q", _probabilities(q), lambda distribution, q: _quantile(distribution, q, 1)
-        )
+        return self._pointwise("q", q, partial(_quantile, sign=1))
 
     def isf(self, q: ArrayLike) -> Any:
         """The x at which `sf` is q."""
-        return self._pointwise(
-            "q", _probabilities(q), lambda distribution, q: _quantile(distribution, q, -1)
-        )
+        return self._pointwise("q", q, partial(_quantile, sign=-1))
 
     def rvs(self, size: int | tuple[int, ...] | None = None, rng: Seed = None) -> Any:
         """Random values.
@@ -404,9 +351,8 @@ class Block(Node):
             for rows, batch in batches(self):
                 distribution = Binder().distribution(batch)
                 for part in chunks(draws.shape[1], 4 * _POINTS_AT_ONCE // len(rows)):
-                    draws[rows, part] = distribution.sample(
-                        (len(rows), part.stop - part.start), random
-                    )
+                    piece = len(rows), part.stop - part.start
+                    draws[rows, part] = distribution.sample(piece, random)
         out = np.empty(owners.size)
         out[np.argsort(owners, kind="stable")] = draws.ravel()
         return out.reshape(shape) if shape else float(out[0])
@@ -417,27 +363,9 @@ def blocks_in(root: Node) -> Iterator[Block]:
     return (each for each in root._walk() if isinstance(each, Block))
 
 
-def require_independent(owner: str, variables: Iterable[frozenset[str]]) -> None:
-    """Refuse a name that two formulas give to a random input, which may or may not be one."""
-    counts = Counter(name for each in variables for name in each)
-    if shared := sorted(name for name, count in counts.items() if count > 1):
-        raise InputError(
-            f"{owner}: two formulas have a random input called {shared[0]}. If it is one variable, "
-            'write one formula, as in StressStrength(Formula("s*t - p*r/t", ...), 0), with min '
-            "for a series. If they are independent, give them different names."
-        )
-
-
 def _exp(log: Any) -> Any:
     with np.errstate(over="ignore"):
         return np.exp(log) if np.ndim(log) else float(np.exp(log))
-
-
-def _probabilities(q: ArrayLike) -> Floats:
-    values = numbers("q", q)
-    if (bad := ~((values >= 0) & (values <= 1))).any():
-        raise InputError(f"{first_offender('q', values, bad)}, but must be from 0 to 1.")
-    return values
 
 
 def _log_tail(distribution: Distribution, x: Floats, side: int) -> Floats:
@@ -450,12 +378,8 @@ def _log_tail(distribution: Distribution, x: Floats, side: int) -> Floats:
 
 def _log_density(distribution: Distribution, x: Floats) -> Floats:
     found = distribution.log_pdf(x, 0).value
-    at_end = (
-        ((x == distribution.lower) | (x == distribution.upper))
-        & ~np.isfinite(found)
-        & np.isfinite(x)
-    )
-    if at_end.any():
+    is_end = np.isfinite(x) & ((x == distribution.lower) | (x == distribution.upper))
+    if (at_end := is_end & ~np.isfinite(found)).any():
         # The formula is 0 * inf there, so the limit is read from two points that close in on it.
         inwards = np.where(x == distribution.lower, 1, -1) * np.fmax(np.spacing(np.abs(x)), 1e-60)
         near, far = (distribution.log_pdf(x + inwards * steps, 0).value for steps in (1, 8))
@@ -470,6 +394,5 @@ def _log_density(distribution: Distribution, x: Floats) -> Floats:
 def _quantile(distribution: Distribution, q: Floats, sign: int) -> Floats:
     odds = sign * special.logit(q)
     ends = np.where(odds < 0, distribution.lower, distribution.upper)
-    return np.where(
-        np.isinf(odds), ends, distribution.quantile(np.where(np.isinf(odds), 0.0, odds))
-    )
+    inner = distribution.quantile(np.where(np.isinf(odds), 0.0, odds))
+    return np.where(np.isinf(odds), ends, inner)

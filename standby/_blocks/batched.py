@@ -1,19 +1,15 @@
 """A block whose items come in batches, such as lots, heats or panels."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
-from standby._blocks.base import Block, Deriver, Diagram, blocks_in
+from standby._blocks.base import Block, Deriver, Diagram, Formulas, Show, blocks_in
 from standby._blocks.changed import Changed
 from standby._blocks.frozen import BlockLike
-from standby._blocks.node import Binder
-from standby._blocks.parameters import Parameter, Unknown, parameter
+from standby._blocks.node import Binder, computed
+from standby._blocks.parameters import Parameter
 from standby._distributions.base import Distribution
 from standby._distributions.batched import effect_scale, from_new_batch
 from standby._numerics.domains import SPREAD
-
-if TYPE_CHECKING:
-    from standby.symbolic._formulas.systems import Formulas
 
 
 class Batched(Changed):
@@ -47,9 +43,9 @@ class Batched(Changed):
     def __init__(
         self, block: BlockLike, between: Parameter = None, *, name: str | None = None
     ) -> None:
-        self._wrap(block, {"between": parameter("Batched", "between", between, SPREAD)}, name)
+        self._wrap(block, self._parameters(between), name)
 
-    @property
+    @computed
     def _in_batches(self) -> Block:
         return self
 
@@ -69,11 +65,11 @@ class Batched(Changed):
             return self._replaced(children=[part])
         return "is a part whose share of a batch's effect on the whole is not defined"
 
-    def _formulas(self, deriver: Deriver) -> "Formulas":
+    def _formulas(self, deriver: Deriver) -> Formulas:
         from standby.symbolic._formulas.changes import batched
 
         return batched(deriver.of(self.block), deriver.values(self)[0], deriver.variable())
 
-    def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram:
+    def _diagram(self, show: Show) -> Diagram:
         caption = f"one batch, between {show(self._values['between'])}"
         return Diagram(caption, "series", self._children)

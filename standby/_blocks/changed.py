@@ -1,28 +1,25 @@
 """Structures of one member, whose values they shift, scale or truncate."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from standby._arrays import Floats, Real
-from standby._blocks.base import Block, blocks_in
+from standby._blocks.base import Block, Deriver, Diagram, Formulas, Show
 from standby._blocks.frozen import BlockLike, as_block
-from standby._blocks.node import Binder
-from standby._blocks.parameters import Parameter, Unknown, Variable, parameter, text
+from standby._blocks.node import Binder, child, computed, value_of
+from standby._blocks.parameters import Parameter, Unknown, Variable, is_unnamed, parameter, text
 from standby._blocks.roles import Measured, Place
-from standby._blocks.structure import Deriver, Diagram, Structure
+from standby._blocks.structure import Structure
 from standby._distributions.base import Distribution
 from standby._distributions.changed import Truncation, affine
 from standby._errors import InputError
 from standby._expansions import Expansion
 from standby._numerics.domains import POSITIVE, REAL
-
-if TYPE_CHECKING:
-    from standby.symbolic._formulas.systems import Formulas
 
 #: A threshold is sought from these distances beyond a sample, in its standard deviations. Nearer
 #: starts tend to climb the spike that many likelihoods have at the sample's end.
@@ -36,6 +33,7 @@ class Changed(Structure):
     """One block, changed. It takes that block's role, and names its own parameters after it."""
 
     _blends_parts = False
+    block: Block = child(0, "The block as it was.")
 
     def _wrap(self, block: BlockLike, values: Mapping[str, Parameter], name: str | None) -> None:
         owner = type(self).__name__
@@ -46,17 +44,11 @@ class Changed(Structure):
                     f"{owner} cannot estimate {label} for {self.block!r}, which can equal a fixed "
                     f"number and so has no density. Give {label} a value."
                 )
-            if _is_unnamed(value) and _leaves_out(self.block, label):
+            if is_unnamed(value) and _leaves_out(self.block, label):
                 raise InputError(
                     f"{self!r} has two unknowns called {label}. Give one of them a value, or a "
                     "name of its own with Unknown."
                 )
-
-    @property
-    def block(self) -> Block:
-        """The block as it was."""
-        block: Block = self._children[0]
-        return block
 
     def _arguments(self) -> list[str]:
         return [repr(self.block), *super()._arguments()]
@@ -72,15 +64,15 @@ class Changed(Structure):
         is_own = self._takes_role(place) or place.measured is Measured.NOTHING
         return [replace(place, role=self._name or place.role) if is_own else place]
 
-    @property
+    @computed
     def _is_certain(self) -> bool:
         return not any(isinstance(value, Variable) for value in self._values.values())
 
-    @property
+    @computed
     def _is_assembled(self) -> bool:
         return self._is_certain
 
-    @property
+    @computed
     def _in_batches(self) -> Block | None:
         inner = self.block._in_batches
         return inner and inner._replaced(children=[self._replaced(children=inner._children)])
@@ -89,18 +81,14 @@ class Changed(Structure):
         """Where to start a fit, given a sample in each row."""
         return [({}, sample)]
 
-    def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram:
+    def _diagram(self, show: Show) -> Diagram:
         values = ", ".join(f"{label} {show(value)}" for label, value in self._values.items())
         return Diagram(f"{type(self).__name__.lower()}, {values}", "series", self._children)
 
 
-def _is_unnamed(value: object) -> bool:
-    return isinstance(value, Unknown) and value.name is None
-
-
 def _leaves_out(block: Block, label: str) -> bool:
     """Whether an unknown with this label would be named after the role that the block is given."""
-    if block.name is None and _is_unnamed(block._values.get(label)):
+    if block.name is None and is_unnamed(block._values.get(label)):
         return True
     return len(block._children) == 1 and _leaves_out(block._children[0], label)
 
@@ -113,13 +101,12 @@ class Shifted(Changed):
     """
 
     _domains: ClassVar = {"loc": REAL}
-    _allows_atoms = True
-    _admits_absence = True
+    _allows_atoms = _admits_absence = True
     _may_be_absent = False
     _keeps_scale = False
 
     def __init__(self, block: BlockLike, loc: Parameter = None, *, name: str | None = None) -> None:
-        self._wrap(block, {"loc": parameter("Shifted", "loc", loc, REAL)}, name)
+        self._wrap(block, self._parameters(loc), name)
 
     @property
     def loc(self) -> Real | None:
@@ -127,11 +114,11 @@ class Shifted(Changed):
         loc: Real | Variable = self._values["loc"]
         return None if isinstance(loc, Variable) else loc
 
-    @property
+    @computed
     def _has_atoms(self) -> bool:
         return self.block._has_atoms or self.block._may_be_absent
 
-    @property
+    @computed
     def _settings(self) -> tuple[str, ...]:
         # Only the threshold of a life distribution is a parameter like the family's own.
         block = self.block
@@ -147,7 +134,7 @@ class Shifted(Changed):
     def _reach(self) -> tuple[float, float]:
         return (-np.inf, np.inf) if self.loc is None else super()._reach()
 
-    @property
+    @computed
     def _thresholds(self) -> tuple[str, ...]:
         return ("loc",) if _ends(self.block) else ()
 
@@ -178,7 +165,7 @@ class Shifted(Changed):
             starts = [sample.mean(axis=1, keepdims=True) - centre, np.zeros_like(smallest)]
         return [({loc: start}, sample - start) for start in starts]
 
-    def _formulas(self, deriver: Deriver) -> "Formulas":
+    def _formulas(self, deriver: Deriver) -> Formulas:
         from standby.symbolic._formulas.changes import affine
 
         return affine(deriver.of(self.block), loc=deriver.values(self)[0])
@@ -193,13 +180,12 @@ class Scaled(Changed):
 
     _domains: ClassVar = {"factor": POSITIVE}
     _settings = ("factor",)
-    _allows_atoms = True
-    _admits_absence = True
+    _allows_atoms = _admits_absence = True
 
     def __init__(
         self, block: BlockLike, factor: Parameter = None, *, name: str | None = None
     ) -> None:
-        self._wrap(block, {"factor": parameter("Scaled", "factor", factor, POSITIVE)}, name)
+        self._wrap(block, self._parameters(factor), name)
 
     @property
     def factor(self) -> Real | None:
@@ -223,7 +209,7 @@ class Scaled(Changed):
         factor, terms = Fraction(repr(self.factor)), members[0].terms
         return Expansion((rate / factor, p, weight / factor**p) for rate, p, weight in terms)
 
-    @property
+    @computed
     def _thresholds(self) -> tuple[str, ...]:
         return ("factor",) if any(end != 0 for end in _ends(self.block)) else ()
 
@@ -246,7 +232,7 @@ class Scaled(Changed):
             starts.append(sizes.max(axis=1, keepdims=True) / upper * 1.01)
         return [({factor: start}, sample / start) for start in starts]
 
-    def _formulas(self, deriver: Deriver) -> "Formulas":
+    def _formulas(self, deriver: Deriver) -> Formulas:
         from standby.symbolic._formulas.changes import affine
 
         return affine(deriver.of(self.block), factor=deriver.values(self)[0])
@@ -254,12 +240,7 @@ class Scaled(Changed):
 
 def _ends(block: Block) -> list[float]:
     """The finite ends of a block's support, with NaN if an unknown sets one."""
-    unknown = any(
-        isinstance(node._values[label], Variable)
-        for node in blocks_in(block)
-        for label in node._thresholds
-    )
-    return [end for end in block._reach() if np.isfinite(end)] + [np.nan] * unknown
+    return [end for end in block._reach() if np.isfinite(end)] + [np.nan] * block._has_unknown_end
 
 
 class Truncated(Changed):
@@ -277,6 +258,8 @@ class Truncated(Changed):
     _is_certain = False
     _is_monotone = False
     _keeps_scale = False
+    low: Real = value_of("low", "The lower bound, or minus infinity.", -np.inf)
+    high: Real = value_of("high", "The upper bound, or infinity.", np.inf)
 
     def __init__(
         self,
@@ -305,26 +288,13 @@ class Truncated(Changed):
                 "between them."
             )
 
-    @property
+    @computed
     def _is_possible(self) -> bool:
-        lower, upper = (-np.inf, np.inf) if self.block._shape else self.block._reach()
-        if not (
-            self.block._unknowns or self.block._conditions or np.isfinite([lower, upper]).any()
-        ):
-            lower, upper = self.block.ppf(0), self.block.ppf(1)
+        block = self.block
+        lower, upper = (-np.inf, np.inf) if block._shape else block._reach()
+        if not (block._unknowns or block._conditions or np.isfinite([lower, upper]).any()):
+            lower, upper = block.ppf(0), block.ppf(1)
         return not np.any(np.maximum(self.low, lower) >= np.minimum(self.high, upper))
-
-    @property
-    def low(self) -> Real:
-        """The lower bound, or minus infinity."""
-        low: Real = self._values.get("low", -np.inf)
-        return low
-
-    @property
-    def high(self) -> Real:
-        """The upper bound, or infinity."""
-        high: Real = self._values.get("high", np.inf)
-        return high
 
     def _arguments(self) -> list[str]:
         return [repr(self.block), *(f"{label}={text(x)}" for label, x in self._values.items())]
@@ -339,7 +309,7 @@ class Truncated(Changed):
     def _end_set_by(self, unknown: Unknown) -> int:
         return self.block._end_set_by(unknown)
 
-    def _formulas(self, deriver: Deriver) -> "Formulas":
+    def _formulas(self, deriver: Deriver) -> Formulas:
         from standby.symbolic._formulas.changes import truncated
 
         bounds = dict(zip(self._values, deriver.values(self), strict=True))

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import special
 
 from standby._arrays import Floats
-from standby._blocks.node import Binder, Node
-from standby._blocks.parameters import Parameter, Unknown, parameter, text
+from standby._blocks.node import Binder, Leaf
+from standby._blocks.parameters import Parameter, Unknown
 from standby._distributions.copula import Dependence
 from standby._numerics import jets
 from standby._numerics.domains import CORRELATION, NONNEGATIVE, REAL, Domain
@@ -21,7 +21,7 @@ _LEAST_CLAYTON = 1e-100
 _SMALL_FRANK, _FRANK_TERMS = 1.0, 12
 
 
-class Copula(Node):
+class Copula(Leaf):
     """A joint distribution of two ranks, with one parameter. That is None while it is unknown."""
 
     #: What its parameter is named after, as a block's is after its role.
@@ -33,10 +33,6 @@ class Copula(Node):
     _start: ClassVar[float] = 0.0
     #: What to add when pairs give its parameter no estimate.
     _no_estimate: ClassVar[str] = "The pairs may be too few, or in exactly one order."
-
-    def _take(self, value: Parameter) -> None:
-        ((label, domain),) = self._domains.items()
-        self._set({label: parameter(type(self).__name__, label, value, domain)}, {}, (), None)
 
     @property
     def _parameter(self) -> Any:
@@ -57,15 +53,6 @@ class Copula(Node):
             return None
         found = self._tau(np.asarray(self._parameter))
         return found if found.ndim else float(found)
-
-    def __getattr__(self, label: str) -> Any:
-        if label not in self.__dict__.get("_values", ()):
-            raise AttributeError(f"{type(self).__name__!r} object has no attribute {label!r}")
-        return None if isinstance(self._parameter, Unknown) else self._parameter
-
-    def __repr__(self) -> str:
-        is_left_out = isinstance(self._parameter, Unknown) and self._parameter.name is None
-        return f"{type(self).__name__}({'' if is_left_out else text(self._parameter)})"
 
 
 class GaussianCopula(Copula):

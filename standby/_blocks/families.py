@@ -1,5 +1,6 @@
 """The built-in families as blocks. Their formulas are in the generated kernels."""
 
+from importlib import import_module
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from standby._arrays import Floats
 from standby._blocks.base import Block
-from standby._blocks.node import Binder
+from standby._blocks.node import Binder, Leaf, computed
 from standby._blocks.parameters import Parameter, Unknown, Variable, common_shape, parameter
 from standby._checks import numbers
 from standby._distributions.base import Distribution
@@ -19,21 +20,6 @@ from standby._errors import InputError
 from standby._numerics.accuracy import computing
 from standby._numerics.domains import DOMAINS, POSITIVE, REAL
 from standby._numerics.jets import Jet
-from standby.generated.kernels.families import (
-    exponential,
-    exponential_mixture,
-    frechet,
-    gamma,
-    gumbel_max,
-    gumbel_min,
-    lindley,
-    loglogistic,
-    lognormal,
-    normal,
-    shifted_exponential,
-    uniform,
-    weibull,
-)
 
 #: Any number that a support would not come to by chance.
 _PROBE = 0.37
@@ -56,7 +42,7 @@ class LocationScale:
         return np.log(x) if self.of_log else x
 
 
-class FamilyBlock(Block):
+class FamilyBlock(Block, Leaf):
     """One distribution from a family. Its parameters are attributes, None while unknown."""
 
     _kernels: Any
@@ -65,16 +51,14 @@ class FamilyBlock(Block):
     #: Set by a family of location and scale, which then has rank regression and pivots.
     _location_scale: ClassVar[LocationScale | None] = None
 
-    def __init_subclass__(cls) -> None:
+    def __init_subclass__(cls, generated: str | None = None) -> None:
+        """A built-in family names its module among the generated kernels."""
         super().__init_subclass__()
+        if generated:
+            cls._kernels = import_module(f"standby.generated.kernels.families.{generated}")
         if kernels := getattr(cls, "_kernels", None):
             domains = (DOMAINS[name] for name in kernels.DOMAINS)
             cls._domains = dict(zip(kernels.PARAMETERS, domains, strict=True))
-
-    def _take(self, *values: Parameter, name: str | None) -> None:
-        owner, given = type(self).__name__, zip(self._domains.items(), values, strict=True)
-        checked = {label: parameter(owner, label, x, domain) for (label, domain), x in given}
-        self._set(checked, {}, (), name)
 
     @classmethod
     def from_moments(cls, mean: ArrayLike, sd: ArrayLike, *, name: str | None = None) -> Self:
@@ -123,7 +107,7 @@ class FamilyBlock(Block):
         lower, upper = self._kernels.support(*np.array(values))
         return float(np.fmax(lower, -np.inf)), float(np.fmin(upper, np.inf))
 
-    @property
+    @computed
     def _thresholds(self) -> tuple[str, ...]:
         return tuple(label for labels in self._kernels.THRESHOLDS for label in labels)
 
@@ -142,36 +126,21 @@ class FamilyBlock(Block):
             for label, value in self._values.items()
         ]
 
-    def __getattr__(self, label: str) -> Any:
-        if label not in self.__dict__.get("_values", ()):
-            raise AttributeError(f"{type(self).__name__!r} object has no attribute {label!r}")
-        value = self._values[label]
-        return None if isinstance(value, Unknown) else value
+
+class _ShapeScale(FamilyBlock):
+    """One whose log has a location, log(scale), and a scale, 1 / shape."""
+
+    _location_scale = LocationScale("scale", "shape", power=-1, of_log=True)
+
+    def __init__(
+        self, shape: Parameter = None, scale: Parameter = None, *, name: str | None = None
+    ) -> None:
+        self._take(shape, scale, name=name)
 
 
-class Exponential(FamilyBlock):
-    """sf(x) = exp(-rate x). The mean is 1 / rate.
+class _LocScale(FamilyBlock):
+    """One whose parameters are a location and a scale."""
 
-    >>> round(sb.Exponential(rate=0.5).sf(2), 4)
-    0.3679
-    """
-
-    _kernels = exponential
-    _is_exponential = True
-    _location_scale = LocationScale(None, "rate", power=-1)
-
-    def __init__(self, rate: Parameter = None, *, name: str | None = None) -> None:
-        self._take(rate, name=name)
-
-
-class ShiftedExponential(FamilyBlock):
-    """sf(x) = exp(-(x - loc) / scale), from x = loc up.
-
-    >>> round(sb.ShiftedExponential(loc=10, scale=2).sf(12), 4)
-    0.3679
-    """
-
-    _kernels = shifted_exponential
     _location_scale = LocationScale("loc", "scale")
 
     def __init__(
@@ -180,14 +149,37 @@ class ShiftedExponential(FamilyBlock):
         self._take(loc, scale, name=name)
 
 
-class ExponentialMixture(FamilyBlock):
+class Exponential(FamilyBlock, generated="exponential"):
+    """sf(x) = exp(-rate x). The mean is 1 / rate.
+
+    >>> round(sb.Exponential(rate=0.5).sf(2), 4)
+    0.3679
+    """
+
+    _is_exponential = True
+    _location_scale = LocationScale(None, "rate", power=-1)
+
+    def __init__(self, rate: Parameter = None, *, name: str | None = None) -> None:
+        self._take(rate, name=name)
+
+
+class ShiftedExponential(_LocScale, generated="shifted_exponential"):
+    """sf(x) = exp(-(x - loc) / scale), from x = loc up.
+
+    >>> round(sb.ShiftedExponential(loc=10, scale=2).sf(12), 4)
+    0.3679
+    """
+
+
+
+
+class ExponentialMixture(FamilyBlock, generated="exponential_mixture"):
     """sf(x) = weight exp(-rate1 x) + (1 - weight) exp(-rate2 x).
 
     >>> round(sb.ExponentialMixture(0.1, rate1=5, rate2=0.5).sf(2), 4)
     0.3311
     """
 
-    _kernels = exponential_mixture
     _blends_parts = _is_mixture = True
 
     def __init__(
@@ -201,14 +193,13 @@ class ExponentialMixture(FamilyBlock):
         self._take(weight, rate1, rate2, name=name)
 
 
-class Gamma(FamilyBlock):
+class Gamma(FamilyBlock, generated="gamma"):
     """The density is proportional to x**(shape - 1) exp(-x / scale).
 
     >>> round(sb.Gamma(shape=2, scale=3).sf(6), 4)
     0.406
     """
 
-    _kernels = gamma
 
     def __init__(
         self, shape: Parameter = None, scale: Parameter = None, *, name: str | None = None
@@ -216,43 +207,35 @@ class Gamma(FamilyBlock):
         self._take(shape, scale, name=name)
 
 
-class Lindley(FamilyBlock):
+class Lindley(FamilyBlock, generated="lindley"):
     """sf(x) = (1 + theta x / (1 + theta)) exp(-theta x). It has no scale, so the unit matters.
 
     >>> round(sb.Lindley(theta=0.5).sf(2), 4)
     0.6131
     """
 
-    _kernels = lindley
 
     def __init__(self, theta: Parameter = None, *, name: str | None = None) -> None:
         self._take(theta, name=name)
 
 
-class Weibull(FamilyBlock):
+class Weibull(_ShapeScale, generated="weibull"):
     """sf(x) = exp(-(x / scale)**shape).
 
     >>> round(sb.Weibull(shape=8, scale=100).cdf(50), 4)
     0.0039
     """
 
-    _kernels = weibull
-    _location_scale = LocationScale("scale", "shape", power=-1, of_log=True)
-
-    def __init__(
-        self, shape: Parameter = None, scale: Parameter = None, *, name: str | None = None
-    ) -> None:
-        self._take(shape, scale, name=name)
 
 
-class Lognormal(FamilyBlock):
+
+class Lognormal(FamilyBlock, generated="lognormal"):
     """log(x) is normal, with mean mu and standard deviation sigma.
 
     >>> round(sb.Lognormal(mu=3, sigma=0.3).ppf(0.5), 2)
     20.09
     """
 
-    _kernels = lognormal
     _location_scale = LocationScale("mu", "sigma", of_log=True)
 
     def __init__(
@@ -261,14 +244,13 @@ class Lognormal(FamilyBlock):
         self._take(mu, sigma, name=name)
 
 
-class Normal(FamilyBlock):
+class Normal(FamilyBlock, generated="normal"):
     """The normal distribution, by its mean and standard deviation.
 
     >>> round(sb.Normal(mean=130, sd=5).cdf(120), 4)
     0.0228
     """
 
-    _kernels = normal
     _location_scale = LocationScale("mean", "sd")
 
     def __init__(
@@ -277,71 +259,47 @@ class Normal(FamilyBlock):
         self._take(mean, sd, name=name)
 
 
-class GumbelMax(FamilyBlock):
+class GumbelMax(_LocScale, generated="gumbel_max"):
     """cdf(x) = exp(-exp(-(x - loc) / scale)): the largest of many values, as a peak load is.
 
     >>> round(sb.GumbelMax(loc=40, scale=6).isf(0.01), 2)
     67.6
     """
 
-    _kernels = gumbel_max
-    _location_scale = LocationScale("loc", "scale")
-
-    def __init__(
-        self, loc: Parameter = None, scale: Parameter = None, *, name: str | None = None
-    ) -> None:
-        self._take(loc, scale, name=name)
 
 
-class GumbelMin(FamilyBlock):
+
+class GumbelMin(_LocScale, generated="gumbel_min"):
     """sf(x) = exp(-exp((x - loc) / scale)): the smallest of many values.
 
     >>> round(sb.GumbelMin(loc=100, scale=6).ppf(0.01), 2)
     72.4
     """
 
-    _kernels = gumbel_min
-    _location_scale = LocationScale("loc", "scale")
-
-    def __init__(
-        self, loc: Parameter = None, scale: Parameter = None, *, name: str | None = None
-    ) -> None:
-        self._take(loc, scale, name=name)
 
 
-class Loglogistic(FamilyBlock):
+
+class Loglogistic(_ShapeScale, generated="loglogistic"):
     """sf(x) = 1 / (1 + (x / scale)**shape). The median is scale.
 
     >>> round(sb.Loglogistic(shape=3, scale=9).sf(18), 4)
     0.1111
     """
 
-    _kernels = loglogistic
-    _location_scale = LocationScale("scale", "shape", power=-1, of_log=True)
-
-    def __init__(
-        self, shape: Parameter = None, scale: Parameter = None, *, name: str | None = None
-    ) -> None:
-        self._take(shape, scale, name=name)
 
 
-class Frechet(FamilyBlock):
+
+class Frechet(_ShapeScale, generated="frechet"):
     """cdf(x) = exp(-(scale / x)**shape): the largest of many values with a heavy tail.
 
     >>> round(sb.Frechet(shape=3, scale=4).sf(8), 4)
     0.1175
     """
 
-    _kernels = frechet
-    _location_scale = LocationScale("scale", "shape", power=-1, of_log=True)
-
-    def __init__(
-        self, shape: Parameter = None, scale: Parameter = None, *, name: str | None = None
-    ) -> None:
-        self._take(shape, scale, name=name)
 
 
-class Uniform(FamilyBlock):
+
+class Uniform(FamilyBlock, generated="uniform"):
     """Every value from `low` to `high` is as likely, as within a tolerance.
 
     Parameters
@@ -358,7 +316,6 @@ class Uniform(FamilyBlock):
     0.25
     """
 
-    _kernels = uniform
     _settings = ("low", "high")
 
     def __init__(
@@ -374,6 +331,6 @@ class Uniform(FamilyBlock):
         if not self._is_possible:
             raise InputError(f"{self!r} leaves no values. low must be below high.")
 
-    @property
+    @computed
     def _is_possible(self) -> bool:
         return bool(np.all(self.low < self.high))

@@ -15,7 +15,7 @@ from standby._arrays import Floats
 from standby._blocks import scipy_pickles
 from standby._blocks.base import Block
 from standby._blocks.fixed import Fixed
-from standby._blocks.node import Binder
+from standby._blocks.node import Binder, computed
 from standby._blocks.parameters import parameter, text
 from standby._distributions.base import Distribution
 from standby._distributions.frozen import FrozenDistribution
@@ -85,7 +85,7 @@ class Frozen(Block):
         with np.errstate(all="ignore"):
             return self._source.support(**self._values)
 
-    @property
+    @computed
     def _is_possible(self) -> bool:
         return not np.isnan(self._ends()).any()
 
@@ -151,11 +151,10 @@ class Frozen(Block):
                 "that it depends on in its parameters."
             )
 
-    def __copy__(self) -> Self:
+    def __copy__(self, memo: object = None) -> Self:
         return self._replaced()
 
-    def __deepcopy__(self, memo: object) -> Self:
-        return self._replaced()
+    __deepcopy__ = __copy__
 
 
 def as_block(label: str, value: BlockLike) -> Block:

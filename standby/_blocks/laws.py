@@ -14,7 +14,7 @@ import numpy as np
 from standby._arrays import Real
 from standby._blocks.effects import TEMPERATURES, Conditions, Effect, Factor, Slope
 from standby._blocks.node import Binder, Node
-from standby._blocks.parameters import Parameter, Unknown, Variable, parameter, text
+from standby._blocks.parameters import Parameter, Unknown, Variable, is_unnamed, parameter, text
 from standby._checks import choice, label_column, shown, suggestion
 from standby._errors import InputError, UnidentifiedError
 from standby._numerics import jets
@@ -147,9 +147,8 @@ class Predictor(Node, Variable):
             terms = (binder.columns[name] * column for name, column in design.items())
             found = reduce(Jet.__add__, terms, jets.constant(known))
         for effect in (each for each in self._effects if not each.is_linear):
-            found += effect.jet(
-                given, [binder.jet(self._values[k]) for k in effect.labels], binder.order
-            )
+            coefficients = [binder.jet(self._values[k]) for k in effect.labels]
+            found += effect.jet(given, coefficients, binder.order)
         return found
 
     # As a parameter.
@@ -199,7 +198,7 @@ class Predictor(Node, Variable):
 
 
 def _is_left_out(value: Any) -> bool:
-    return value is None or (isinstance(value, Unknown) and value.name is None)
+    return value is None or is_unnamed(value)
 
 
 class _OneSlope(Predictor):
@@ -330,9 +329,8 @@ class Levels(Predictor):
         listed = np.ravel(label_column("Levels: levels", levels)).tolist()
         factor = Factor((condition,), ()).of(listed)
         given = [None] * len(factor.labels) if effects is None else effects
-        if len(set(listed)) < len(listed) or np.shape(np.array(given, object))[:1] != (
-            len(factor.labels),
-        ):
+        has_each = np.shape(np.array(given, object))[:1] == (len(factor.labels),)
+        if len(set(listed)) < len(listed) or not has_each:
             raise InputError("Levels needs distinct levels, and an effect for each but the first.")
         values = {INTERCEPT: intercept} | dict(zip(factor.labels, given, strict=True))
         self._make([factor], values, {} if at is None else {condition: at})

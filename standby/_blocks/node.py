@@ -3,12 +3,20 @@
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, ClassVar, NoReturn, Self
+from typing import Any, ClassVar, NoReturn, Self, TypeVar, cast
 
 import numpy as np
 
 from standby._arrays import Floats, Ints
-from standby._blocks.parameters import Unknown, Variable, common_shape, unknowns_in
+from standby._blocks.parameters import (
+    Unknown,
+    Variable,
+    common_shape,
+    is_unnamed,
+    parameter,
+    text,
+    unknowns_in,
+)
 from standby._distributions.base import ORDER, Distribution
 from standby._distributions.by_item import ByItem
 from standby._errors import InputError
@@ -17,6 +25,8 @@ from standby._numerics.accuracy import computing
 from standby._numerics.domains import Domain
 from standby._numerics.jets import Jet
 from standby._stored import Stored
+
+_Answer = TypeVar("_Answer")
 
 
 class Node(Stored):
@@ -56,6 +66,25 @@ class Node(Stored):
             _shape=common_shape(owner, *values.values(), *counts.values(), *shapes),
             _depth=max((child._depth + 1 for child in children), default=0),
         )
+
+    def _parameters(self, *given: Any) -> dict[str, Any]:
+        """What a user gave for each of `_domains`, checked."""
+        owner, pairs = type(self).__name__, zip(self._domains.items(), given, strict=True)
+        return {label: parameter(owner, label, x, domain) for (label, domain), x in pairs}
+
+    def _arguments(self) -> list[str]:
+        """The arguments that rebuild it, less its name."""
+        given, positional = [], True
+        for label, value in self._values.items():
+            if is_unnamed(value):
+                positional = False
+            else:
+                given.append(text(value) if positional else f"{label}={text(value)}")
+        return given
+
+    def __repr__(self) -> str:
+        named = [] if self._name is None else [f"name={self._name!r}"]
+        return f"{type(self).__name__}({', '.join(self._arguments() + named)})"
 
     def _distribution(self, binder: "Binder") -> Distribution:
         """A block's distribution. `binder` gives those of its members, and its parameters."""
@@ -167,6 +196,39 @@ class Node(Stored):
         )
 
 
+class Leaf(Node):
+    """A node of parameters alone. They are its attributes, and are None while unknown."""
+
+    def _take(self, *given: Any, name: str | None = None) -> None:
+        self._set(self._parameters(*given), {}, (), name)
+
+    def __getattr__(self, label: str) -> Any:
+        if label not in self.__dict__.get("_values", ()):
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {label!r}")
+        value = self._values[label]
+        return None if isinstance(value, Unknown) else value
+
+
+def computed(function: Callable[[Any], _Answer]) -> _Answer:
+    """A `cached_property` that may override a constant, which type checkers otherwise forbid."""
+    return cast(_Answer, cached_property(function))
+
+
+def child(place: int | slice, doc: str) -> Any:
+    """A public attribute that gives one of a node's children, or several."""
+    return property(lambda node: node._children[place], doc=doc)
+
+
+def count_of(label: str, doc: str) -> Any:
+    """A public attribute that gives one of a node's counts."""
+    return property(lambda node: node._counts[label], doc=doc)
+
+
+def value_of(label: str, doc: str, absent: float | None = None) -> Any:
+    """A public attribute that gives one of a node's parameters."""
+    return property(lambda node: node._values.get(label, absent), doc=doc)
+
+
 @dataclass
 class Binder:
     """Binds blocks to numbers, given a jet for each column of theta. Equal ones are bound once."""
@@ -236,17 +298,17 @@ def batches(node: Any) -> Iterator[tuple[Ints, Any]]:
     def flat(value: Any) -> Floats:
         return np.broadcast_to(value, shape).ravel()
 
+    def batch(rows: Ints) -> Any:
+        return node._mapped(
+            lambda value: flat(value)[rows, None] if np.ndim(value) else value,
+            lambda count: int(flat(count)[rows[0]]),
+        )
+
     counts = [flat(c) for each in node._walk() for c in each._counts.values() if np.ndim(c)]
     designs = np.unique(counts, axis=1, return_inverse=True)[1] if counts else flat(0)
     for design in range(designs.max() + 1):
         rows = np.flatnonzero(designs.ravel() == design)
-        yield (
-            rows,
-            node._mapped(
-                lambda value, rows=rows: flat(value)[rows, None] if np.ndim(value) else value,
-                lambda count, rows=rows: int(flat(count)[rows[0]]),
-            ),
-        )
+        yield rows, batch(rows)
 
 
 def evaluate(node: Any, column: Callable[[Any], Floats]) -> Any:

@@ -95,6 +95,11 @@ def unknowns_in(value: object) -> tuple[Unknown, ...]:
     return value._unknowns if isinstance(value, Variable) else ()
 
 
+def is_unnamed(value: object) -> bool:
+    """Whether a parameter was left out, or is as good as left out."""
+    return isinstance(value, Unknown) and value.name is None
+
+
 Parameter: TypeAlias = ArrayLike | Variable | None
 
 

@@ -1,22 +1,18 @@
 """A member of which only the reliability is known, and the mistake of a bare number for one."""
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from standby._blocks.base import Block, Deriver
+from standby._blocks.base import Block, Deriver, Formulas
 from standby._blocks.node import Binder
-from standby._blocks.parameters import parameter
 from standby._checks import numbers
 from standby._distributions.base import Distribution
 from standby._distributions.fixed import AllOrNothing
 from standby._errors import warn
 from standby._numerics.domains import UNIT
-
-if TYPE_CHECKING:
-    from standby.symbolic._formulas.systems import Formulas
 
 #: A cap is a mistake if fewer stresses lie below it than this: by whether it looks like an R.
 _FEW_BELOW = {False: 1e-6, True: 0.05}
@@ -40,14 +36,12 @@ class Reliability(Block):
 
     def __init__(self, probability: ArrayLike, *, name: str | None = None) -> None:
         known = numbers("Reliability: probability", probability)
-        self._set(
-            {"probability": parameter("Reliability", "probability", known, UNIT)}, {}, (), name
-        )
+        self._set(self._parameters(known), {}, (), name)
 
     def _distribution(self, binder: Binder) -> Distribution:
         return AllOrNothing(binder.jet(self._values["probability"]).value)
 
-    def _formulas(self, deriver: Deriver) -> "Formulas":
+    def _formulas(self, deriver: Deriver) -> Formulas:
         from sympy import S, oo
 
         from standby.symbolic._formulas.systems import Formulas

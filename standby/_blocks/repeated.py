@@ -4,20 +4,19 @@ Loads above x come at the mean rate m S(x), so the worst is at most x with chanc
 That includes the chance exp(-m) of no load at all.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from scipy import special
 
 from standby._arrays import Floats
-from standby._blocks.base import Block
+from standby._blocks.base import Block, Deriver, Diagram, Formulas, Show
 from standby._blocks.frozen import BlockLike
-from standby._blocks.node import Binder
-from standby._blocks.parameters import Parameter, Unknown, parameter
+from standby._blocks.node import Binder, child, value_of
+from standby._blocks.parameters import Parameter
 from standby._blocks.roles import Measured, Place
-from standby._blocks.structure import Deriver, Diagram, Structure
+from standby._blocks.structure import Structure
 from standby._distributions.base import ORDER, Distribution, Tails
 from standby._distributions.intermittent import Intermittent
 from standby._distributions.moving import Composite
@@ -25,9 +24,6 @@ from standby._numerics import jets
 from standby._numerics.domains import POSITIVE
 from standby._numerics.jets import Jet
 from standby.generated.kernels import algebra, stable
-
-if TYPE_CHECKING:
-    from standby.symbolic._formulas.systems import Formulas
 
 
 class Repeated(Structure):
@@ -48,23 +44,13 @@ class Repeated(Structure):
 
     _domains: ClassVar = {"mean": POSITIVE}
     _admits_absence = True
-    _is_assembled = False
+    _is_assembled = _is_certain = False
     _may_be_absent = True
+    stress: Block = child(0, "One single load.")
+    mean = value_of("mean", "The expected number of loads.")
 
     def __init__(self, stress: BlockLike, mean: Parameter = None, *, name: str | None = None):
-        values = {"mean": parameter("Repeated", "mean", mean, POSITIVE)}
-        self._build(values, {}, self._blocks([stress]), name)
-
-    @property
-    def stress(self) -> Block:
-        """One single load."""
-        stress: Block = self._children[0]
-        return stress
-
-    @property
-    def mean(self) -> Any:
-        """The expected number of loads."""
-        return self._values["mean"]
+        self._build(self._parameters(mean), {}, self._blocks([stress]), name)
 
     def _arguments(self) -> list[str]:
         return [repr(self.stress), *(f"mean={mean}" for mean in super()._arguments())]
@@ -85,20 +71,16 @@ class Repeated(Structure):
         is_system = place.measured is Measured.SYSTEM
         return [replace(place, measured=Measured.WHOLE) if is_system else place]
 
-    @property
-    def _is_certain(self) -> bool:
-        return False
-
     def _reach(self) -> tuple[float, float]:
         lower, upper = self.stress._reach()
         return 0.0 if lower >= 0 else -np.inf, max(upper, 0.0)
 
-    def _formulas(self, deriver: Deriver) -> "Formulas":
+    def _formulas(self, deriver: Deriver) -> Formulas:
         from standby.symbolic._formulas.systems import repeated
 
         return repeated(deriver.of(self.stress), *deriver.values(self))
 
-    def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram:
+    def _diagram(self, show: Show) -> Diagram:
         return Diagram(f"worst of {show(self.mean)} loads on average", "series", [self.stress])
 
 
@@ -114,12 +96,12 @@ class _Worst(Composite):
         self.lower, self.upper, self.cost = load.lower, load.upper, load.cost + 3
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
-        above = self.members[0].log_sf(x, order)
+        above = self.member.log_sf(x, order)
         ratio = jets.settled(jets.apply(algebra.poisson_density, [self.log_mean, above], order))
-        return self.members[0].log_pdf(x, order) + ratio - self.log_any
+        return self.member.log_pdf(x, order) + ratio - self.log_any
 
     def masses(self, x: Floats, order: int) -> Tails:
-        lighter, heavier = (self.log_mean + tail for tail in self.members[0].tails(x, order))
+        lighter, heavier = (self.log_mean + tail for tail in self.member.tails(x, order))
         # It is below x if some load is, and none is above. Those counts are independent.
         below = _log_any(lighter, order) - jets.exp(heavier, order)
         return below - self.log_any, _log_any(heavier, order) - self.log_any
@@ -136,7 +118,7 @@ class _Worst(Composite):
         return odds
 
     def quantile(self, log_odds: Floats) -> Floats:
-        return self.members[0].quantile(self._load_odds(log_odds))
+        return self.member.quantile(self._load_odds(log_odds))
 
     def near_quantile(self, log_odds: Floats) -> Floats:
-        return self.members[0].near_quantile(self._load_odds(log_odds))
+        return self.member.near_quantile(self._load_odds(log_odds))

@@ -3,26 +3,23 @@
 A new structure is a subclass in one file. `base.py` states what it gives.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
-from standby._blocks.base import Block, blocks_in, require_independent
+from standby._blocks.base import Block, Formulas, Show, blocks_in
 from standby._blocks.base import Deriver as Deriver
 from standby._blocks.base import Diagram as Diagram
-from standby._blocks.base import Redundancy as Redundancy
 from standby._blocks.frozen import BlockLike, as_block
-from standby._blocks.node import Binder
-from standby._blocks.parameters import MOST_UNITS, Unknown
+from standby._blocks.node import Binder, child, computed
+from standby._blocks.parameters import MOST_UNITS
 from standby._blocks.roles import Measured, Place
 from standby._distributions.base import Distribution
 from standby._distributions.intermittent import with_absence
 from standby._errors import InputError
-
-if TYPE_CHECKING:
-    from standby.symbolic._formulas.systems import Formulas
+from standby._limit_states.function import require_independent
 
 MOST_LEVELS = 16
 #: Where each spare or stage is a member of its own, `size` searches less far than for n.
@@ -32,23 +29,20 @@ MOST_LISTED = 1000
 class Structure(Block):
     """A block with members."""
 
-    _blends_parts = True
+    _blends_parts = _is_assembled = _is_certain = True
     _keeps_scale: ClassVar[bool] = True
     #: Whether its distribution is right for a member that can equal a fixed number.
     _allows_atoms: ClassVar[bool] = False
+    #: The same for a member that is `Intermittent`.
+    _admits_absence = False
 
     def _blocks(self, given: Sequence[BlockLike]) -> list[Block]:
         """The members that a user passed, checked. One that is passed twice stays one object."""
         owner = type(self).__name__
-        if len(given) > MOST_UNITS:
-            raise InputError(
-                f"{owner} has {len(given):,} members, past the limit of {MOST_UNITS:,}."
-            )
-        if (
-            given
-            and isinstance(given[0], list | tuple)
-            and (len(given) == 1 or any(isinstance(each, Block) for each in given[0]))
-        ):
+        if (count := len(given)) > MOST_UNITS:
+            raise InputError(f"{owner} has {count:,} members, past the limit of {MOST_UNITS:,}.")
+        is_list = count and isinstance(given[0], list | tuple)
+        if is_list and (count == 1 or any(isinstance(each, Block) for each in given[0])):
             raise InputError(f"{owner} takes its members one by one. Unpack the list: {owner}(*x).")
         made: dict[int, Block] = {}
         for place, each in enumerate(given, start=1):
@@ -64,35 +58,29 @@ class Structure(Block):
         name: str | None,
     ) -> None:
         self._set(values, counts, members, name)
+        owner = type(self).__name__
         if self._depth > MOST_LEVELS:
             raise InputError(
-                f"{type(self).__name__} is past the limit of {MOST_LEVELS} levels of nesting. "
+                f"{owner} is past the limit of {MOST_LEVELS} levels of nesting. "
                 "List members side by side, as in Series(a, b, c), to flatten it."
             )
         distinct = {id(member): member for member in members}.values()
-        require_independent(type(self).__name__, (member._variables for member in distinct))
-        if not self._allows_atoms and any(member._has_atoms for member in members):
+        require_independent(owner, (member._variables for member in distinct))
+        has_atoms = any(member._has_atoms for member in distinct)
+        if not self._allows_atoms and has_atoms:
             raise InputError(
-                f"{type(self).__name__} needs members that have a density, which a fixed number, "
+                f"{owner} needs members that have a density, which a fixed number, "
                 "a Reliability, or a block with a cap or a floor, has not. Use a distribution."
             )
-        admits = self._admits_absence and not any(member._has_atoms for member in members)
+        admits = self._admits_absence and not has_atoms
         if not admits and any(member._may_be_absent for member in members):
-            owner = type(self).__name__
             raise InputError(
                 f"This {owner} needs a value of each member, but a Repeated may bring no load at "
                 f"all. Put it outside, as in Repeated({owner}(...), mean=100). To add a fixed "
                 "load, use Shifted."
             )
 
-    # Members that may be absent.
-
-    @property
-    def _admits_absence(self) -> bool:
-        """Whether its distribution is right for members that are `Intermittent`."""
-        return False
-
-    @property
+    @computed
     def _may_be_absent(self) -> bool:
         return any(member._may_be_absent for member in set(self._children))
 
@@ -102,39 +90,28 @@ class Structure(Block):
             return whole
         return with_absence(whole, [binder.distribution(member) for member in self._children])
 
-    # Members and roles.
-
-    @property
+    @computed
     def _has_atoms(self) -> bool:
         return any(member._has_atoms for member in dict.fromkeys(self._children))
-
-    @property
-    def _is_assembled(self) -> bool:
-        return True
-
-    @property
-    def _is_certain(self) -> bool:
-        return True
 
     def _reach(self) -> tuple[float, float]:
         ends = (np.array(member._reach())[:, None] for member in self._children)
         lower, upper = self._value([np.repeat(each, self._copies, axis=1) for each in ends])
         return float(lower), float(upper)
 
-    def _formulas(self, deriver: Deriver) -> "Formulas":
+    def _formulas(self, deriver: Deriver) -> Formulas:
         raise NotImplementedError
 
-    def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram:
+    def _diagram(self, show: Show) -> Diagram:
         raise NotImplementedError
 
 
 class Assembly(Structure):
     """A structure of units that work side by side: n copies of one block, or several listed."""
 
-    @property
-    def members(self) -> tuple[Block, ...]:
-        """The members as listed, or the one block of which there are n copies."""
-        return self._children
+    members = child(
+        np.s_[:], "The members as listed, or the one block of which there are n copies."
+    )
 
     def _arguments(self) -> list[str]:
         """Its members. One that takes a count or a parameter too must add that."""
@@ -144,7 +121,7 @@ class Assembly(Structure):
     def _has_like_members(self) -> bool:
         return len(self._children) == 1
 
-    @property
+    @computed
     def _copies(self) -> int:
         return int(self._counts.get("n", 1)) if self._has_like_members else 1
 

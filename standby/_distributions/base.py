@@ -7,6 +7,7 @@ from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from standby._arrays import Bools, Floats, Ints, Real
 from standby._distributions.powers import Power
@@ -135,9 +136,12 @@ class Distribution(RowWise, ABC):
 
     _without_slopes = "a structure in this block"
 
-    @abstractmethod
     def masses(self, x: Floats, order: int) -> Tails:
-        """The log mass below x and above it. Each is precise while it is the smaller."""
+        """The log mass below x and above it. Each is precise while it is the smaller.
+
+        A distribution gives this or `tails`, and each then follows from the other.
+        """
+        return self.tails(x, order)
 
     def tails(self, x: Floats, order: int) -> Tails:
         """Both log tails, each to full relative precision."""
@@ -195,6 +199,10 @@ class Distribution(RowWise, ABC):
         """Itself as read at x + move, if its parts can each be read there."""
         return None
 
+    def near_median(self) -> Floats:
+        """Roughly its median, as a column."""
+        return self.near_quantile(np.zeros((1, 1)))
+
     @cached_property
     def landmarks(self) -> Floats:
         """Points that span all but 1e-300 of the mass, with no feature hidden between two."""
@@ -211,6 +219,21 @@ def tails_from(tail: Jet, is_below: Bools, order: int) -> Tails:
     """Both tails, from one that is not close to 1."""
     other = jets.complement(tail, order)
     return jets.where(is_below, tail, other), jets.where(is_below, other, tail)
+
+
+def tails_of_odds(log_odds: Jet, order: int) -> Tails:
+    """Both tails, from log(cdf / sf)."""
+    return jets.log_expit(log_odds, order), jets.log_expit(-log_odds, order)
+
+
+def odds_at(score: Floats) -> Floats:
+    """The log odds that a normal variable is below a score."""
+    return np.asarray(special.log_ndtr(score) - special.log_ndtr(-score))
+
+
+def score_at(log_odds: Floats) -> Floats:
+    """The inverse of `odds_at`."""
+    return np.asarray(-np.sign(log_odds) * special.ndtri_exp(special.log_expit(-np.abs(log_odds))))
 
 
 def log_between(start: Tails, end: Tails, order: int) -> Jet:

@@ -8,10 +8,16 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from standby._arrays import Bools, Floats, Ints, Real
-from standby._distributions.base import NODES_PER_INTEGRAL, ORDER, Distribution, Tails, tails_from
+from standby._distributions.base import (
+    NODES_PER_INTEGRAL,
+    ORDER,
+    Distribution,
+    Tails,
+    score_at,
+    tails_from,
+)
 from standby._distributions.changed import Affine
 from standby._distributions.family import FamilyDistribution
 from standby._numerics import jets
@@ -66,7 +72,7 @@ class NewBatch(Distribution):
 
     @cached_property
     def _middle(self) -> Floats:
-        return self.item.near_quantile(np.zeros((1, 1))) + 0 * self.between.value
+        return self.item.near_median() + 0 * self.between.value
 
     def _over_batches(
         self, x: Floats, log: Callable[[Distribution, Floats, Ints, int], Jet], order: int
@@ -86,13 +92,10 @@ class NewBatch(Distribution):
             rough = np.arange(x.size)  # The function has a corner.
         if len(rough):
             marks = take(self.scale.link(self.item.landmarks), owners[rough])
-            cuts = (self.scale.link(column[rough]) - marks) / take(
-                self.between.value, owners[rough]
-            )
+            between = take(self.between.value, owners[rough])
+            cuts = (self.scale.link(column[rough]) - marks) / between
             edges = edges_within(side_by_side(cuts, _SCORES), _SCORES[0, 0], _SCORES[0, -1])
-            better = integrate(
-                lambda z, rows, order: integrand(z, rough[rows], order), edges, order
-            )
+            better = integrate(lambda z, rows, k: integrand(z, rough[rows], k), edges, order)
             ledger().note_step(np.minimum(better.log_value.value, 0), better.error)
             found = jets.patched(found, rough, better.log_value)
         return found.map(lambda term: term.reshape(x.shape))
@@ -109,9 +112,6 @@ class NewBatch(Distribution):
     def log_pdf_in_x(self, x: Floats, order: int) -> Jet:
         return self._over_batches(x, lambda given, x, _, order: given.log_pdf_in_x(x, order), order)
 
-    def masses(self, x: Floats, order: int) -> Tails:
-        return self.tails(x, order)
-
     def tails(self, x: Floats, order: int) -> Tails:
         is_below: Bools = x < self._middle
 
@@ -123,8 +123,7 @@ class NewBatch(Distribution):
     def near_quantile(self, log_odds: Floats) -> Floats:
         """The two distances from the median add as those of normal distributions do."""
         both = self.scale.link(self.item.near_quantile(side_by_side(0.0, log_odds)))
-        score = special.ndtri_exp(special.log_expit(-np.abs(log_odds)))
-        distance = np.hypot(both[:, 1:] - both[:, :1], self.between.value * score)
+        distance = np.hypot(both[:, 1:] - both[:, :1], self.between.value * score_at(log_odds))
         return self.scale.unlink(both[:, :1] + np.sign(log_odds) * distance)
 
     def features(self) -> list[Real]:

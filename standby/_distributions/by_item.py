@@ -4,13 +4,25 @@ A distribution has parameters for each row. So every item is given a row to itse
 distribution serves, however it is computed.
 """
 
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from standby._arrays import Floats, Real, Rows
-from standby._distributions.base import Distribution, Tails
+from standby._distributions.base import Distribution
 from standby._numerics.jets import Jet
+
+
+def _for_items(name: str) -> Any:
+    """The method of this name, which gives a jet or both tails, asked of each item in its row."""
+
+    def method(self: "ByItem", x: Floats, order: int) -> Jet | tuple[Jet, ...]:
+        own, column = self._at(x)
+        if isinstance(found := getattr(own.flat, name)(column, order), Jet):
+            return found.map(own._table)
+        return tuple(tail.map(own._table) for tail in found)
+
+    return method
 
 
 class ByItem(Distribution):
@@ -35,33 +47,9 @@ class ByItem(Distribution):
         own = self._rows(np.zeros(len(x), int)) if len(x) > self.shape[0] else self
         return own, (x if x.shape == own.shape else np.broadcast_to(x, own.shape)).reshape(-1, 1)
 
-    def _jet(self, method: str, x: Floats, order: int) -> Jet:
-        own, column = self._at(x)
-        found: Jet = getattr(own.flat, method)(column, order)
-        return found.map(own._table)
-
-    def _both(self, method: str, x: Floats, order: int) -> Tails:
-        own, column = self._at(x)
-        below, above = getattr(own.flat, method)(column, order)
-        return below.map(own._table), above.map(own._table)
-
-    def log_pdf(self, x: Floats, order: int) -> Jet:
-        return self._jet("log_pdf", x, order)
-
-    def log_pdf_in_x(self, x: Floats, order: int) -> Jet:
-        return self._jet("log_pdf_in_x", x, order)
-
-    def log_observed(self, x: Floats, order: int) -> Jet:
-        return self._jet("log_observed", x, order)
-
-    def log_sf(self, x: Floats, order: int) -> Jet:
-        return self._jet("log_sf", x, order)
-
-    def masses(self, x: Floats, order: int) -> Tails:
-        return self._both("masses", x, order)
-
-    def tails(self, x: Floats, order: int) -> Tails:
-        return self._both("tails", x, order)
+    log_pdf, log_pdf_in_x = _for_items("log_pdf"), _for_items("log_pdf_in_x")
+    log_observed, log_sf = _for_items("log_observed"), _for_items("log_sf")
+    masses, tails = _for_items("masses"), _for_items("tails")
 
     def quantile(self, log_odds: Floats) -> Floats:
         own, column = self._at(log_odds)

@@ -83,9 +83,8 @@ class Affine(Distribution):
             return power._replace(baseline=f"{power.baseline}, moved", arguments=arguments)
 
         def log_rate(order: int) -> Jet:
-            gap = jets.bilinear(
-                np.multiply, power.arguments[0], jets.log(self.factor, order), order
-            )
+            log_factor = jets.log(self.factor, order)
+            gap = jets.bilinear(np.multiply, power.arguments[0], log_factor, order)
             return power.log_rate(order) + (gap if power.is_reversed else -gap)
 
         return power._replace(log_rate=log_rate)
@@ -141,12 +140,11 @@ class Affine(Distribution):
         return moved
 
     def corners(self) -> list[Jet]:
-        # No factor moves a corner at zero.
-        return [
-            self.loc
-            + (jets.bilinear(np.multiply, x, self.factor, ORDER) if x.order or x.value.any() else x)
-            for x in self.original.corners()
-        ]
+        def scaled(x: Jet) -> Jet:
+            is_zero = not (x.order or x.value.any())  # No factor moves that.
+            return x if is_zero else jets.bilinear(np.multiply, x, self.factor, ORDER)
+
+        return [self.loc + scaled(x) for x in self.original.corners()]
 
     def quantile(self, log_odds: Floats) -> Floats:
         return self._changed(self.original.quantile(log_odds))
@@ -165,6 +163,7 @@ class Truncation(Composite):
     """X, given that low < X < high. A bound that is absent is infinite."""
 
     def __init__(self, original: Distribution, low: Real, high: Real) -> None:
+        # Its member may come to be read at points that move. The bounds are read on the original.
         self.original, self.members, self.cost = original, (original,), original.cost + 2
         self.low, self.high = np.atleast_2d(low), np.atleast_2d(high)
         self.lower, self.upper = np.maximum(low, original.lower), np.minimum(high, original.upper)
@@ -191,11 +190,11 @@ class Truncation(Composite):
         return Jet(mass.terms | {(): value})
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
-        density = self.members[0].log_pdf(x, order) - self._at_bounds(order)[2]
+        density = self.member.log_pdf(x, order) - self._at_bounds(order)[2]
         return jets.where((x < self.low) | (x > self.high), LOG_ZERO, density)
 
     def masses(self, x: Floats, order: int) -> Tails:
-        (low, high, kept), here = self._at_bounds(order), self.members[0].tails(x, order)
+        (low, high, kept), here = self._at_bounds(order), self.member.tails(x, order)
         below = self._between(self.low, x, low, here, order) - kept
         above = self._between(x, self.high, here, high, order) - kept
         before, after = x <= self.lower, x >= self.upper

@@ -44,7 +44,7 @@ class Convolution(Distribution):
         self.first_marks, self.second_marks = first.landmarks, second.landmarks
         self.lower, self.upper = first.lower + second.lower, first.upper + second.upper
         self.cost = NODES_PER_INTEGRAL * (first.cost + second.cost)
-        self.middle = self.near_quantile(np.zeros((1, 1)))
+        self.middle = self.near_median()
 
     def _first_range(self, z: Floats) -> tuple[Floats, Floats]:
         lower = np.fmax(self.first.lower, z - self.second.upper)
@@ -181,8 +181,7 @@ class Convolution(Distribution):
 
     def features(self) -> list[Real]:
         pairs = ((self.first, self.second), (self.second, self.first))
-        middle = np.zeros((1, 1))
-        found = [x + other.near_quantile(middle) for one, other in pairs for x in one.features()]
+        found = [x + other.near_median() for one, other in pairs for x in one.features()]
         corners = (one.lower + other.upper for one, other in pairs)
         return [*found, *(corner for corner in corners if np.isfinite(corner).all())]
 

@@ -66,12 +66,10 @@ class _Conditional(Distribution):
         stretch = coordinates.log_slope_of_expit(np.abs(own.value))[()]
         return self.dependence.log_density(own, self.given, order) + stretch
 
-    def masses(self, x: Floats, order: int) -> Tails:
+    def tails(self, x: Floats, order: int) -> Tails:
         own = jets.constant(np.clip(x, -_DEEPEST, _DEEPEST))
         below, above = (self.dependence.log_tail(b, own, self.given, order) for b in (True, False))
         return below, above
-
-    tails = masses
 
 
 def draw_pairs(

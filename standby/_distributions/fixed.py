@@ -24,12 +24,10 @@ class FixedValue(Distribution):
 
     log_pdf_in_x = log_pdf
 
-    def masses(self, x: Floats, order: int) -> Tails:
+    def tails(self, x: Floats, order: int) -> Tails:
         reached = x >= self.lower
         below, above = np.where(reached, 0.0, -np.inf), np.where(reached, -np.inf, 0.0)
         return jets.constant(below), jets.constant(above)
-
-    tails = masses
 
     def quantile(self, log_odds: Floats) -> Floats:
         return np.zeros(log_odds.shape) + self.lower
@@ -50,11 +48,9 @@ class AllOrNothing(FixedValue):
         self.lower, self.upper = self.atoms = -np.inf, np.inf
         self.log_below, self.log_above = np.log1p(-chance), np.log(chance)
 
-    def masses(self, x: Floats, order: int) -> Tails:
+    def tails(self, x: Floats, order: int) -> Tails:
         below = np.where(x == np.inf, 0.0, self.log_below)
         return jets.constant(below), jets.constant(np.where(x == np.inf, -np.inf, self.log_above))
-
-    tails = masses
 
     def quantile(self, log_odds: Floats) -> Floats:
         return np.where(log_odds > self.log_below - self.log_above, np.inf, -np.inf)

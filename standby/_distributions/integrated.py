@@ -6,7 +6,7 @@ from types import ModuleType
 
 import numpy as np
 
-from standby._arrays import Bools, Floats
+from standby._arrays import Floats
 from standby._distributions.base import NODES_PER_INTEGRAL, Distribution, Tails, tails_from
 from standby._distributions.convolution import mass_between
 from standby._distributions.family import FamilyDistribution
@@ -33,18 +33,16 @@ class IntegratedDistribution(FamilyDistribution):
 
     def __init__(self, kernels: ModuleType, parameters: Sequence[Jet]) -> None:
         super().__init__(kernels, parameters)
-        self.formula = (
-            FamilyDistribution(kernels, parameters) if hasattr(kernels, "log_sf") else None
-        )
+        has_formula = hasattr(kernels, "log_sf")
+        self.formula = FamilyDistribution(kernels, parameters) if has_formula else None
         # With a formula, only the few points in a far tail take an integral.
         self.cost = NODES_PER_INTEGRAL / (10 if self.formula else 1)
 
     def tails(self, x: Floats, order: int) -> Tails:
         x = x + np.zeros_like(self.landmarks[:, :1])
+        doubtful = (x > self.lower) & (x < self.upper)
         if self.formula is None:
-            is_below = x < self.near_quantile(np.zeros((1, 1)))
-            tail = jets.LOG_ZERO
-            doubtful = (x > self.lower) & (x < self.upper)
+            is_below, tail = x < self.near_median(), jets.LOG_ZERO
         else:
             below, above = self.formula.masses(x, order)
             is_below = ~(below.value > above.value) & ~(above.value < np.log(0.5))
@@ -52,30 +50,15 @@ class IntegratedDistribution(FamilyDistribution):
             # A difference from 1 keeps enough digits until it is as small as this.
             least = np.log(EPSILON / ledger().accuracy.tolerance)
             integrated = (name in self.kernels.INTEGRATED for name in ("log_cdf", "log_sf"))
-            doubtful = np.where(is_below, *integrated) & ~(tail.value > least)
-            doubtful &= (x > self.lower) & (x < self.upper)
-        for side in (True, False):
-            if (chosen := doubtful & (is_below == side)).any():
-                tail = jets.where(chosen, self._mass(x, chosen, side, order), tail)
+            doubtful &= np.where(is_below, *integrated) & ~(tail.value > least)
+        if doubtful.any():
+            # The other points get an empty range, which costs nothing.
+            start = np.where(doubtful & is_below, -np.inf, x)
+            end = np.where(doubtful & ~is_below, np.inf, x)
+            tail = jets.where(doubtful, mass_between(self, start, end, order), tail)
         return tails_from(tail.filled(x.shape), is_below, order)
 
-    def _mass(self, x: Floats, chosen: Bools, below: bool, order: int) -> Jet:
-        """The log mass on one side of the chosen points."""
-        column, taken = x[chosen][:, None], self.take(np.nonzero(chosen)[0])
-        start, end = -np.inf if below else column, column if below else np.inf
-
-        def placed(term: Floats) -> Floats:
-            out = np.zeros(x.shape)
-            out[chosen] = np.ravel(term)
-            return out
-
-        return mass_between(taken, start, end, order).map(placed)
-
-    def masses(self, x: Floats, order: int) -> Tails:
-        return self.tails(x, order)
-
-    def log_sf(self, x: Floats, order: int) -> Jet:
-        return Distribution.log_sf(self, x, order)
+    masses, log_sf = Distribution.masses, Distribution.log_sf
 
     @cached_property
     def _outline(self) -> tuple[Floats, Floats]:

@@ -11,7 +11,7 @@ from functools import reduce
 import numpy as np
 
 from standby._arrays import Floats, Real
-from standby._distributions.base import ORDER, Distribution, Tails, log_between
+from standby._distributions.base import ORDER, Distribution, Tails, log_between, tails_of_odds
 from standby._distributions.moving import Composite
 from standby._numerics import jets
 from standby._numerics.jets import Jet
@@ -44,7 +44,7 @@ class Intermittent(Distribution):
         return jets.log_add(self.log_absent, below, order), above
 
     def quantile(self, log_odds: Floats) -> Floats:
-        below, above = (jets.log_expit(jets.constant(odds), 0) for odds in (log_odds, -log_odds))
+        below, above = tails_of_odds(jets.constant(log_odds), 0)
         beyond = log_between((self.log_absent, self.log_present), (below, above), 0).value
         is_present = beyond > -np.inf
         found = self.present.quantile(np.where(is_present, beyond - above.value, 0.0))
@@ -80,14 +80,14 @@ class _Present(Composite):
         self.upper, self.cost = whole.upper, whole.cost
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
-        return self.members[0].log_pdf(x, order) - self.chances[1]
+        return self.member.log_pdf(x, order) - self.chances[1]
 
     def masses(self, x: Floats, order: int) -> Tails:
-        tails = self.members[0].tails(x, order)
+        tails = self.member.tails(x, order)
         return log_between(self.chances, tails, order) - self.chances[1], tails[1] - self.chances[1]
 
     def near_quantile(self, log_odds: Floats) -> Floats:
-        return self.members[0].near_quantile(log_odds)
+        return self.member.near_quantile(log_odds)
 
 
 def with_absence(whole: Distribution, members: Sequence[Distribution]) -> Distribution:

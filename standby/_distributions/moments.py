@@ -8,13 +8,13 @@ import numpy as np
 from scipy import special
 
 from standby._arrays import Floats
-from standby._distributions.base import Distribution
+from standby._distributions.base import Distribution, odds_at
 from standby._numerics.domains import DOMAINS
 from standby._numerics.float64 import EPSILON
 
 #: Moments are means over the normal score, by the trapezoid rule, whose error falls geometrically.
 _SCORES = np.linspace(-37, 37, 371)[None]
-_ODDS = special.log_ndtr(_SCORES) - special.log_ndtr(-_SCORES)
+_ODDS = odds_at(_SCORES)
 _WEIGHTS = special.softmax(-np.square(_SCORES) / 2)
 #: How far a moment may be from the one that was asked for, in standard deviations.
 _TOLERANCE = 1e-9
@@ -70,6 +70,5 @@ def _starts(kernels: ModuleType, mean: float, sd: float) -> Floats:
     like = {"mean": np.float64(mean), "sd": np.float64(sd), "smallest": mean - sd, **logs}
     # A heavy tail has no variance at the first, and needs the second.
     samples = like, like | {"log_sd": log_sd / 4}
-    return np.array(
-        [start for each in samples for start in kernels.starts(SimpleNamespace(**each))]
-    )
+    starts = (kernels.starts(SimpleNamespace(**each)) for each in samples)
+    return np.array([start for some in starts for start in some])

@@ -129,6 +129,11 @@ class Composite(Distribution):
 
     members: tuple[Distribution, ...]
 
+    @property
+    def member(self) -> Distribution:
+        """The member, where there is only one."""
+        return self.members[0]
+
     def _reading(self, change: Callable[[Distribution], Distribution]) -> Self:
         """Itself with members that are read differently, and are otherwise the same."""
         changed = copy(self)

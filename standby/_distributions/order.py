@@ -54,12 +54,8 @@ def _ranked(values: Iterable[Floats], rank: int, n: int) -> Floats:
 
 def _selection(members: Sequence[Distribution], rank: int, n: int) -> Selection:
     needed = n - rank + 1
-    return Selection(
-        members,
-        n // len(members),
-        lambda working: np.sum(working, axis=0) >= needed,
-        partial(at_least, needed, n),
-    )
+    copies, chance = n // len(members), partial(at_least, needed, n)
+    return Selection(members, copies, lambda working: np.sum(working, 0) >= needed, chance)
 
 
 def _power(members: Sequence[Distribution], rank: int, n: int) -> Power | None:
@@ -85,9 +81,6 @@ class LikeOrder(Composite):
         self.lower, self.upper, self.cost = member.lower, member.upper, member.cost + 2
         self.atoms = member.atoms
 
-    @property
-    def member(self) -> Distribution:
-        return self.members[0]
 
     @property
     def ranking(self) -> tuple[Distribution, int, int]:
@@ -109,7 +102,7 @@ class LikeOrder(Composite):
         ratio = jets.apply(algebra.order_density, tails, order, self.rank, self.n)
         return ratio + self.member.log_pdf(x, order)
 
-    def masses(self, x: Floats, order: int) -> Tails:
+    def tails(self, x: Floats, order: int) -> Tails:
         below, above = self.member.tails(x, order)
         if self.rank == 1:
             return jets.complement(above * self.n, order), above * self.n
@@ -119,12 +112,9 @@ class LikeOrder(Composite):
         median_level = (self.rank - 1 / 3) / (self.n + 1 / 3)
         is_below = below.value < np.log(median_level)
         count = np.where(is_below, self.rank, self.n - self.rank + 1)
-        tail = jets.apply(
-            algebra.order_tail, [jets.where(is_below, below, above)], order, count, self.n
-        )
+        smaller = jets.where(is_below, below, above)
+        tail = jets.apply(algebra.order_tail, [smaller], order, count, self.n)
         return tails_from(jets.settled(tail), is_below, order)
-
-    tails = masses
 
     def _member_odds(self, log_odds: Floats) -> Floats:
         """The level of a member at which the order statistic is at the given level."""

@@ -1,6 +1,7 @@
 """The distributions of cold and warm standby, put together from sums and mixtures."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import accumulate
 from operator import and_
 
@@ -55,12 +56,7 @@ class Sums:
         self.log_switch = log_switch or LOG_ONE
         self._whole: dict[_Run, Distribution] = {}
         self._broken: dict[_Run, Distribution] = {}
-        self._cheap: dict[Distribution, Distribution] = {}
-
-    def cheap(self, distribution: Distribution) -> Distribution:
-        if distribution not in self._cheap:
-            self._cheap[distribution] = affordable(distribution)
-        return self._cheap[distribution]
+        self.cheap = cache(affordable)
 
     def add(self, first: Distribution, second: Distribution) -> Distribution:
         for part, rest in ((first, second), (second, first)):
@@ -134,12 +130,8 @@ def cold_standby(parts: Sequence[Distribution], switch: Jet) -> Distribution:
         weights = [log_switch * used + sums.log_breaks(1) for used in range(switches - 1)]
         weights.append(log_switch * (switches - 1))
         spares = Mixture([(w, sums.whole(run[1 : used + 2])) for used, w in enumerate(weights)])
-        return Mixture(
-            [
-                (sums.log_breaks(1), run[0]),
-                (log_switch, sums.add(run[0], Table(spares, smooth=True))),
-            ]
-        )
+        total = sums.add(run[0], Table(spares, smooth=True))
+        return Mixture([(sums.log_breaks(1), run[0]), (log_switch, total)])
     early = sums.log_breaks(switches), sums.broken(run[:-1])
     return Mixture([early, (log_switch * switches, sums.whole(run))])
 

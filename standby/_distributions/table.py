@@ -7,13 +7,11 @@ Trefethen 2010, IMA Journal of Numerical Analysis 30). SciPy's interpolators nei
 own pieces nor give each row of a batch different ones.
 """
 
-from functools import cache
-
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from standby._arrays import Bools, Floats, Ints, Real
-from standby._distributions.base import Distribution, Tails
+from standby._distributions.base import Distribution, Tails, tails_of_odds
 from standby._distributions.changed import Affine
 from standby._distributions.moving import by_differences
 from standby._distributions.warp import Warp
@@ -28,6 +26,9 @@ from standby._numerics.span import Span
 _TABULATED_COST = 500
 #: On each piece. More would mean fewer pieces to build, but a longer sum at every point.
 _NODES = 16
+#: Those nodes, and the matrix that turns values at them into coefficients.
+_POINTS = chebyshev.chebpts1(_NODES)
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_POINTS, _NODES - 1)).T.astype(float)
 #: A piece whose probabilities are all below exp(-_DEPTH) is zero.
 _DEPTH = 330.0
 #: The log of the absolute error that is allowed, so that pieces near that depth need not be fine.
@@ -42,13 +43,6 @@ _MOST_ROUNDS, _MOST_PIECES = 14, 600
 _MOST_FEATURES = 24
 #: Beyond any finite coordinate, and over twice that, so that row * _STRIDE + u sorts by row.
 _REACH, _STRIDE = 1000.0, 2048.0
-
-
-@cache
-def _rule() -> tuple[Floats, Floats]:
-    """The nodes, and the matrix that turns values at them into coefficients."""
-    nodes = chebyshev.chebpts1(_NODES)
-    return nodes, np.linalg.inv(chebyshev.chebvander(nodes, _NODES - 1)).T.astype(float)
 
 
 class _Pieces:
@@ -83,7 +77,7 @@ class _Pieces:
 
     def _nodes(self, pieces: Floats) -> Floats:
         left, right = pieces[:, 1:2], pieces[:, 2:3]
-        return (left + right) / 2 + (right - left) / 2 * _rule()[0]
+        return (left + right) / 2 + (right - left) / 2 * _POINTS
 
     def _sample(self, pieces: Floats, order: int) -> tuple[Jet, Jet]:
         rows, u = pieces[:, 0].astype(int), self._nodes(pieces)
@@ -95,7 +89,7 @@ class _Pieces:
     def _resolved(self, pieces: Floats, found: Floats, force: bool) -> Bools:
         """Which pieces need no more halving, given the two functions at their nodes."""
         depth = np.fmin.reduce(np.abs(found[:, 0]), axis=1)
-        error = np.abs(found @ _rule()[1])[:, :, -2:].max(axis=(1, 2))
+        error = np.abs(found @ _TO_SERIES)[:, :, -2:].max(axis=(1, 2))
         span = self.span.take(pieces[:, 0].astype(int))
         u = self._nodes(pieces)
         # Rounding x moves the log odds, and no table can be smoother than that.
@@ -111,7 +105,7 @@ class _Pieces:
     def _fit(self, values: Jet) -> Jet:
         blank = self.empty[:, None]
         return values.filled(self.odds.shape).map(
-            lambda term: np.ascontiguousarray((np.where(blank, 0.0, term) @ _rule()[1]).T)
+            lambda term: np.ascontiguousarray((np.where(blank, 0.0, term) @ _TO_SERIES).T)
         )
 
     def series(self, order: int) -> list[Jet]:
@@ -173,13 +167,11 @@ class Table(Distribution):
 
     def _tails(self, odds: Jet, blank: Bools, is_low: Bools, order: int) -> Tails:
         odds = jets.where(blank, jets.constant(np.where(is_low, -np.inf, np.inf)), odds)
-        return jets.log_expit(odds, order), jets.log_expit(-odds, order)
+        return tails_of_odds(odds, order)
 
-    def masses(self, x: Floats, order: int) -> Tails:
+    def tails(self, x: Floats, order: int) -> Tails:
         (odds,), blank, is_low = self.pieces.evaluate(self.rows, self.span.coordinate(x), 1, order)
         return self._tails(odds, blank, is_low, order)
-
-    tails = masses
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
         u = self.span.coordinate(x)

@@ -1,29 +1,27 @@
 """The block that users write."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from standby._arrays import Floats
-from standby._blocks.base import Block, Deriver, Diagram, require_independent
+from standby._blocks.base import Block, Deriver, Diagram, Formulas, Show
 from standby._blocks.frozen import BlockLike, as_block
-from standby._blocks.node import Binder, batches
-from standby._blocks.parameters import Unknown
+from standby._blocks.node import Binder, batches, computed
 from standby._blocks.roles import Measured, Place
 from standby._blocks.structure import Structure
 from standby._distributions.base import Distribution
 from standby._errors import InputError, NoFormulaError
 from standby._formulas.exact import exact_distribution
 from standby._limit_states.distribution import OfFunction
-from standby._limit_states.function import Function
+from standby._limit_states.function import Function, require_independent
 from standby._limit_states.undefined import most_undefined
 from standby._numerics.accuracy import ROUGH, computing
 
 if TYPE_CHECKING:
     from standby._formulas.expression import Expression
-    from standby.symbolic._formulas.systems import Formulas
 
 #: Sampling has been checked up to so many. Fixed numbers do not count.
 MOST_INPUTS = 20
@@ -52,8 +50,7 @@ class Formula(Structure):
     4.3096
     """
 
-    _allows_atoms = True
-    _admits_absence = True
+    _allows_atoms = _admits_absence = True
     _is_monotone = False
     _keeps_scale = False
     _text: str
@@ -113,7 +110,7 @@ class Formula(Structure):
     def _arguments(self) -> list[str]:
         return [repr(self._text), *(f"{key}={each!r}" for key, each in self.inputs.items())]
 
-    @property
+    @computed
     def _has_atoms(self) -> bool:
         return all(each._is_fixed for each in self._children)
 
@@ -122,7 +119,7 @@ class Formula(Structure):
         own = {key for key, each in self.inputs.items() if not each._is_fixed}
         return super()._variables | own
 
-    @property
+    @computed
     def _nonlinear_members(self) -> tuple[Block, ...]:
         is_linear = self._expression.is_linear
         return tuple(x for i, x in enumerate(self._children) if not is_linear((i,), (), False))
@@ -158,12 +155,12 @@ class Formula(Structure):
         with np.errstate(all="ignore"):
             return np.asarray(self._expression.value([each[..., 0] for each in members]))
 
-    def _formulas(self, deriver: Deriver) -> "Formulas":
+    def _formulas(self, deriver: Deriver) -> Formulas:
         raise NoFormulaError(
             "A Formula has no survival function to derive: its probabilities are sampled along "
             "lines, or are those of a normal or a lognormal. It can still be evaluated and fitted."
         )
 
-    def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram:
+    def _diagram(self, show: Show) -> Diagram:
         inputs = [Diagram(key, "series", [each]) for key, each in self.inputs.items()]
         return Diagram(f"formula {self._text}", "series", inputs)

@@ -13,11 +13,10 @@ import numpy as np
 from scipy import special
 
 from standby._arrays import Floats, Ints, Real
-from standby._distributions.base import INTEGRAL_COST, Distribution, Tails
+from standby._distributions.base import INTEGRAL_COST, Distribution, Tails, score_at, tails_of_odds
 from standby._errors import InputError
 from standby._limit_states.function import Function
 from standby._limit_states.probability import log_odds_below
-from standby._limit_states.scores import score_at
 from standby._limit_states.state import LimitState, even_points
 from standby._numerics import jets
 from standby._numerics.accuracy import computing, ledger
@@ -47,24 +46,22 @@ class OfFunction(Distribution):
     def __init__(self, function: Function, inputs: Sequence[Distribution]) -> None:
         self.function, self.inputs = function, tuple(inputs)
         self.lower, self.upper = function.range([(each.lower, each.upper) for each in inputs])
-        medians = side_by_side(*(each.near_quantile(np.zeros((1, 1))) for each in inputs))
+        medians = side_by_side(*(each.near_median() for each in inputs))
         self.rows = np.arange(len(medians))[:, None]
         # It is shared with every selection of rows, so that nothing is sampled twice.
         self.whole = _Splines(function, inputs, Span(self.lower, self.upper))
 
-    def masses(self, x: Floats, order: int) -> Tails:
+    def tails(self, x: Floats, order: int) -> Tails:
         if x.shape[1] > 1:
-            return _tails(self.whole.odds(self.rows, x, order)[0], order)
+            return tails_of_odds(self.whole.odds(self.rows, x, order)[0], order)
         rows, levels = (each.ravel() for each in np.broadcast_arrays(self.rows, x))
         odds, errors = log_odds_below(self.whole.state.posed(rows, levels), order)
         ledger().note_sampling(errors)
-        return _tails(odds, order)
-
-    tails = masses
+        return tails_of_odds(odds, order)
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
         odds, log_slope = self.whole.odds(self.rows, x, order)
-        below, above = _tails(odds, order)
+        below, above = tails_of_odds(odds, order)
         return jets.where(np.isfinite(odds.value), log_slope + below + above, jets.LOG_ZERO)
 
     def near_quantile(self, log_odds: Floats) -> Floats:
@@ -79,10 +76,6 @@ class OfFunction(Distribution):
 
     def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
         return np.asarray(self.function.value([each.sample(shape, rng) for each in self.inputs]))
-
-
-def _tails(odds: Jet, order: int) -> Tails:
-    return jets.log_expit(odds, order), jets.log_expit(-odds, order)
 
 
 class _Splines:

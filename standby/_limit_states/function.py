@@ -1,10 +1,12 @@
 """A function of several inputs, as the numerical code sees it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from standby._arrays import Real
+from standby._errors import InputError
 from standby.generated.kernels.stable import Partials
 
 #: The least and the greatest value.
@@ -62,3 +64,14 @@ class Margin(Function):
         size = self._strength.size
         held, load = self._strength.range(ranges[:size]), self._stress.range(ranges[size:])
         return held[0] - load[1], held[1] - load[0]
+
+
+def require_independent(owner: str, variables: Iterable[frozenset[str]]) -> None:
+    """Refuse a name that two formulas give to a random input, which may or may not be one."""
+    counts = Counter(name for each in variables for name in each)
+    if shared := sorted(name for name, count in counts.items() if count > 1):
+        raise InputError(
+            f"{owner}: two formulas have a random input called {shared[0]}. If it is one variable, "
+            'write one formula, as in StressStrength(Formula("s*t - p*r/t", ...), 0), with min '
+            "for a series. If they are independent, give them different names."
+        )

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from standby._arrays import Bools, Floats, Ints
-from standby._limit_states.scores import FARTHEST
+from standby._limit_states.state import FARTHEST
 from standby._limit_states.state import LimitState, even_points
 from standby._numerics.float64 import HUGE
 

@@ -8,7 +8,7 @@ from scipy import special
 
 from standby._arrays import Floats, Ints
 from standby._limit_states.lines import SCRAMBLES, Lines, Sheaves
-from standby._limit_states.scores import FARTHEST
+from standby._limit_states.state import FARTHEST
 from standby._limit_states.search import Survey
 from standby._limit_states.state import LimitState
 

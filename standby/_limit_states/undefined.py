@@ -1,15 +1,13 @@
 """The chance that a function has no value, as the root of a negative number has none."""
 
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 
-from standby._arrays import Floats, Real
-from standby._distributions.base import Distribution
+from standby._arrays import Real
+from standby._distributions.base import Distribution, odds_at
 from standby._limit_states.function import Function, Range
 from standby._limit_states.probability import log_mass
-from standby._limit_states.scores import odds_at
 from standby._limit_states.search import scouts
 from standby._limit_states.state import LimitState
 from standby._numerics.rows import side_by_side
@@ -35,23 +33,17 @@ class _Defined(Function):
 def most_undefined(function: Function, inputs: Sequence[Distribution]) -> tuple[float, list[float]]:
     """Roughly the greatest such chance in a batch, and inputs for which there is no value."""
     defined = _Defined(function)
-    medians = side_by_side(*(each.near_quantile(np.zeros((1, 1))) for each in inputs))
+    medians = side_by_side(*(each.near_median() for each in inputs))
     if (lacking := np.ravel(defined.value(list(medians.T)) < 0)).any():
         return 1.0, list(medians[lacking.argmax()])
     rows = np.linspace(0, len(medians) - 1, min(len(medians), _MOST_ROWS)).astype(int)
     inputs = [each.take(rows) for each in inputs]
     if not (size := sum(not each.is_fixed for each in inputs)):
         return 0.0, []
-    odds = iter(_scouting(size))
+    odds = iter(odds_at(scouts(size)[0].T[:, None]))
     x = [each.lower if each.is_fixed else each.near_quantile(next(odds)) for each in inputs]
     if not (lacking := np.asarray(defined.value(x)) < 0).any():
         return 0.0, []
     chances = np.exp(log_mass(LimitState(defined, inputs), 0)[0].value)
     place = np.argmax(lacking * chances)
     return float(chances.max()), [np.broadcast_to(each, lacking.shape).flat[place] for each in x]
-
-
-@cache
-def _scouting(size: int) -> Floats:
-    """The log odds of each input at the scouts, as a row."""
-    return odds_at(scouts(size)[0].T[:, None])

@@ -22,7 +22,7 @@ from standby._distributions.warp import Warp, common_warp
 from standby._errors import EstimationError, InputError
 from standby._numerics import jets
 from standby._numerics.accuracy import ledger
-from standby._numerics.jets import Jet
+from standby._numerics.jets import LOG_ZERO, Jet
 from standby._numerics.quadrature import Integral, edges_within, integrate
 from standby._numerics.rows import RowWise, side_by_side, take
 from standby._numerics.span import Span
@@ -73,9 +73,8 @@ class Joint(RowWise):
         odds = -jets.logit(failure, order)
         if not len(rows := np.flatnonzero(~(failure.value < _LIKELY_FAILURE))):
             return odds
-        return jets.patched(
-            odds, rows, jets.logit(joint.take(rows)._log_chance(False, order), order)
-        )
+        survival = joint.take(rows)._log_chance(False, order)
+        return jets.patched(odds, rows, jets.logit(survival, order))
 
     def log_mean_remaining(self, order: int) -> Jet:
         """log E[strength - stress | strength > stress], as a column."""
@@ -100,9 +99,8 @@ class Joint(RowWise):
         left_over = np.exp(self._log_left_over(span, edges) - gain.log_value.value)
         diverges = left_over > _UNDYING
         rounding = _ROUNDING * (1 + np.abs(gain.log_value.value))
-        error = (rounding + gain.error + left_over + loss.error * np.exp(ratio.value)) / -np.expm1(
-            ratio.value
-        )
+        share = np.exp(ratio.value)
+        error = (rounding + gain.error + left_over + loss.error * share) / -np.expm1(ratio.value)
         ledger().note_result(0.0, np.where(diverges | np.isinf(rounding), 0.0, error))
         margin = jets.where(diverges, jets.constant(np.inf), margin)
         return given_survival(margin, jets.log_expit(self.log_odds(order), order))
@@ -146,10 +144,8 @@ class Joint(RowWise):
         # beyond the end is sure there to be below the strength, or above it.
         on_edges = x[:, [1, 1, 2, 2]]
         failure, survival = (self._log_conditional(f, on_edges, order) for f in (True, False))
-        failure = jets.where((np.arange(4) == 0) & (below.value > -np.inf), jets.LOG_ZERO, failure)
-        survival = jets.where(
-            (np.arange(4) == 3) & (above.value > -np.inf), jets.LOG_ZERO, survival
-        )
+        failure = jets.where((np.arange(4) == 0) & (below.value > -np.inf), LOG_ZERO, failure)
+        survival = jets.where((np.arange(4) == 3) & (above.value > -np.inf), LOG_ZERO, survival)
         outside = Outcomes(failure, survival, below, above).outside(fails, order)
         total = jets.log_add(inside.log_value, outside, order)
         # The outcome in a sliver is in doubt as far as it is at the edge.
@@ -163,10 +159,8 @@ class Joint(RowWise):
     ) -> Integral:
         """The positive part of the margin's integral, or else its negative part."""
         warp = common_warp(*self.sides, order)
-        still, edges = (
-            self._still(warp),
-            _with_edges(edges, span.coordinate(warp.knots + 0 * centre)),
-        )
+        still = self._still(warp)
+        edges = _with_edges(edges, span.coordinate(warp.knots + 0 * centre))
 
         @span.integrand
         def integrand(x: Floats, rows: Ints, order: int) -> Jet:

@@ -1,5 +1,7 @@
 """The likeliest way for a stage to fail, and how much each input has to do with it."""
 
+from typing import Any
+from standby._arrays import Floats
 from typing import NamedTuple
 
 import numpy as np
@@ -45,11 +47,9 @@ def design_point(stage: Stage) -> DesignPoint:
         values[:, rows] = [point[place] for place in state.random]
         shares[:, rows] = np.square(known.directions[:, 0].T)
         others = max(others, known.found.shape[1] - 1)
-    by_name = (
-        {
-            name: each.reshape(stage._shape) if stage._shape else float(each[0])
-            for name, each in zip(names, table, strict=True)
-        }
-        for table in (values, shares)
-    )
-    return DesignPoint(next(by_name), next(by_name), others)
+
+    def by_name(table: Floats) -> dict[str, Any]:
+        shaped = (each.reshape(stage._shape) if stage._shape else float(each[0]) for each in table)
+        return dict(zip(names, shaped, strict=True))
+
+    return DesignPoint(by_name(values), by_name(shares), others)

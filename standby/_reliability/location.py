@@ -11,6 +11,8 @@ The mean is m + E max(X - m, 0) - E max(m - X, 0) for any number m. Each of thos
 of a tail, which is positive and so can be found in logs.
 """
 
+from standby._distributions.base import score_at
+from standby.generated.kernels.families import normal
 import numpy as np
 from scipy import special
 
@@ -55,8 +57,23 @@ def mean(distribution: Distribution, order: int) -> Jet:
         return jets.bilinear(np.multiply, chance, mean(distribution.present, order), order)
     if found := distribution.mean_from(mean, order):
         return found
-    middle = distribution.near_quantile(np.zeros((1, 1)))
+    middle = distribution.near_median()
     fixed = FixedValue(middle)
     excess = jets.exp(log_margin(distribution, fixed, order), order)
     shortfall = jets.exp(log_margin(fixed, distribution, order), order)
     return excess - shortfall + middle
+
+
+def score_jet(log_odds: Jet, order: int) -> Jet:
+    """The standard normal quantile at log odds that have derivatives, by the chord method."""
+
+    def odds(score: Jet, order: int) -> Jet:
+        tails = ([mean, jets.constant(1.0)] for mean in (score, -score))
+        below, above = (jets.apply(normal.log_sf, each, order, 0.0) for each in tails)
+        return below - above
+
+    value = score_at(log_odds.value)
+    score, slope = jets.constant(value), odds(jets.variable(value, 0), 1).terms[0,]
+    for _ in range(order):
+        score += (log_odds - odds(score, order)) * (1 / slope)
+    return Jet(score.terms | {(): value})

@@ -79,14 +79,8 @@ def parameter_of(named: Named, name: str) -> Quantity:
     def linked(model: Model, binder: Binder, order: int) -> Jet:
         return domain.link_jet(binder.jet(Unknown(name)), order)
 
-    return OfParameter(
-        f"parameter {name}",
-        f"the parameter {name}",
-        domain,
-        linked,
-        indices=(index,),
-        made_by=partial(parameter_of, name=name),
-    )
+    label, again = f"parameter {name}", partial(parameter_of, name=name)
+    return OfParameter(label, f"the {label}", domain, linked, indices=(index,), made_by=again)
 
 
 def _of_block(

@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from standby._blocks.base import Block
 from standby._blocks.copulas import Copula
-from standby._blocks.node import Binder, Node
+from standby._blocks.node import Binder, Node, child
 from standby._errors import EstimationError, UnidentifiedError
 from standby._limit_states import probability
 from standby._limit_states.function import Function, Margin
@@ -50,48 +50,28 @@ class Model(Node):
 class Unloaded(Model):
     """A strength with no stress. Whatever asks for its stages or its R is refused."""
 
-    @property
-    def strength(self) -> Block:
-        """The one block."""
-        strength: Block = self._children[0]
-        return strength
+    strength: Block = child(0, "The one block.")
 
     @property
     def _strengths(self) -> tuple[Block, ...]:
         return (self.strength,)
 
-    def _require_stress(self) -> NoReturn:
+    def _require_stress(self, *arguments: object) -> NoReturn:
         raise UnidentifiedError(
             "The model has no stress, and so no R. Set the strength against a stress or a fixed "
             'load, as in StressStrength(Weibull(), 120) or, in quotes, "Weibull() > 120". A fit '
             "of one sample has quantile(q), mean() and parameter(name)."
         )
 
-    @property
-    def _stages(self) -> NoReturn:
-        self._require_stress()
-
-    def _log_odds(self, binder: Binder, order: int) -> NoReturn:
-        self._require_stress()
-
-    def _log_mean_remaining(self, binder: Binder, order: int, odds: Jet | None = None) -> NoReturn:
-        self._require_stress()
+    _stages = property(_require_stress)
+    _log_odds = _log_mean_remaining = _require_stress
 
 
 class Stage(Model):
     """One strength against one stress."""
 
-    @property
-    def strength(self) -> Block:
-        """The block that resists."""
-        strength: Block = self._children[0]
-        return strength
-
-    @property
-    def stress(self) -> Block:
-        """The block that loads."""
-        stress: Block = self._children[1]
-        return stress
+    strength: Block = child(0, "The block that resists.")
+    stress: Block = child(1, "The block that loads.")
 
     @property
     def copula(self) -> Copula | None:
@@ -139,12 +119,11 @@ class Stage(Model):
 
     def _log_odds(self, binder: Binder, order: int) -> Jet:
         if self._is_sampled(binder):
-            of_failure, errors = probability.log_odds_below(
-                self._limit_state(binder).posed(), order
-            )
+            failure = self._limit_state(binder).posed()
+            of_failure, errors = probability.log_odds_below(failure, order)
             ledger().note_sampling(errors)
             return -of_failure
-        strength, stress = map(binder.distribution, (self.strength, self.stress))
+        strength, stress = map(binder.distribution, self._sides)
         if copula := self._joining:
             return Joint(strength, stress, copula._dependence(binder)).log_odds(order)
         return routes.log_odds(strength, stress, order)
@@ -155,7 +134,7 @@ class Stage(Model):
             log_mean, errors = probability.log_mass(survival, order, of_excess=True)
             ledger().note_sampling(errors)
             return log_mean
-        strength, stress = map(binder.distribution, (self.strength, self.stress))
+        strength, stress = map(binder.distribution, self._sides)
         if copula := self._joining:
             return Joint(strength, stress, copula._dependence(binder)).log_mean_remaining(order)
         return routes.log_mean_remaining(strength, stress, order, odds)

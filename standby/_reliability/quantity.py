@@ -113,9 +113,8 @@ class EstimateOf:
     def __get__(
         self, estimator: _Estimator[_Options, _Result_co] | None, owner: type
     ) -> Callable[_Options, _Result_co]:
-        bound: Callable[_Options, _Result_co] = _method(self.quantity, owner).__get__(
-            estimator, owner
-        )
+        method = _method(self.quantity, owner)
+        bound: Callable[_Options, _Result_co] = method.__get__(estimator, owner)
         return bound
 
 

@@ -120,9 +120,8 @@ def _closed_form(strength: Distribution, stress: Distribution, order: int) -> Je
         own, other = (name.removeprefix(package) for name in names[::sign])
         if (kernel := closed_forms.PAIRS.get((own, other))) is None:
             continue
-        found = jets.logit(
-            jets.apply(kernel, [*first.parameters, *second.parameters], order), order
-        )
+        log_chance = jets.apply(kernel, [*first.parameters, *second.parameters], order)
+        found = jets.logit(log_chance, order)
         usable = found.value < -np.log(_SAFE_COMPLEMENT)
         if slack := closed_forms.SLACKS.get(kernel):
             usable &= slack(*first.values, *second.values) >= 0

@@ -14,14 +14,14 @@ import numpy as np
 from scipy import special
 
 from standby._arrays import Floats
-from standby._distributions.base import Distribution
+from standby._distributions.base import Distribution, odds_at
 from standby._numerics import jets
 from standby._numerics.accuracy import ROUGH, ledger
 from standby._numerics.jets import Jet
 
 #: They leave out 1e-44 of the mass, which is nothing beside a probability of `_LEAST`.
 _SCORES, _LEAST = np.linspace(-14, 14, 3 * 121), 1e-28
-_ODDS = (special.log_ndtr(_SCORES) - special.log_ndtr(-_SCORES))[None]
+_ODDS = odds_at(_SCORES)[None]
 _WEIGHTS = special.softmax(-np.square(_SCORES) / 2)
 #: A column of weights for each of the three rules.
 _RULES = _WEIGHTS[:, None] * np.tile(np.eye(3), (len(_SCORES) // 3, 1))

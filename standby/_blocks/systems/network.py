@@ -2,17 +2,16 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Set
 from functools import partial, reduce
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from standby._arrays import Bools, Floats, Real
-from standby._blocks.base import Block
+from standby._blocks.base import Block, Deriver, Diagram, Formulas, Show
 from standby._blocks.frozen import BlockLike, as_block
 from standby._blocks.node import Binder
-from standby._blocks.parameters import Unknown
 from standby._blocks.roles import Measured, Place
-from standby._blocks.structure import Deriver, Diagram, Structure, has_standby
+from standby._blocks.structure import Structure, has_standby
 from standby._checks import suggestion
 from standby._distributions.base import Distribution, Selection, Tails
 from standby._distributions.moving import Composite
@@ -31,9 +30,6 @@ from standby._numerics.decision import (
 )
 from standby._numerics.jets import LOG_ONE, LOG_ZERO, Jet
 from standby._numerics.rows import chunks, point_by_point
-
-if TYPE_CHECKING:
-    from standby.symbolic._formulas.systems import Formulas
 
 #: So many are read, and their diagram built or refused, within a few seconds.
 MOST_PATHS = 100_000
@@ -120,7 +116,7 @@ class Network(Structure):
     def _value(self, members: Sequence[Floats], rng: np.random.Generator | None = None) -> Floats:
         return _strongest_path(self._decisions, [member[..., 0] for member in members])
 
-    def _formulas(self, deriver: Deriver) -> "Formulas":
+    def _formulas(self, deriver: Deriver) -> Formulas:
         from standby.symbolic._formulas.systems import network
 
         found = self._decisions
@@ -130,7 +126,7 @@ class Network(Structure):
     def _exact_survival(self, members: Sequence[Expansion]) -> Expansion:
         return _exact_chance(self._decisions, members)
 
-    def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram:
+    def _diagram(self, show: Show) -> Diagram:
         paths = [
             Diagram(f"path {number}", "series", [self._children[member] for member in path])
             for number, path in enumerate(self._paths, start=1)

@@ -1,24 +1,21 @@
 """Series, parallel and k-out-of-n: structures that are as strong as one of their members."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from standby._arrays import Floats
-from standby._blocks.base import Block
+from standby._blocks.base import Block, Deriver, Diagram, Formulas, Redundancy, Show
 from standby._blocks.frozen import BlockLike
-from standby._blocks.node import Binder
-from standby._blocks.parameters import Unknown, count, text
-from standby._blocks.structure import Assembly, Deriver, Diagram, Redundancy
+from standby._blocks.node import Binder, computed, count_of
+from standby._blocks.parameters import count, text
+from standby._blocks.structure import Assembly
 from standby._distributions.base import Distribution
 from standby._distributions.order import order_statistic, order_value
 from standby._errors import InputError
 from standby._expansions import Expansion, at_least
-
-if TYPE_CHECKING:
-    from standby.symbolic._formulas.systems import Formulas
 
 #: Unlike members are counted one at a time, and each step handles every count up to the rank.
 MOST_UNLIKE = 2000
@@ -34,8 +31,13 @@ def _looks_like_count(member: object) -> bool:
 class Ranked(Assembly):
     """A block whose value is the rank-th smallest of its members' values."""
 
-    _allows_atoms = True
-    _admits_absence = True
+    _allows_atoms = _admits_absence = True
+    #: That of its diagram, with its counts in braces.
+    _caption: ClassVar[str]
+    _wiring: ClassVar[Literal["series", "parallel"]] = "parallel"
+    #: Whether it grows stronger with n.
+    _gains_from_n: ClassVar[bool]
+    n = count_of("n", "The number of members.")
 
     def _arrange(
         self, given: Sequence[BlockLike], n: ArrayLike | None, name: str | None, **level: Any
@@ -60,9 +62,8 @@ class Ranked(Assembly):
             members = members[:1]
         self._build({}, counts | {"n": size}, members, name)
         steps = size * np.max(np.minimum(self._rank, size - self._rank + 1))
-        if len(set(members)) > 1 and (
-            len(members) > MOST_UNLIKE or np.any(steps > MOST_COUNTING_STEPS)
-        ):
+        is_large = len(members) > MOST_UNLIKE or np.any(steps > MOST_COUNTING_STEPS)
+        if is_large and len(set(members)) > 1:
             raise InputError(
                 f"{owner} is past the limit for unlike members: {MOST_UNLIKE:,} of them, and "
                 f"{MOST_COUNTING_STEPS:,} for n times the smaller of k and n - k + 1. Give like "
@@ -77,15 +78,8 @@ class Ranked(Assembly):
     def _rank(self) -> Any:
         return self.n - self._needed(self.n, lambda number: number) + 1
 
-    @property
-    def n(self) -> Any:
-        """The number of members."""
-        return self._counts["n"]
-
     def _distribution(self, binder: Binder) -> Distribution:
-        return order_statistic(
-            [binder.distribution(member) for member in self.members], self._rank, self.n
-        )
+        return order_statistic(list(map(binder.distribution, self.members)), self._rank, self.n)
 
     def _arguments(self) -> list[str]:
         counts = [f"{label}={text(value)}" for label, value in self._counts.items()]
@@ -105,7 +99,7 @@ class Ranked(Assembly):
         component, count = self.members[0]._in_series
         return component, count * self.n
 
-    @property
+    @computed
     def _links(self) -> tuple[Block, ...]:
         return self.members if self._rank == 1 else ()
 
@@ -115,7 +109,7 @@ class Ranked(Assembly):
     def _reach(self) -> tuple[float, float]:
         return self.members[0]._reach() if self._has_like_members else super()._reach()
 
-    def _formulas(self, deriver: Deriver) -> "Formulas":
+    def _formulas(self, deriver: Deriver) -> Formulas:
         from standby.symbolic._formulas.systems import k_out_of_n
 
         count = deriver.count if self._has_like_members else int
@@ -125,11 +119,17 @@ class Ranked(Assembly):
     def _exact_survival(self, members: Sequence[Expansion]) -> Expansion:
         return at_least(self._needed(self.n, int), self.n, members)
 
-    def _drawn(self, caption: str, wiring: Literal["series", "parallel"] = "parallel") -> Diagram:
-        return Diagram(caption, wiring, self.members * self._copies)
+    def _diagram(self, show: Show) -> Diagram:
+        return Diagram(
+            self._caption.format(**self._counts), self._wiring, self.members * self._copies
+        )
 
-    def _varying_n(self, least: int, rising: bool) -> Redundancy | None:
-        return Redundancy("n", self.n, least, rising) if self._has_like_members else None
+    @computed
+    def _redundancy(self) -> Redundancy | None:
+        least = next((x for label, x in self._counts.items() if label != "n"), 1)
+        return (
+            Redundancy("n", self.n, least, self._gains_from_n) if self._has_like_members else None
+        )
 
 
 class Series(Ranked):
@@ -139,18 +139,14 @@ class Series(Ranked):
     0.3292
     """
 
+    _caption, _wiring = "series of {n:,}", "series"
+    _gains_from_n = False
+
     def __init__(self, *members: BlockLike, n: ArrayLike | None = None, name: str | None = None):
         self._arrange(members, n, name)
 
     def _needed(self, n: Any, count: Callable[[Any], Any]) -> Any:
         return n
-
-    def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram:
-        return self._drawn(f"series of {self.n:,}", "series")
-
-    @property
-    def _redundancy(self) -> Redundancy | None:
-        return self._varying_n(1, rising=False)
 
 
 class Parallel(Ranked):
@@ -160,18 +156,14 @@ class Parallel(Ranked):
     0.875
     """
 
+    _caption = "{n:,} in parallel"
+    _gains_from_n = True
+
     def __init__(self, *members: BlockLike, n: ArrayLike | None = None, name: str | None = None):
         self._arrange(members, n, name)
 
     def _needed(self, n: Any, count: Callable[[Any], Any]) -> Any:
         return 1
-
-    def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram:
-        return self._drawn(f"{self.n:,} in parallel")
-
-    @property
-    def _redundancy(self) -> Redundancy | None:
-        return self._varying_n(1, rising=True)
 
 
 class KOutOfN(Ranked):
@@ -186,6 +178,10 @@ class KOutOfN(Ranked):
     0.9746
     """
 
+    _caption = "{k:,} of {n:,} must work"
+    _gains_from_n = True
+    k = count_of("k", "How many members must work.")
+
     def __init__(
         self,
         *members: BlockLike,
@@ -195,20 +191,8 @@ class KOutOfN(Ranked):
     ) -> None:
         self._arrange(members, n, name, k=k)
 
-    @property
-    def k(self) -> Any:
-        """How many members must work."""
-        return self._counts["k"]
-
     def _needed(self, n: Any, count: Callable[[Any], Any]) -> Any:
         return count(self.k)
-
-    def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram:
-        return self._drawn(f"{self.k:,} of {self.n:,} must work")
-
-    @property
-    def _redundancy(self) -> Redundancy | None:
-        return self._varying_n(self.k, rising=True)
 
 
 class OrderStatistic(Ranked):
@@ -223,6 +207,10 @@ class OrderStatistic(Ranked):
     0.8125
     """
 
+    _caption = "rank {rank:,} of {n:,}, smallest first"
+    _gains_from_n = False
+    rank = count_of("rank", "1 for the smallest, n for the largest.")
+
     def __init__(
         self,
         *members: BlockLike,
@@ -232,17 +220,5 @@ class OrderStatistic(Ranked):
     ) -> None:
         self._arrange(members, n, name, rank=rank)
 
-    @property
-    def rank(self) -> Any:
-        """1 for the smallest, n for the largest."""
-        return self._counts["rank"]
-
     def _needed(self, n: Any, count: Callable[[Any], Any]) -> Any:
         return n - count(self.rank) + 1
-
-    def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram:
-        return self._drawn(f"rank {self.rank:,} of {self.n:,}, smallest first")
-
-    @property
-    def _redundancy(self) -> Redundancy | None:
-        return self._varying_n(self.rank, rising=False)

@@ -16,10 +16,10 @@ gives the density. Everything is held as a logarithm, so no tail underflows.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -27,11 +27,11 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from standby._arrays import Floats, Real
-from standby._blocks.base import Block
+from standby._blocks.base import Block, Deriver, Diagram, Formulas, Redundancy, Show
 from standby._blocks.frozen import BlockLike
-from standby._blocks.node import Binder
-from standby._blocks.parameters import Unknown, count, text
-from standby._blocks.structure import Assembly, Deriver, Diagram, Redundancy
+from standby._blocks.node import Binder, computed, count_of
+from standby._blocks.parameters import count, text
+from standby._blocks.structure import Assembly
 from standby._distributions.base import POINT, Distribution, Tails, log_between
 from standby._distributions.moving import displaced
 from standby._distributions.order import LikeOrder
@@ -41,9 +41,6 @@ from standby._numerics.accuracy import ledger
 from standby._numerics.float64 import HUGE
 from standby._numerics.jets import LOG_ONE, LOG_ZERO, Jet
 from standby._numerics.rows import chunks, point_by_point, side_by_side
-
-if TYPE_CHECKING:
-    from standby.symbolic._formulas.systems import Formulas
 
 #: The work grows a little faster than n², and R takes several seconds at this size.
 MOST_SHARING = 2000
@@ -82,13 +79,10 @@ class LoadSharing(Assembly):
     0.342622
     """
 
+    n = count_of("n", "The number of members.")
+
     def __init__(self, member: BlockLike, n: ArrayLike | None = None, *, name: str | None = None):
         self._build({}, {"n": _checked(n)}, self._blocks([member]), name)
-
-    @property
-    def n(self) -> Any:
-        """The number of members."""
-        return self._counts["n"]
 
     def _arguments(self) -> list[str]:
         return [repr(self.members[0]), f"n={text(self.n)}"]
@@ -100,19 +94,19 @@ class LoadSharing(Assembly):
     def _value(self, members: Sequence[Floats], rng: np.random.Generator | None = None) -> Floats:
         return _strength(members[0])
 
-    @property
+    @computed
     def _member_share(self) -> float:
         return float(1 / self.n)
 
-    def _formulas(self, deriver: Deriver) -> "Formulas":
+    def _formulas(self, deriver: Deriver) -> Formulas:
         from standby.symbolic._formulas.systems import load_sharing
 
         return load_sharing(deriver.of(self.members[0]), self.n)
 
-    def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram:
+    def _diagram(self, show: Show) -> Diagram:
         return Diagram(f"{self.n:,} share the load", "parallel", self.members * self.n)
 
-    @property
+    @computed
     def _redundancy(self) -> Redundancy:
         return Redundancy("n", self.n, 1, rising=True, most=MOST_SHARING)
 

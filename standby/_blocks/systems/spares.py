@@ -12,19 +12,19 @@ n - 1 positions have had exactly j, which is p convolved with itself. Then, summ
 Every term is positive and is held as a logarithm, so both tails keep their digits.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from standby._arrays import Floats, Real
-from standby._blocks.base import Block
+from standby._blocks.base import Block, Deriver, Diagram, Formulas, Redundancy, Show
 from standby._blocks.frozen import BlockLike
-from standby._blocks.node import Binder
-from standby._blocks.parameters import Unknown, count, text
-from standby._blocks.structure import Assembly, Deriver, Diagram, Redundancy
+from standby._blocks.node import Binder, child, computed, count_of
+from standby._blocks.parameters import count, text
+from standby._blocks.structure import Assembly
 from standby._distributions.base import Distribution, Tails, log_between
 from standby._distributions.changed import Truncation
 from standby._distributions.family import as_exponential
@@ -36,9 +36,6 @@ from standby._expansions import Expansion, at_least
 from standby._numerics import jets
 from standby._numerics.jets import LOG_ONE, LOG_ZERO, Jet
 from standby._numerics.rows import chunks
-
-if TYPE_CHECKING:
-    from standby.symbolic._formulas.systems import Formulas
 
 #: Each spare adds an integral to every point, and R takes several seconds at this size.
 MOST_SPARES = 40
@@ -78,6 +75,10 @@ class SharedSpares(Assembly):
     0.940801
     """
 
+    block: Block = child(0, "One unit.")
+    n = count_of("n", "The number of units at work.")
+    spares = count_of("spares", "The number of spares.")
+
     def __init__(
         self, block: BlockLike, n: ArrayLike = 2, spares: ArrayLike = 1, *, name: str | None = None
     ) -> None:
@@ -97,21 +98,6 @@ class SharedSpares(Assembly):
                 f"SharedSpares needs lives, but {self.block!r} is negative with chance "
                 f"{negative:.2g}. Use a positive family, or Truncated(block, low=0)."
             )
-
-    @property
-    def block(self) -> Block:
-        """One unit."""
-        return self.members[0]
-
-    @property
-    def n(self) -> Any:
-        """The number of units at work."""
-        return self._counts["n"]
-
-    @property
-    def spares(self) -> Any:
-        """The number of spares."""
-        return self._counts["spares"]
 
     @property
     def _is_pooled(self) -> bool:
@@ -138,18 +124,18 @@ class SharedSpares(Assembly):
             life = Truncation(life, 0.0, np.inf)
         return _Pool([sums.whole((life,) * k) for k in range(1, self.spares + 2)], self.n)
 
-    @property
+    @computed
     def _copies(self) -> int:
         return int(self.n + self.spares)
 
-    @property
+    @computed
     def _member_share(self) -> float:
         return float(min(1, self.n / (self.spares + 1)))
 
     def _value(self, members: Sequence[Floats], rng: np.random.Generator | None = None) -> Floats:
         return _system_life(np.maximum(members[0], 0) if self._is_pooled else members[0], self.n)
 
-    def _formulas(self, deriver: Deriver) -> "Formulas":
+    def _formulas(self, deriver: Deriver) -> Formulas:
         from standby.symbolic._formulas.changes import truncated
         from standby.symbolic._formulas.systems import Formulas, k_out_of_n, standby
 
@@ -180,12 +166,12 @@ class SharedSpares(Assembly):
             total = total.convolved(series)
         return total.survival()
 
-    def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram:
+    def _diagram(self, show: Show) -> Diagram:
         at_work = Diagram(f"{self.n:,} at work", "series", self.members * self.n)
         caption = f"{self.spares:,} cold spare{'s' * (self.spares != 1)}, for any unit"
         return Diagram(caption, "switched", [at_work, *self.members * self.spares])
 
-    @property
+    @computed
     def _redundancy(self) -> Redundancy:
         return Redundancy("spares", self.spares, 0, rising=True, most=self._most_spares)
 
@@ -268,9 +254,8 @@ class _Pool(Composite):
 
     def log_pdf(self, x: Floats, order: int) -> Jet:
         densities = _stacked([total.log_pdf(x, order) for total in self.members])
-        return self._others(x, order)[0].mixed(densities, self.spares, order) + float(
-            np.log(self.n)
-        )
+        others = self._others(x, order)[0]
+        return others.mixed(densities, self.spares, order) + float(np.log(self.n))
 
     def near_quantile(self, log_odds: Floats) -> Floats:
         # It is over once so many positions have each had k failures, and seldom much sooner.

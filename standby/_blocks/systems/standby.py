@@ -1,27 +1,24 @@
 """Cold and warm standby: an active part, and spares whose strengths add to its own."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import reduce
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from standby._arrays import Bools, Floats
-from standby._blocks.base import Block
+from standby._blocks.base import Block, Deriver, Diagram, Formulas, Redundancy, Show
 from standby._blocks.frozen import BlockLike, as_block
-from standby._blocks.node import Binder
-from standby._blocks.parameters import Parameter, Unknown, parameter, text
+from standby._blocks.node import Binder, child, computed, value_of
+from standby._blocks.parameters import Parameter, text
 from standby._blocks.roles import Measured, Place
-from standby._blocks.structure import MOST_LISTED, Deriver, Diagram, Redundancy, Structure
+from standby._blocks.structure import MOST_LISTED, Structure
 from standby._distributions.base import Distribution
 from standby._distributions.standby import cold_standby, standby_value, warm_standby
 from standby._errors import InputError
 from standby._expansions import ONE, Expansion
 from standby._numerics.domains import UNIT
-
-if TYPE_CHECKING:
-    from standby.symbolic._formulas.systems import Formulas
 
 _PARTS = ("active", "spare")
 
@@ -34,10 +31,12 @@ class Standby(Structure):
     _domains: ClassVar = {"switch": UNIT}
     _settings = ("switch",)
     _kind: ClassVar[str]
+    active: Block = child(0, "The part that works first.")
+    spares = child(np.s_[1:], "The spares, in the order in which they are used.")
+    switch = value_of("switch", "The probability that a switch-over succeeds.")
 
     def _assemble(self, parts: Sequence[BlockLike], switch: Parameter, name: str | None) -> None:
-        chance = parameter(type(self).__name__, "switch", switch, UNIT)
-        self._build({"switch": chance}, {}, self._blocks(parts), name)
+        self._build(self._parameters(switch), {}, self._blocks(parts), name)
         for part in dict.fromkeys(self._children):
             if part._has_atoms and not part._is_fixed:
                 raise InputError(
@@ -45,29 +44,12 @@ class Standby(Structure):
                     "has a density. Put the cap, the floor or the Reliability outside the standby."
                 )
 
-    @property
+    @computed
     def _has_atoms(self) -> bool:
-        return all(
-            part._has_atoms for part in (self._children if self._is_total else [self.active])
-        )
+        deciding = self._children if self._is_total else [self.active]
+        return all(part._has_atoms for part in deciding)
 
-    @property
-    def active(self) -> Block:
-        """The part that works first."""
-        active: Block = self._children[0]
-        return active
-
-    @property
-    def spares(self) -> tuple[Block, ...]:
-        """The spares, in the order in which they are used."""
-        return self._children[1:]
-
-    @property
-    def switch(self) -> Any:
-        """The probability that a switch-over succeeds."""
-        return self._values["switch"]
-
-    @property
+    @computed
     def _is_certain(self) -> bool:
         return isinstance(self.switch, float) and self.switch == 1
 
@@ -99,7 +81,7 @@ class Standby(Structure):
         possible = totals[-1:] if self._is_total else totals
         return float(possible[:, 0].min()), float(possible[:, 1].max())
 
-    def _formulas(self, deriver: Deriver) -> "Formulas":
+    def _formulas(self, deriver: Deriver) -> Formulas:
         from standby.symbolic._formulas.systems import standby
 
         if not self._is_certain and any(spare._has_atoms for spare in self.spares[:-1]):
@@ -119,7 +101,7 @@ class Standby(Structure):
             total = part * (ONE - takes_over) + (part * takes_over).convolved(total)
         return total.survival()
 
-    def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram:
+    def _diagram(self, show: Show) -> Diagram:
         switch = "" if self._is_certain else f", switch {show(self.switch)}"
         return Diagram(f"{self._kind} standby{switch}", "switched", (self.active, *self.spares))
 
@@ -146,19 +128,17 @@ class ColdStandby(Standby):
         self._assemble([active, *spares], switch, name)
 
     def _distribution(self, binder: Binder) -> Distribution:
-        return cold_standby(
-            [binder.distribution(part) for part in self._children], binder.jet(self.switch)
-        )
+        return cold_standby(list(map(binder.distribution, self._children)), binder.jet(self.switch))
 
-    @property
+    @computed
     def _is_total(self) -> bool:
         return self._is_certain
 
-    @property
+    @computed
     def _admits_absence(self) -> bool:
         return self._is_total
 
-    @property
+    @computed
     def _redundancy(self) -> Redundancy:
         return Redundancy("spares", len(self.spares), 0, rising=True, most=MOST_LISTED)
 
@@ -183,6 +163,8 @@ class WarmStandby(Standby):
     _kind = "warm"
     # A stronger active part makes the spare wait longer.
     _is_monotone = False
+    spares = child(np.s_[1:2], "The one spare.")
+    dormant: Block = child(2, "The life of the spare while it waits.")
 
     def __init__(
         self,
@@ -205,17 +187,6 @@ class WarmStandby(Standby):
                 "ColdStandby, with switch= the chance that the spare is still there and takes over."
             )
 
-    @property
-    def spares(self) -> tuple[Block, ...]:
-        """The one spare."""
-        return self._children[1:2]
-
-    @property
-    def dormant(self) -> Block:
-        """The life of the spare while it waits."""
-        dormant: Block = self._children[2]
-        return dormant
-
     def _distribution(self, binder: Binder) -> Distribution:
         active, spare, dormant = map(binder.distribution, self._children)
         return warm_standby(active, spare, dormant, binder.jet(self.switch))
@@ -231,5 +202,5 @@ class WarmStandby(Standby):
         active, _, dormant = lives
         return dormant > active
 
-    def _diagram(self, show: Callable[[float | Unknown], str]) -> Diagram:
+    def _diagram(self, show: Show) -> Diagram:
         return super()._diagram(show)._replace(aside=("life while waiting", self.dormant))
