@@ -12,11 +12,11 @@ from standby._api.fit import Fit
 from standby._api.methods import METHODS
 from standby._api.proof import ProofFit, solve_proof
 from standby._blocks.auto import has_auto
-from standby._blocks.base import Block, require_independent
+from standby._blocks.base import Block
 from standby._blocks.copulas import Copula
 from standby._blocks.frozen import BlockLike, as_block
 from standby._blocks.laws import at_conditions
-from standby._blocks.node import Binder, evaluate
+from standby._blocks.node import Binder, computed, evaluate
 from standby._blocks.parameters import MOST_UNITS
 from standby._blocks.reliability import warn_of_caps
 from standby._checks import choice
@@ -29,6 +29,7 @@ from standby._fitting.estimator import FittedBy
 from standby._likelihood.design import likelihood_of
 from standby._likelihood.likelihood import Likelihood, check_roles
 from standby._likelihood.naming import NamedModel
+from standby._limit_states.function import require_independent
 from standby._mle.cancelled import cancelled
 from standby._mle.search import Maximum
 from standby._mle.solution import Solution, solve
@@ -278,7 +279,7 @@ class RemainingStrength(Block):
     def _distribution(self, binder: Binder) -> Distribution:
         return margin(*map(binder.distribution, self._children))
 
-    @property
+    @computed
     def _has_atoms(self) -> bool:
         return all(side._has_atoms for side in self._children)
 

@@ -1,8 +1,8 @@
 """The built-in families as blocks. Their formulas are in the generated kernels."""
 
-from importlib import import_module
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -171,8 +171,6 @@ class ShiftedExponential(_LocScale, generated="shifted_exponential"):
     """
 
 
-
-
 class ExponentialMixture(FamilyBlock, generated="exponential_mixture"):
     """sf(x) = weight exp(-rate1 x) + (1 - weight) exp(-rate2 x).
 
@@ -200,7 +198,6 @@ class Gamma(FamilyBlock, generated="gamma"):
     0.406
     """
 
-
     def __init__(
         self, shape: Parameter = None, scale: Parameter = None, *, name: str | None = None
     ) -> None:
@@ -214,7 +211,6 @@ class Lindley(FamilyBlock, generated="lindley"):
     0.6131
     """
 
-
     def __init__(self, theta: Parameter = None, *, name: str | None = None) -> None:
         self._take(theta, name=name)
 
@@ -225,8 +221,6 @@ class Weibull(_ShapeScale, generated="weibull"):
     >>> round(sb.Weibull(shape=8, scale=100).cdf(50), 4)
     0.0039
     """
-
-
 
 
 class Lognormal(FamilyBlock, generated="lognormal"):
@@ -267,16 +261,12 @@ class GumbelMax(_LocScale, generated="gumbel_max"):
     """
 
 
-
-
 class GumbelMin(_LocScale, generated="gumbel_min"):
     """sf(x) = exp(-exp((x - loc) / scale)): the smallest of many values.
 
     >>> round(sb.GumbelMin(loc=100, scale=6).ppf(0.01), 2)
     72.4
     """
-
-
 
 
 class Loglogistic(_ShapeScale, generated="loglogistic"):
@@ -287,16 +277,12 @@ class Loglogistic(_ShapeScale, generated="loglogistic"):
     """
 
 
-
-
 class Frechet(_ShapeScale, generated="frechet"):
     """cdf(x) = exp(-(scale / x)**shape): the largest of many values with a heavy tail.
 
     >>> round(sb.Frechet(shape=3, scale=4).sf(8), 4)
     0.1175
     """
-
-
 
 
 class Uniform(FamilyBlock, generated="uniform"):

@@ -81,7 +81,6 @@ class LikeOrder(Composite):
         self.lower, self.upper, self.cost = member.lower, member.upper, member.cost + 2
         self.atoms = member.atoms
 
-
     @property
     def ranking(self) -> tuple[Distribution, int, int]:
         return self.member, self.n, self.rank

@@ -12,8 +12,7 @@ import numpy as np
 from scipy import special
 
 from standby._arrays import Bools, Floats, Ints
-from standby._limit_states.state import FARTHEST
-from standby._limit_states.state import LimitState, even_points
+from standby._limit_states.state import FARTHEST, LimitState, even_points
 from standby._numerics.float64 import HUGE
 
 #: Distances are in normal scores. A search starts this far out, and takes no longer step.

@@ -8,9 +8,8 @@ from scipy import special
 
 from standby._arrays import Floats, Ints
 from standby._limit_states.lines import SCRAMBLES, Lines, Sheaves
-from standby._limit_states.state import FARTHEST
 from standby._limit_states.search import Survey
-from standby._limit_states.state import LimitState
+from standby._limit_states.state import FARTHEST, LimitState
 
 #: A line runs on until the density is exp(-20) times that at its design point.
 _REACH = 40.0

@@ -14,18 +14,12 @@ from standby._arrays import Bools, Floats, Ints, Real
 from standby._distributions.base import Distribution, odds_at
 from standby._distributions.table import affordable
 from standby._limit_states.function import Function
-import numpy as np
-
-from standby._arrays import Floats, Ints
-from standby._distributions.base import Distribution, odds_at, score_at
-from standby._numerics import jets
 from standby._numerics.accuracy import ledger
-from standby._numerics.jets import Jet
-from standby._numerics.span import Span
-from standby.generated.kernels.families import lognormal, normal
 from standby._numerics.float64 import HUGE, TINY
 from standby._numerics.jets import Jet
 from standby._numerics.rows import chunks
+from standby._numerics.span import Span
+from standby.generated.kernels.families import lognormal, normal
 
 #: So many points keep a formula's temporaries in the processor's cache.
 _POINTS_AT_ONCE = 8192

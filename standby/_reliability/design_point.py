@@ -1,11 +1,10 @@
 """The likeliest way for a stage to fail, and how much each input has to do with it."""
 
-from typing import Any
-from standby._arrays import Floats
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from standby._arrays import Floats
 from standby._blocks.node import Binder, batches
 from standby._errors import EstimationError
 from standby._limit_states.search import survey

@@ -11,18 +11,17 @@ The mean is m + E max(X - m, 0) - E max(m - X, 0) for any number m. Each of thos
 of a tail, which is positive and so can be found in logs.
 """
 
-from standby._distributions.base import score_at
-from standby.generated.kernels.families import normal
 import numpy as np
 from scipy import special
 
 from standby._arrays import Floats
-from standby._distributions.base import POINT, Distribution
+from standby._distributions.base import POINT, Distribution, score_at
 from standby._distributions.fixed import FixedValue
 from standby._distributions.moving import Sloped, substituted
 from standby._numerics import jets
 from standby._numerics.jets import Jet
 from standby._reliability.integral import log_margin
+from standby.generated.kernels.families import normal
 
 
 def quantile(distribution: Distribution, q: float, order: int) -> Jet:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import reduce
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from standby._blocks.base import Block
 from standby._blocks.copulas import Copula
@@ -56,7 +56,7 @@ class Unloaded(Model):
     def _strengths(self) -> tuple[Block, ...]:
         return (self.strength,)
 
-    def _require_stress(self, *arguments: object) -> NoReturn:
+    def _require_stress(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise UnidentifiedError(
             "The model has no stress, and so no R. Set the strength against a stress or a fixed "
             'load, as in StressStrength(Weibull(), 120) or, in quotes, "Weibull() > 120". A fit '

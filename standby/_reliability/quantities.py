@@ -2,8 +2,8 @@
 
 from standby._blocks.base import blocks_in
 from standby._checks import choice
-from standby._reliability.location import score_jet
 from standby._numerics.domains import POSITIVE, REAL, UNIT
+from standby._reliability.location import score_jet
 from standby._reliability.marginal import mean_of, parameter_of, quantile_of
 from standby._reliability.models import Stage
 from standby._reliability.quantity import EstimateFor, EstimateOf, Quantity
