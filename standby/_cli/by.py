@@ -1,13 +1,12 @@
 """`standby fit --by COLUMN`: one analysis for each label of a column, and one table of them."""
 
 import argparse
-import sys
 from collections.abc import Callable
 
 from standby._api.analysis import Analysis
 from standby._api.summary import percent
 from standby._cli import data
-from standby._cli.output import print_json, show_warnings
+from standby._cli.output import print_json, repeat_warnings
 from standby._document import Section, Table, as_text
 from standby._errors import EstimationError, InputError
 from standby._files.names import key
@@ -22,7 +21,7 @@ def run(
     if args.report is not None:
         raise InputError(f"--report shows one analysis. Choose it with --where {args.by}=VALUE.")
     data.keep_piped(args)
-    others = [each for each in args.where or () if key(each.partition("=")[0]) != key(args.by)]
+    others = [each for each in args.where if key(each.partition("=")[0]) != key(args.by)]
 
     groups: dict[str, Analysis | str] = {}
     for label in data.labels(args, args.by):
@@ -39,8 +38,7 @@ def run(
         for label, each in groups.items()
         for note in ([f"No result. {each}"] if isinstance(each, str) else _doubts(each, args.json))
     ]
-    if args.json or not (sys.stdout and sys.stdout.isatty()):
-        show_warnings("fit", notes)
+    repeat_warnings(notes, args.json)
     if args.json:
         results = {
             label: {"error": each} if isinstance(each, str) else each.to_dict()

@@ -6,22 +6,20 @@ import hashlib
 import io
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, cast
 
 import numpy as np
 
-from standby import datasets
 from standby._api.fit import Fit
 from standby._api.models import UserModel
 from standby._blocks.base import Block
-from standby._cli.options import pair
+from standby._cli.options import add_repeatable, named_call, pairs
 from standby._data.observations import Exact, LeftCensored, RightCensored
 from standby._data.plan import StatedPlan
 from standby._data.samples import SampleBatch
 from standby._data.support import check_support
 from standby._errors import (
-    EstimationError,
     InputError,
     UnidentifiedError,
     collecting_warnings,
@@ -32,7 +30,6 @@ from standby._files.data import Cell
 from standby._files.formats.source import opened
 from standby._files.names import ROLES
 from standby._files.request import usual_role
-from standby._goodness.tests import quick_tests
 from standby._likelihood.terms.pairs import possible_pairs
 from standby._text.models import parse_plan
 
@@ -71,25 +68,16 @@ _MOST_GROUPS = 1000
 def add_file_flags(parser: argparse.ArgumentParser) -> None:
     """Add a flag for each option of `read`."""
     group = parser.add_argument_group("reading the file (columns named after roles need no flag)")
-    group.add_argument(
-        "--column",
-        action="append",
-        default=[],
-        metavar="ROLE=NAME",
-        help="a role's column, or its label in a long table (repeatable); NAME alone is the "
-        "unit's, if the model takes no other data",
+    column = (
+        "a role's column, or its label in a long table (repeatable); NAME alone is the unit's, if "
+        "the model takes no other data"
     )
+    add_repeatable(group, "--column", "ROLE=NAME", column)
     for name, meaning in _REPEATABLE.items():
-        group.add_argument(_flag(name), action="append", metavar="COLUMN", help=meaning)
-    group.add_argument(
-        "--where", action="append", metavar="COLUMN=VALUE", help="keep only these rows (repeatable)"
-    )
-    group.add_argument(
-        "--plan",
-        action="append",
-        metavar="[ROLE=]PLAN",
-        help='how the test was run, such as "TypeII(20, 5)"; without ROLE, that of the strengths',
-    )
+        add_repeatable(group, _flag(name), "COLUMN", meaning)
+    add_repeatable(group, "--where", "COLUMN=VALUE", "keep only these rows (repeatable)")
+    plan = 'how the test was run, such as "TypeII(20, 5)"; without ROLE, that of the strengths'
+    add_repeatable(group, "--plan", "[ROLE=]PLAN", plan)
     for name, (metavar, meaning) in _PASSED_ON.items():
         group.add_argument(_flag(name), metavar=metavar, help=meaning)
 
@@ -120,23 +108,25 @@ def read_samples(
             "The model has nothing to estimate. Leave out the parameters that are unknown, as in "
             "Weibull(), or leave out the file and use `standby eval`."
         )
-    columns: dict[str, list[str]] = {}
     needed = {role for role in model.roles if needs_stress or role != "stress"}
-    for each in args.column:
-        is_bare = "=" not in each and needed == {"unit", "system"}
-        role, name = ("unit", each) if is_bare else pair("--column ROLE=NAME", each)
-        columns.setdefault(role, []).append(name)
-    options = {name: getattr(args, name) for name in (*_REPEATABLE, *_PASSED_ON)}
-    options["plan"] = _plans(args.plan) if args.plan else None
-    options["needs_stress"], options["where"] = needs_stress, _where(args)
-    options["batch"] = args.batch or seeks_batches
-    path = _or_bundled(path)
-    options["paired"] = [pair for _, pair in possible_pairs(model._named, model.roles)]
-    data = read(path, columns=columns, model=model, **options)
+    named = (x if "=" in x or needed != {"unit", "system"} else f"unit={x}" for x in args.column)
+    options: dict[str, Any] = {
+        **{name: getattr(args, name) for name in (*_REPEATABLE, *_PASSED_ON)},
+        "columns": _by_name("--column ROLE=NAME", named),
+        "plan": _plans(args.plan) or None,
+        "where": _by_name("--where COLUMN=VALUE", args.where),
+        "batch": args.batch or seeks_batches,
+        "paired": [pair for _, pair in possible_pairs(model._named, model.roles)],
+    }
+    data = read(_or_bundled(path), model=model, needs_stress=needs_stress, **options)
     for cell in data._extremes:
         _require_possible(model, cell)
     _warn_of_foreign_roles(data, model)
-    _warn_if_unit_is_the_system(data, model)
+    if "unit" in data and model._named.unit_is_system:  # As with standby at system level.
+        warn(
+            "In this model a unit is the whole system, so each value of unit was taken as a "
+            "system's strength. If that is right, name the data system. If not, give the parts."
+        )
     samples, sources = dict(data), list(data.sources)
     blocks = model._named.roles
     # Wholes come before their parts, so that the finest data are the ones that are kept.
@@ -155,9 +145,10 @@ def read_samples(
 
 def labels(args: argparse.Namespace, column: str) -> list[str]:
     """The labels that a column of the file has, in the rows that --where keeps."""
+    where = _by_name("--where COLUMN=VALUE", args.where)
     how = (args.sheet, args.stress_sheet), args.delimiter, args.decimal, args.encoding
     with collecting_warnings():  # Each group repeats them.
-        found = reader.labels(_or_bundled(args.file), column, _where(args), *how)
+        found = reader.labels(_or_bundled(args.file), column, where, *how)
     if not 0 < len(found) <= _MOST_GROUPS:
         raise InputError(
             f"--by {column} makes {len(found):,} groups, but needs from 1 up to the limit of "
@@ -193,11 +184,11 @@ def fingerprints(args: argparse.Namespace) -> Iterator[tuple[str, str]]:
         yield name if path is source else f"{source}, the example file", digest
 
 
-def _where(args: argparse.Namespace) -> dict[str, list[str]]:
-    where: dict[str, list[str]] = {}
-    for column, label in (pair("--where COLUMN=VALUE", each) for each in args.where or ()):
-        where.setdefault(column, []).append(label)
-    return where
+def _by_name(flag: str, texts: Iterable[str]) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for name, value in pairs(flag, texts):
+        found.setdefault(name, []).append(value)
+    return found
 
 
 def fitted(model: UserModel, data: Data) -> Fit:
@@ -205,36 +196,26 @@ def fitted(model: UserModel, data: Data) -> Fit:
     try:
         return model.fit(**data)
     except InputError as error:
-        cure = " Name a column with --column ROLE=NAME." if _is_incomplete(error, data) else ""
+        is_incomplete = isinstance(error, UnidentifiedError) and _ignored(data)
+        cure = " Name a column with --column ROLE=NAME." if is_incomplete else ""
         raise InputError(f"{error} Read {'; '.join(data.sources)}.{cure}") from None
-
-
-def warn_if_rejected(fit: Fit, seed: int) -> None:
-    """Run the fit checks for a command that does not show them."""
-    try:
-        checks = quick_tests(fit._solution, seed)
-    except EstimationError as error:
-        warn(f"The fit was not checked. {error}")
-    else:
-        if checks.rejected:
-            warn(checks.verdict)
 
 
 def _plans(texts: list[str]) -> dict[str | None, StatedPlan]:
     """The plan of each role. One that names no role is under None."""
     plans: dict[str | None, StatedPlan] = {}
-    for text in texts:
-        named = re.match(r"([^=(]+)=", text)
-        role = named[1].strip() if named else None
+    for role, text in map(named_call, texts):
         if role in plans:
             raise InputError("--plan is given twice for one sample. Give each as ROLE=PLAN.")
-        plans[role] = parse_plan(text[named.end() :] if named else text)
+        plans[role] = parse_plan(text)
     return plans
 
 
 def _or_bundled(path: str) -> str:
     """Let the manual's examples run from any folder."""
     if isinstance(path, str) and path.endswith(".csv") and not os.path.lexists(path):
+        from standby import datasets  # A file that exists need not wait for it.
+
         with contextlib.suppress(InputError):
             bundled = str(datasets.path(path))
             warn(f"There is no {path} in this folder, so the example file of that name was read.")
@@ -255,31 +236,17 @@ def _require_possible(model: UserModel, cell: Cell) -> None:
         ) from None
 
 
-def _is_incomplete(error: InputError, data: Data) -> bool:
-    return isinstance(error, UnidentifiedError) and any(map(_is_ignored, data.sources))
-
-
-def _is_ignored(line: str) -> bool:
-    return line.startswith("ignored in ")
+def _ignored(data: Data) -> str:
+    return " ".join(line for line in data.sources if line.startswith("ignored in "))
 
 
 def _warn_of_foreign_roles(data: Data, model: UserModel) -> None:
     """A column called spare, for a model with no spare, suggests that the model is a mistake."""
-    lines = " ".join(filter(_is_ignored, data.sources))
-    roles = {usual_role(name) for name in re.findall(r"'([^']*)'", lines)}
+    roles = {usual_role(name) for name in re.findall(r"'([^']*)'", _ignored(data))}
     if foreign := [role for role in ROLES if role in roles and role not in model.roles]:
         warn(
             f"The file has data for {' and '.join(foreign)}, which were ignored because the "
             f"model's roles are {', '.join(model.roles)}. Check that this is the right model."
-        )
-
-
-def _warn_if_unit_is_the_system(data: Data, model: UserModel) -> None:
-    """With standby at system level, a unit is not what its name suggests."""
-    if "unit" in data and model._named.unit_is_system:
-        warn(
-            "In this model a unit is the whole system, so each value of unit was taken as a "
-            "system's strength. If that is right, name the data system. If not, give the parts."
         )
 
 

@@ -35,20 +35,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def add_model_flags(parser: argparse.ArgumentParser) -> None:
     """Add the arguments that say what to derive."""
     parser.add_argument("model", metavar="MODEL", help=options.MODEL_HELP)
-    parser.add_argument(
-        "--symbol",
-        action="append",
-        default=[],
-        metavar="NAME=SYMBOL",
-        help="your own symbol for a parameter or a role, as in unit.shape=alpha (repeatable)",
-    )
-    parser.add_argument(
-        "--roles",
-        action="extend",
-        type=options.words,
-        metavar="ROLES",
-        help="the samples in the log-likelihood, with commas between them",
-    )
+    symbol = "your own symbol for a parameter or a role, as in unit.shape=alpha (repeatable)"
+    options.add_repeatable(parser, "--symbol", "NAME=SYMBOL", symbol)
+    roles = "the samples in the log-likelihood, with commas between them"
+    parser.add_argument("--roles", action="extend", type=options.words, help=roles)
     options.add_preset_flags(parser)
 
 
@@ -56,10 +46,10 @@ def derivation(args: argparse.Namespace) -> "Derivation":
     """That of the model that a command names."""
     from standby.symbolic import derive
 
-    symbols = dict(options.pair("--symbol NAME=SYMBOL", each) for each in args.symbol)
+    symbols = dict(options.pairs("--symbol NAME=SYMBOL", args.symbol))
     if args.set:
         return derive(options.model(args), roles=args.roles, symbols=symbols)
-    counts = {label: n for label, n in options.counts(args).items() if n is not None}
+    counts = options.counts(args)
     return derive(args.model, roles=args.roles, symbols=symbols, families=args.family, **counts)
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 from collections import Counter
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -43,22 +44,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.description = "Compute R, 1 - R and the mean remaining strength from known parameters."
     parser.usage = "%(prog)s MODEL [options]"
     parser.epilog = _EXAMPLES + options.PRESETS_HELP
-    parser.add_argument(
-        "model", metavar="MODEL", help='text such as "Weibull(2, 3) > Exponential(1)", or a preset'
-    )
+    add = parser.add_argument
+    add("model", metavar="MODEL", help='text such as "Weibull(2, 3) > Exponential(1)", or a preset')
     for flag, metavar, meaning in (
         ("--quantile", "Q", "quantiles of the remaining strength"),
         ("--cdf", "X", "the chance that no more than X remains, given survival"),
     ):
-        parser.add_argument(
-            flag,
-            action="extend",
-            type=_numbers,
-            default=[],
-            metavar=metavar,
-            help=f"{meaning}; repeat it or use commas",
-        )
-    parser.add_argument("--json", action="store_true", help="print JSON instead of text")
+        meaning += "; repeat it or use commas"
+        add(flag, action="extend", type=_numbers, default=[], metavar=metavar, help=meaning)
+    add("--json", action="store_true", help="print JSON instead of text")
     options.add_preset_flags(parser)
 
 
@@ -80,17 +74,14 @@ def run(args: argparse.Namespace) -> None:
         print_json({"model": repr(model), **results, "sweep": sweep, "warnings": warnings})
     else:
         heading = Section("", [] if sweep else [Literal(repr(model))])
-        print(
-            as_text([heading, Section("", [_table(sweep, results)]), *(x.section for x in topics)])
-        )
+        table = Section("", [_table(sweep, results)])
+        print(as_text([heading, table, *(topic.section for topic in topics)]))
 
 
 def _numbers(text: str) -> list[float]:
-    try:
+    with suppress(ValueError):
         if np.isfinite(found := [float(each) for each in text.split(",")]).all():
             return found
-    except ValueError:
-        pass
     raise argparse.ArgumentTypeError(f"{text[:60]!r} must be numbers with commas between them")
 
 

@@ -1,15 +1,14 @@
 """`standby fit`: estimate R from a data file."""
 
 import argparse
-import sys
 
 from standby._api.analysis import Analysis, Settings
 from standby._api.methods import METHODS
 from standby._api.models import StressStrength, UserModel
 from standby._api.summary import answer, sections
 from standby._blocks.laws import conditions_of_use
-from standby._cli import by, data, options, report, subject
-from standby._cli.output import print_json, show_warnings
+from standby._cli import data, options, report, subject
+from standby._cli.output import print_json, repeat_warnings
 from standby._cli.priors import joined, parse_priors
 from standby._document import as_text
 from standby._errors import InputError, collecting_warnings
@@ -59,13 +58,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("estimating").add_argument
     methods = f"{', '.join(METHODS)}; repeat it or use commas (default: the first three)"
     add("--method", action="extend", type=options.words, help=methods)
-    add(
-        "--prior",
-        action="append",
-        default=[],
-        help='default, noninformative, moment, SHAPE,RATE, "gamma(2, 2)", "normal(0, 10)" or '
-        '"beta(1, 1)"; NAME=PRIOR sets one parameter\'s (repeatable)',
+    priors = (
+        'default, noninformative, moment, SHAPE,RATE, "gamma(2, 2)", "normal(0, 10)" or '
+        '"beta(1, 1)"; NAME=PRIOR sets one parameter\'s (repeatable)'
     )
+    add("--prior", action="append", default=[], help=priors)
     add("--loss", help='"Linex(C)" or "EntropyLoss(C)", for Bayes estimates (default: squared)')
     kinds = (f"for {name}: {', '.join(m.intervals)}" for name, m in METHODS.items() if m.intervals)
     add("--interval", action="extend", type=options.words, help="; ".join(kinds))
@@ -77,7 +74,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def _analyse(args: argparse.Namespace) -> Analysis | str:
     """Read and fit. Where there is no MLE, give the text of the methods that need none."""
-    model = subject.model(args, None if args.model is None else options.model(args))
+    model = subject.model(args)
     for name in set(model.conditions) - conditions_of_use(model).keys():
         raise InputError(f"The answer depends on {name}. Give its value in use: --at {name}=VALUE.")
     priors = parse_priors(args.prior)
@@ -107,6 +104,8 @@ def _analyse(args: argparse.Namespace) -> Analysis | str:
 def run(args: argparse.Namespace) -> int:
     """Read, fit and report."""
     if args.by is not None:
+        from standby._cli import by
+
         results = list(by.run(args, _analyse).values())
     else:
         report.prepare(args)
@@ -121,9 +120,7 @@ def _show(analysis: Analysis | str, args: argparse.Namespace) -> None:
         print(analysis)
         return
     report.write(args, answer(analysis), analysis)
-    # The text holds the warnings too, and a terminal should not show them twice.
-    if args.json or not (sys.stdout and sys.stdout.isatty()):
-        show_warnings("fit", analysis.warnings)
+    repeat_warnings(analysis.warnings, args.json)
     if args.json:
         print_json(analysis.to_dict())
     else:

@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from decimal import Decimal
 from functools import reduce
@@ -39,33 +39,32 @@ _COUNTS = {
 }
 
 
+def add_repeatable(
+    group: argparse._ActionsContainer, flag: str, metavar: str, meaning: str
+) -> None:
+    """Add a flag whose values make a list."""
+    group.add_argument(*flag.split(), action="append", default=[], metavar=metavar, help=meaning)
+
+
 def add_preset_flags(parser: argparse.ArgumentParser) -> None:
-    """Add the counts of the presets, --family and --set."""
+    """Add the counts of the presets, --family, --set and --at."""
     group = parser.add_argument_group("completing a model")
-    group.add_argument(
-        "--family",
-        action="append",
-        default=[],
-        metavar="TEXT",
-        help='a family for the model to use, as in "Burr(c, k): sf = (1 + x^c)^-k" (repeatable)',
-    )
+    family = 'a family for the model to use, as in "Burr(c, k): sf = (1 + x^c)^-k" (repeatable)'
+    add_repeatable(group, "--family", "TEXT", family)
     for label, meaning in _COUNTS.items():
         flags = [f"-{label}"] * (len(label) == 1) + [f"--{label}"]
         group.add_argument(*flags, type=whole_number, metavar=label.upper(), help=meaning)
-    group.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help="give an unknown parameter a value, as in stress.rate=1.5 (repeatable)",
-    )
-    group.add_argument(
-        "--at",
-        action="append",
-        default=[],
-        metavar="CONDITION=VALUE",
-        help="a condition of use, for a model with laws, as in kV=20 (repeatable)",
-    )
+    value = "give an unknown parameter a value, as in stress.rate=1.5 (repeatable)"
+    add_repeatable(group, "--set", "NAME=VALUE", value)
+    condition = "a condition of use, for a model with laws, as in kV=20 (repeatable)"
+    add_repeatable(group, "--at", "CONDITION=VALUE", condition)
+
+
+def add_executor_flags(parser: argparse.ArgumentParser) -> None:
+    """Add --workers and --scheduler."""
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=whole_number, metavar="N", help="use N processes")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="use the Dask cluster at ADDRESS")
 
 
 def add_sampling_flags(add: Callable[..., object], level: float | None = 0.95) -> None:
@@ -74,22 +73,21 @@ def add_sampling_flags(add: Callable[..., object], level: float | None = 0.95) -
     add("--seed", type=whole_number, default=0, help="for whatever is simulated (default: 0)")
 
 
-def counts(args: argparse.Namespace) -> dict[str, int | None]:
-    """The counts for `parse_model`."""
-    return {label: getattr(args, label) for label in _COUNTS}
+def counts(args: argparse.Namespace) -> dict[str, int]:
+    """The counts of a preset that were given."""
+    return {label: n for label in _COUNTS if (n := getattr(args, label)) is not None}
 
 
-def model(args: argparse.Namespace) -> UserModel:
+def model(args: argparse.Namespace, **more_counts: int) -> UserModel:
     """The model that a command names, with all that completes it."""
-    return in_use(
-        with_values(parse_model(args.model, families=args.family, **counts(args)), args.set), args
-    )
+    written = parse_model(args.model, families=args.family, **counts(args), **more_counts)
+    return in_use(_with_values(written, args.set) if args.set else written, args)
 
 
 def in_use(model: UserModel, args: argparse.Namespace) -> UserModel:
     """The model at the conditions of --at."""
     at: dict[str, str | float] = {}
-    for name, text in (pair("--at CONDITION=VALUE", each) for each in args.at):
+    for name, text in pairs("--at CONDITION=VALUE", args.at):
         at[name] = text.strip()
         if name in numeric_conditions(model):
             with suppress(ValueError):
@@ -100,7 +98,7 @@ def in_use(model: UserModel, args: argparse.Namespace) -> UserModel:
 def with_conditions(block: Block, texts: list[str]) -> Block:
     """A block whose values are multiplied by the laws that --condition names."""
     laws = []
-    for column, text in (pair("--condition COLUMN=LAW", each) for each in texts):
+    for column, text in pairs("--condition COLUMN=LAW", texts):
         kind, unit = re.sub(r"\W+", " ", text).strip().partition(" ")[::2]
         make = _LAWS[choice("The law of --condition", kind.lower(), _LAWS)]
         if (make is Arrhenius) != bool(unit):
@@ -111,12 +109,10 @@ def with_conditions(block: Block, texts: list[str]) -> Block:
     return Scaled(block, reduce(add, laws)) if laws else block
 
 
-def with_values(model: UserModel, settings: list[str]) -> UserModel:
+def _with_values(model: UserModel, settings: list[str]) -> UserModel:
     """The model with the values of --set in place of its unknowns."""
-    if not settings:
-        return model
     named, values = model._named, dict[str, Any]()
-    for name, text in (pair("--set NAME=VALUE", each) for each in settings):
+    for name, text in pairs("--set NAME=VALUE", settings):
         if name not in named.names or name in values:
             left = [each for each in named.names if each not in values]
             raise InputError(
@@ -143,21 +139,28 @@ def require_known(model: UserModel, cure: str) -> None:
         )
 
 
-def pair(flag: str, text: str) -> tuple[str, str]:
-    """Split NAME=VALUE."""
-    name, equals, value = text.partition("=")
-    if not (equals and name.strip()):
-        raise InputError(f"{flag} needs a name and an equals sign, but was given {text[:60]!r}.")
-    return name.strip(), value
+def pairs(flag: str, texts: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Split each NAME=VALUE."""
+    for text in texts:
+        name, equals, value = text.partition("=")
+        if not (equals and name.strip()):
+            raise InputError(
+                f"{flag} needs a name and an equals sign, but was given {text[:60]!r}."
+            )
+        yield name.strip(), value
+
+
+def named_call(text: str) -> tuple[str | None, str]:
+    """Split [NAME=]CALL, where the call may hold equals signs of its own."""
+    named = re.match(r"([^=(]+)=", text)
+    return (named[1].strip(), text[named.end() :]) if named else (None, text)
 
 
 def whole_number(text: str) -> int:
     """An argument that is a whole number from 0 up. What it counts sets a closer limit."""
-    try:
+    with suppress(ValueError):
         if 0 <= (number := int(text)) <= MOST_SEED:
             return number
-    except ValueError:
-        pass
     # Python will not convert thousands of digits, so these are told by their look.
     if text.strip().isdecimal():
         raise argparse.ArgumentTypeError(f"{text[:20]}... is past the limit of {MOST_SEED:.0e}")
@@ -166,12 +169,10 @@ def whole_number(text: str) -> int:
 
 def probability(text: str) -> float:
     """An argument between 0 and 1, or a percentage with its sign."""
-    try:
+    with suppress(ArithmeticError, ValueError):
         number = float(Decimal(text.removesuffix("%")) / (100 if text.endswith("%") else 1))
         if 0 < number < 1:
             return number
-    except (ArithmeticError, ValueError):
-        pass
     raise argparse.ArgumentTypeError(f"{text[:60]!r} must lie between 0 and 1, as in 0.95 or 95%")
 
 

@@ -32,6 +32,12 @@ def show_warnings(command: str, doubts: Iterable[Doubt | str]) -> list[str]:
     return distinct
 
 
+def repeat_warnings(doubts: Iterable[Doubt | str], is_json: bool) -> None:
+    """Print those of `fit`, unless its text, which holds them too, goes to the same terminal."""
+    if is_json or not (sys.stdout and sys.stdout.isatty()):
+        show_warnings("fit", doubts)
+
+
 def print_json(record: Mapping[str, Any]) -> None:
     """Print JSON that any parser takes: a number that is not finite becomes null."""
     print(json.dumps(_plain(record), indent=2, allow_nan=False))

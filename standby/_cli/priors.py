@@ -6,21 +6,20 @@ from typing import Any
 
 from standby._api.fit import Fit
 from standby._bayes.priors import BetaPrior, GammaPrior, JointPrior, NormalPrior, PriorLike
+from standby._cli.options import named_call
 from standby._errors import InputError
 from standby._text.models import parse
 
 _KINDS = {"gamma": GammaPrior, "normal": NormalPrior, "beta": BetaPrior}
 _MAKERS = {kind.__name__: kind for kind in _KINDS.values()} | _KINDS
 _WORDS = ("default", "noninformative", "moment")
-_NAMED = re.compile(r"([^=(]+)=(.*)", re.DOTALL)
 
 
 def parse_priors(texts: Sequence[str]) -> dict[str | None, Any]:
     """The priors by parameter name, with the one for all the rest under None."""
     found: dict[str | None, Any] = {}
-    for text in texts:
-        named = _NAMED.fullmatch(text)
-        name, prior = (named[1].strip(), _one(named[2])) if named else (None, _one(text))
+    for name, text in map(named_call, texts):
+        prior = _one(text)
         if name in found:
             raise InputError(
                 f"--prior is given twice for {name or 'all the parameters'}. Give each its own "
@@ -49,7 +48,8 @@ def _one(text: str) -> Any:
         return word
     found = None
     if re.search(r"[(,]", text):
-        found = parse(re.sub(r"^\s*(?i:gamma|normal|beta)\b", _lower, text), _MAKERS, "prior")
+        lowered = re.sub(r"^\s*(?i:gamma|normal|beta)\b", lambda name: name[0].lower(), text)
+        found = parse(lowered, _MAKERS, "prior")
     if isinstance(found, list) and len(found) == 2:
         return GammaPrior(*found)
     if not isinstance(found, GammaPrior | NormalPrior | BetaPrior):
@@ -58,7 +58,3 @@ def _one(text: str) -> Any:
             '"gamma(2, 2)", "normal(0, 10)" or "beta(1, 1)", or NAME= before any of the last four.'
         )
     return found
-
-
-def _lower(found: re.Match[str]) -> str:
-    return found[0].lower()

@@ -42,15 +42,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("table", nargs="*", metavar="TABLE", help="such as series-14, series or all; none to list")
     count = partial(add, type=options.whole_number, metavar="N")
     count("--replications", help="replicates for each row (default: the paper's)")
-    count(
-        "--posterior-replications",
-        help="another number for exact Bayes columns, which take most of the time",
-    )
+    bayes = "another number for exact Bayes columns, which take most of the time"
+    count("--posterior-replications", help=bayes)
     count("--seed", default=1, help="the seed of all random numbers (default: 1)")
     count("--rows", help="compute only the first N rows of each table")
-    where = parser.add_mutually_exclusive_group()
-    where.add_argument("--workers", type=options.whole_number, metavar="N", help="use N processes")
-    where.add_argument("--scheduler", metavar="ADDRESS", help="use the Dask cluster at ADDRESS")
+    options.add_executor_flags(parser)
     formats = parser.add_mutually_exclusive_group()
     formats.add_argument("--json", action="store_true", help="print JSON and nothing else")
     formats.add_argument("--csv", action="store_true", help="print CSV, with a line a number")

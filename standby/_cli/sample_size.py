@@ -31,13 +31,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--target", required=True, type=probability, metavar="R", help="as in 0.999")
     add("--power", type=probability, default=0.8, help="the chance of success (default: 0.8)")
     add("--roles", help="what is measured, as in unit,stress (default: the strength's parts)")
-    add(
-        "--size",
-        action="append",
-        default=[],
-        metavar="ROLE=COUNT",
-        help="another sample, of a fixed size, as in stress=30 (repeatable)",
-    )
+    fixed = "another sample, of a fixed size, as in stress=30 (repeatable)"
+    options.add_repeatable(parser, "--size", "ROLE=COUNT", fixed)
     add("--design", metavar="LEVELS", help="for a model with laws, as in \"{'kV': [30, 34, 38]}\"")
     add("--per-batch", type=whole, default=6, metavar="COUNT", help="with Batched (default: 6)")
     add("--fit", metavar="MODEL", help="the model to fit (default: the true one, less its values)")
@@ -60,7 +55,9 @@ def run(args: argparse.Namespace) -> None:
             confidence_level=args.level,
             power=args.power,
             roles=None if args.roles is None else [role.strip() for role in args.roles.split(",")],
-            sizes=dict(map(_size, args.size)),
+            sizes={
+                role: _size(role, n) for role, n in options.pairs("--size ROLE=COUNT", args.size)
+            },
             levels=args.design and parse(args.design, {}, "design"),
             per_batch=args.per_batch,
             fit=args.fit,
@@ -76,9 +73,8 @@ def run(args: argparse.Namespace) -> None:
         print(as_text([Section("", [str(found)])]))
 
 
-def _size(text: str) -> tuple[str, int]:
-    role, count = options.pair("--size ROLE=COUNT", text)
+def _size(role: str, count: str) -> int:
     try:
-        return role, options.whole_number(count)
+        return options.whole_number(count)
     except argparse.ArgumentTypeError as error:
         raise InputError(f"--size {role}: {error}.") from None

@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Sequence
 
-from standby._cli.options import whole_number
+from standby._cli import options
 from standby._cli.output import complain, show_warnings
 from standby._errors import InputError
 from standby._output import check_writable, write_atomically
@@ -49,33 +49,20 @@ examples:
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.description, parser.epilog = _DESCRIPTION, _EXAMPLES
-    parser.add_argument("study", metavar="STUDY.toml", help="the study file")
-    parser.add_argument(
-        "--results", metavar="FILE", help="where cells are saved (default: STUDY.results.json)"
+    add = parser.add_argument
+    add("study", metavar="STUDY.toml", help="the study file")
+    add("--results", metavar="FILE", help="where cells are saved (default: STUDY.results.json)")
+    output = "also write the results as .csv, .json, .md or .tex (repeatable)"
+    options.add_repeatable(parser, "-o --output", "FILE", output)
+    report = (
+        "also write the formulas, tables, plots and data analysis of a paper: as one .html page, "
+        "or as .tex with its plots in OUT-figures.pdf"
     )
-    parser.add_argument(
-        "-o",
-        "--output",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="also write the results as .csv, .json, .md or .tex (repeatable)",
-    )
-    parser.add_argument(
-        "--report",
-        metavar="OUT.tex",
-        help="also write the formulas, tables, plots and data analysis of a paper: as one .html "
-        "page, or as .tex with its plots in OUT-figures.pdf",
-    )
-    parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
-    parser.add_argument(
-        "--force",
-        action="store_true",
-        help="replace output files, and discard saved cells that no longer match the study file",
-    )
-    where = parser.add_mutually_exclusive_group()
-    where.add_argument("--workers", type=whole_number, metavar="N", help="use N processes")
-    where.add_argument("--scheduler", metavar="ADDRESS", help="use the Dask cluster at ADDRESS")
+    add("--report", metavar="OUT.tex", help=report)
+    add("--json", action="store_true", help="print JSON instead of tables")
+    force = "replace output files, and discard saved cells that no longer match the study file"
+    add("--force", action="store_true", help=force)
+    options.add_executor_flags(parser)
 
 
 def run(args: argparse.Namespace) -> None:

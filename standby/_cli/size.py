@@ -12,15 +12,16 @@ from standby._blocks.laws import conditions_of_use
 from standby._cli import data, options, report, subject
 from standby._cli.output import print_json, show_warnings
 from standby._document import Literal, Section, Table, as_text
-from standby._errors import Doubt, InputError, collecting_warnings, sentences
+from standby._errors import Doubt, EstimationError, InputError, collecting_warnings, sentences, warn
 from standby._files import Data
+from standby._goodness.tests import quick_tests
 from standby._intervals.table import INTERVALS
 from standby._mle.estimate import figure
 from standby._sizing.answer import Sizing, beside_target
 from standby._sizing.designs import count_names, designs
 from standby._sizing.dials import FACTOR
 from standby._sizing.search import size
-from standby._text.models import is_preset, parse_model, preset_counts
+from standby._text.models import is_preset, preset_counts
 
 _EXAMPLES = """\
 examples:
@@ -48,11 +49,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("source", nargs="?", metavar="MODEL | FILE", help="a known model, or a data file")
     subject.add_flags(parser, "a fixed design load, in the unit of the strengths")
     add("--target", required=True, type=options.probability, metavar="R", help="as in 0.999")
-    add(
-        "--vary",
-        help="n, spares, a block's name, factor (on the whole strength), load, a condition, or a "
-        "parameter such as unit.scale (default: n if there is one, or else with --load factor)",
+    vary = (
+        "n, spares, a block's name, factor (on the whole strength), load, a condition, or a "
+        "parameter such as unit.scale (default: n if there is one, or else with --load factor)"
     )
+    add("--vary", help=vary)
     limit = "the largest count to try (default: 100000 for n, otherwise 1000)"
     add("--limit", type=options.whole_number, metavar="COUNT", help=limit)
 
@@ -66,16 +67,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Search, and print the answer. That no design reaches the target is an answer too."""
-    args.file, text = _source(args)
+    args.file, args.model = _source(args)
     if len(args.load or ()) > 1:
         raise InputError("size takes one --load. Give the greatest.")
-    counts, written = options.counts(args), None
-    lacks_n = text and is_preset(text) and preset_counts(text) == ["n"] and args.n is None
-    free_n = lacks_n and args.vary in (None, "n")
-    if text is not None:
-        written = parse_model(text, families=args.family, **counts | ({"n": 1} if free_n else {}))
-        written = options.in_use(options.with_values(written, args.set), args)
-    model = subject.model(args, written)
+    lacks_n = args.model and is_preset(args.model) and preset_counts(args.model) == ["n"]
+    free_n = lacks_n and args.n is None and args.vary in (None, "n")
+    model = subject.model(args, n=1) if free_n else subject.model(args)
     model._require_stress()
     if args.load and args.vary is None and not any(x._redundancy for x in blocks_in(model)):
         args.vary = FACTOR
@@ -91,7 +88,7 @@ def run(args: argparse.Namespace) -> None:
             fit = data.fitted(model, samples)
         found = _size(fit or model, args)
         if fit:
-            data.warn_if_rejected(fit, args.seed)
+            _warn_if_rejected(fit, args.seed)
     if args.report:
         _report(found, fit, samples, heard, args)
     warnings = show_warnings("size", heard)
@@ -141,6 +138,15 @@ def _size(sized: UserModel | Fit, args: argparse.Namespace) -> Sizing:
         limit=args.limit,
         rng=args.seed,
     )
+
+
+def _warn_if_rejected(fit: Fit, seed: int) -> None:
+    """Run the fit checks, which this command does not show."""
+    try:
+        if (checks := quick_tests(fit._solution, seed)).rejected:
+            warn(checks.verdict)
+    except EstimationError as error:
+        warn(f"The fit was not checked. {error}")
 
 
 def _check_without_data(model: UserModel, args: argparse.Namespace) -> None:

@@ -22,14 +22,11 @@ def add_flags(parser: ArgumentParser, load_help: str) -> None:
     add = parser.add_argument
     add("--load", type=_loads, help=load_help)
     add("--model", help=f"{options.MODEL_HELP} (default: Auto() for strengths and stresses)")
-    add(
-        "--condition",
-        action="append",
-        default=[],
-        metavar="COLUMN=LAW",
-        help="with no --model, a column by whose law the strength scales: power, linear, levels, "
-        "or arrhenius:C (or K, F); it repeats, and needs --at",
+    law = (
+        "with no --model, a column by whose law the strength scales: power, linear, levels, or "
+        "arrhenius:C (or K, F); it repeats, and needs --at"
     )
+    options.add_repeatable(parser, "--condition", "COLUMN=LAW", law)
     options.add_preset_flags(parser)
 
 
@@ -46,12 +43,16 @@ def _loads(text: str) -> list[float]:
     return loads
 
 
-def model(args: Namespace, written: UserModel | None, batched: Sequence[str] = ()) -> UserModel:
+def model(args: Namespace, batched: Sequence[str] = (), **counts: int) -> UserModel:
     """The model at the greatest load. With none written, it has a stress in case a file does."""
-    if (found := written) and args.condition:
-        raise InputError("With --model, put laws in its text, as in Weibull(scale=Power('kV')).")
-    if found is None:
-        if args.set or args.family or any(n is not None for n in options.counts(args).values()):
+    if args.model is not None:
+        found = options.model(args, **counts)
+        if args.condition:
+            raise InputError(
+                "With --model, put laws in its text, as in Weibull(scale=Power('kV'))."
+            )
+    else:
+        if args.set or args.family or options.counts(args):
             raise InputError("--set, --family and -n complete a model, so they need --model.")
         strength = options.with_conditions(Auto(), args.condition)
         strength = Batched(strength) if {*batched} - {"stress"} else strength
@@ -73,7 +74,7 @@ def read(path: str, found: UserModel, args: Namespace) -> tuple[UserModel, Data]
     samples = data.read_samples(path, found, args, not is_open, seeks)
     batched = [role for role, x in samples.items() if getattr(x, "batches", None) is not None]
     if args.model is None and batched:
-        found = model(args, None, batched)
+        found = model(args, batched)
     if is_open and "stress" not in samples:
         return OneSample(found._strengths[0]), Data(samples, [*samples.sources, _NO_STRESS])
     return found, samples

@@ -168,6 +168,7 @@ def request_of(model: Any, roles: object, columns: Any, group: object, censored:
 
     if censored is True or isinstance(censored, Mapping):
         raise InputError(f"censored is {censored!r}. Give the name of a column, or False.")
+    # The command line gives an empty list when the flag is absent.
     flags = None if censored in (None, []) else names_of(None if censored is False else censored)
     if flags and list(map(key, flags)) == ["none"]:
         flags = ()
