@@ -12,7 +12,6 @@ from importlib import import_module
 from typing import Any
 
 import standby
-from standby import plans
 from standby._api.models import OneSample, StressStrength, UserModel
 from standby._blocks.base import Block
 from standby._blocks.laws import Arrhenius, Levels, Linear, Power, Predictor
@@ -109,6 +108,8 @@ def parse_model(text: str, *, families: Sequence[str] = (), **counts: Any) -> Us
 
 def parse_plan(text: str) -> StatedPlan:
     """The plan that its repr, such as "TypeII(20, 5)", stands for."""
+    from standby import plans  # Most commands name none.
+
     makers = {name: getattr(plans, name) for name in plans.__all__} | {"range": _range}
     plan = parse(re.sub(r"^\s*((sb|standby)\.)?plans\.", "", text), makers, "plan")
     if not isinstance(plan, StatedPlan):
