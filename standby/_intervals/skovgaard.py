@@ -80,5 +80,5 @@ def _bordered(matrix: Floats, column: Floats, row: Floats) -> tuple[Floats, Floa
     """The sign and the log size of |matrix| row' matrix⁻¹ column, singular or not."""
     whole = np.zeros((len(row), row.shape[1] + 1, row.shape[1] + 1))
     whole[:, :-1, :-1], whole[:, :-1, -1], whole[:, -1, :-1] = matrix, column, row
-    sign, log_size = np.linalg.slogdet(np.nan_to_num(whole))
+    sign, log_size = np.linalg.slogdet(whole if np.isfinite(whole).all() else np.nan_to_num(whole))
     return -sign, log_size

@@ -82,7 +82,7 @@ def test_what_would_be_slow_is_skipped_and_said(monkeypatch):
     assert "Skipped, because it is slow for so many values" in words(many.summary())
     three_parts = "ColdStandby(Weibull(2), Gamma(2, 1), Gamma(3, 1)) > Exponential(1)"
     costly = fitted(three_parts, active=values[:9])
-    assert "Skipped, because it is slow for this model" in words(costly.summary())
+    assert "Skipped, because it is slow for this model" in words(costly.summary(interval="logit"))
 
 
 def test_a_tiny_failure_probability_leads_and_close_parameters_keep_their_digits():

@@ -155,7 +155,7 @@ class Covariances:
 
     def _items(self, binder: Binder, rows: Ints) -> tuple[Floats, Floats, Floats]:
         """Each item's log-likelihood, its score and its count."""
-        samples = {role: sample.take(rows) for role, sample in self._samples.items()}
+        samples = {role: x.take(rows) if x.rows > 1 else x for role, x in self._samples.items()}
         logs, counts = [], []
         for log, weights in self._term.items(samples, binder, 1):
             logs.append(log.filled(shape := (len(rows), weights.shape[1])))
