@@ -92,7 +92,9 @@ def unpickle(version: int, kind: str | type[Stored], *contents: object) -> objec
         return kind.__new__(kind)
     # A kind is known once its module is imported, and the public names lead to every such module.
     package = importlib.import_module("standby")
-    for name in () if kind in KINDS else (kind, "StressStrength", *package.__all__, "laws"):
+    for name in (
+        () if kind in KINDS else (kind, "StressStrength", *package.__all__, "laws", "plans")
+    ):
         getattr(package, name, None)
         if kind in KINDS:
             break
