@@ -54,6 +54,7 @@ class Cell:
     truth: StressStrength
     model: StressStrength
     samples: dict[str, tuple[sb.Block, int]]
+    bound: str = "two-sided"
 
 
 def _strength(table: str, n: int, *rates: float | None) -> sb.Block:
@@ -84,6 +85,7 @@ def cells() -> Iterator[Cell]:
             yield Cell(table, label, truth, StressStrength(family(), family()), samples)
     yield from _systems()
     yield from _edges()
+    yield _spares()  # A cell's place is its seed.
 
 
 def _edges() -> Iterator[Cell]:
@@ -137,6 +139,13 @@ def _systems() -> Iterator[Cell]:
         yield Cell("copulas", f"{copula!r}, 25 pairs", truth, model, samples)
 
 
+def _spares() -> Cell:
+    """Two pumps that share a spare, from single pumps. Only the lower bound is measured."""
+    pump = sb.Weibull(1.8, 9000)
+    models = (StressStrength(sb.SharedSpares(x, n=2, spares=1), 2400) for x in (pump, sb.Weibull()))
+    return Cell("shared-spares", "10 units, lower bound", *models, {"unit": (pump, 10)}, "lower")
+
+
 def measure(numbered: tuple[int, Cell], intervals: list[str], count: int) -> np.ndarray:
     """For each interval: its coverage, its mean length over Wald's, and its failures.
 
@@ -150,7 +159,7 @@ def measure(numbered: tuple[int, Cell], intervals: list[str], count: int) -> np.
         data, _ = Population(cell.truth).draw(sizes, count, seed, 0)
     with warnings.catch_warnings(action="ignore", category=sb.StandbyWarning):
         fit, truth = cell.model.fit_many(**data), cell.truth.reliability()
-        found = [fit.reliability(name) for name in ("wald", *intervals)]
+        found = [fit.reliability(name, bound=cell.bound) for name in ("wald", *intervals)]
     lengths = np.array([np.nanmean(each.high - each.low) for each in found])
     covered = [np.mean((each.low <= truth) & (truth <= each.high)) for each in found]
     failures = [np.isnan(each.low + each.high).sum() for each in found]

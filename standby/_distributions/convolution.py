@@ -37,7 +37,7 @@ _FARTHEST = 1e280
 
 
 class Convolution(Distribution):
-    """first + second. If the first holds less than unit mass, `tails` does not apply."""
+    """first + second. Only the smaller tail is integrated."""
 
     def __init__(self, first: Distribution, second: Distribution) -> None:
         self.first, self.second = first, second
@@ -166,8 +166,6 @@ class Convolution(Distribution):
                 move = jets.where(end == z - corner.value, -(corner - corner.value), move)
         return displaced(self.first, move).masses(end, order)
 
-    def masses(self, x: Floats, order: int) -> Tails:
-        return self._mass(x, np.True_, order), self._mass(x, np.False_, order)
 
     def tails(self, x: Floats, order: int) -> Tails:
         is_below = x < self.middle

@@ -167,6 +167,13 @@ class _Thinned(Composite):
         return [*active.features(), dormant.landmarks]
 
 
+class _Relieved(Convolution):
+    """The total when the spare takes over. Its mass is below 1, so each side needs its integral."""
+
+    def masses(self, x: Floats, order: int) -> Tails:
+        return self._mass(x, np.True_, order), self._mass(x, np.False_, order)
+
+
 class _WarmStandby(Mixture):
     """A warm standby of any distributions."""
 
@@ -176,7 +183,7 @@ class _WarmStandby(Mixture):
         self.lives, self.log_switch = (active, spare, dormant), log_switch
         active, spare, dormant = map(affordable, self.lives)
         alone, relieved = (_Thinned(active, dormant, log_switch, flag) for flag in (False, True))
-        total = Sums().add(relieved, spare) if spare.atoms else Convolution(relieved, spare)
+        total = Sums().add(relieved, spare) if spare.atoms else _Relieved(relieved, spare)
         super().__init__([(LOG_ONE, alone), (LOG_ONE, total)])
 
     def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
