@@ -30,8 +30,8 @@ from standby._blocks.families import Normal as Normal
 from standby._blocks.families import ShiftedExponential as ShiftedExponential
 from standby._blocks.families import Uniform as Uniform
 from standby._blocks.families import Weibull as Weibull
+from standby._blocks.fixed import Reliability as Reliability
 from standby._blocks.parameters import Unknown as Unknown
-from standby._blocks.reliability import Reliability as Reliability
 from standby._blocks.repeated import Repeated as Repeated
 from standby._blocks.systems.network import Network as Network
 from standby._blocks.systems.ranked import KOutOfN as KOutOfN

@@ -14,11 +14,11 @@ from standby._api.proof import ProofFit, solve_proof
 from standby._blocks.auto import has_auto
 from standby._blocks.base import Block
 from standby._blocks.copulas import Copula
+from standby._blocks.fixed import warn_of_caps
 from standby._blocks.frozen import BlockLike, as_block
 from standby._blocks.laws import at_conditions
 from standby._blocks.node import Binder, computed, evaluate
 from standby._blocks.parameters import MOST_UNITS
-from standby._blocks.reliability import warn_of_caps
 from standby._checks import choice
 from standby._data.given import SampleLike, many_samples, one_sample
 from standby._data.support import check_support

@@ -21,7 +21,7 @@ from standby._data.observations import Exact, LeftCensored, Observations, RightC
 from standby._data.plan import Letters, Record, StatedPlan, item_count, truth_value
 from standby._data.ranked_sets import MOST_IN_A_SET, ByColumn, OrderValues
 from standby._distributions.base import Distribution
-from standby._distributions.records import record_value
+from standby._distributions.order import record_value
 from standby._errors import InputError
 
 

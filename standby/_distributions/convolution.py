@@ -99,9 +99,8 @@ class Convolution(Distribution):
             other = second.take(rows)
             if mirror_warp:
                 other = displaced(other, mirror_warp.take(rows).at(y, order)[0])
-            return (
-                first.take(rows).log_pdf(x, order) + factor(other, y, rows + start, order) + stretch
-            )
+            density = first.take(rows).log_pdf(x, order)
+            return density + factor(other, y, rows + start, order) + stretch
 
         found = integrate(integrand, edges, order)
         return found.log_value, found.error + found.ends.sum(axis=1, keepdims=True)
@@ -165,7 +164,6 @@ class Convolution(Distribution):
             if corner.order:
                 move = jets.where(end == z - corner.value, -(corner - corner.value), move)
         return displaced(self.first, move).masses(end, order)
-
 
     def tails(self, x: Floats, order: int) -> Tails:
         is_below = x < self.middle

@@ -42,13 +42,17 @@ class FamilyDistribution(Distribution):
         return Power(kernels.BASELINE, tuple(arguments), kernels.REVERSED, log_rate, lives)
 
     def corners(self) -> list[Jet]:
-        ends = super().corners()
-        for label in set().union(*self.kernels.THRESHOLDS):
-            # An end that is a parameter moves with it. The kernels may take that as its log.
+        ends = zip((self.lower, self.upper), self.kernels.THRESHOLDS, strict=True)
+        return [self._end(end, labels) for end, labels in ends if np.isfinite(end).any()]
+
+    def _end(self, end: Real, labels: Sequence[str]) -> Jet:
+        """An end that is a parameter moves with it. The kernels may take that as its log."""
+        for label in labels:
             own = self.parameters[self.kernels.PARAMETERS.index(label)]
             for form in (own, jets.exp(own, ORDER)):
-                ends = [form if np.all(form.value == end.value) else end for end in ends]
-        return ends
+                if np.allclose(form.value, end, rtol=0, atol=0, equal_nan=True):
+                    return form
+        return jets.constant(end)
 
     def displaced(self, move: Jet) -> Distribution | None:
         is_from_sf = hasattr(self.kernels, "log_sf") and not hasattr(self.kernels, "log_cdf")
@@ -138,7 +142,7 @@ class _PastThreshold(Displaced):
     """Beside a threshold the log cdf is too steep for two moves to cancel in. The log sf is not."""
 
     def masses(self, x: Floats, order: int) -> Tails:
-        above = super().masses(x, order)[1]
+        above = jets.where(x <= self.lower, LOG_ONE, super().masses(x, order)[1])
         return jets.complement(above, order), above
 
     tails = masses

@@ -12,7 +12,7 @@ import numpy as np
 
 from standby._arrays import Floats, Real
 from standby._distributions.base import ORDER, Distribution, Tails, log_between, tails_of_odds
-from standby._distributions.moving import Composite
+from standby._distributions.moving import Composite, displaced
 from standby._numerics import jets
 from standby._numerics.jets import Jet
 
@@ -55,6 +55,9 @@ class Intermittent(Distribution):
 
     def features(self) -> list[Real]:
         return self.present.features()
+
+    def displaced(self, move: Jet) -> Distribution:
+        return Intermittent(self.log_absent, self.log_present, displaced(self.present, move))
 
     def corners(self) -> list[Jet]:
         return [*self.present.corners(), jets.constant(0.0)]

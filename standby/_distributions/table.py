@@ -202,7 +202,7 @@ def affordable(distribution: Distribution) -> Distribution:
     if distribution.cost < _TABULATED_COST or distribution.atoms:
         return distribution
     for end in distribution.corners():
-        if end.order and np.all(end.value == distribution.lower):
+        if end.order and np.any(end.value == distribution.lower):
             table = _FromThreshold(Warp([end]).still(distribution))
             return Affine(table, end - end.value, jets.constant(1.0))
     return Table(distribution)

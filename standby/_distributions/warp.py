@@ -83,6 +83,8 @@ def common_warp(first: Distribution, second: Distribution, order: int) -> Warp:
 
 
 class _Warped(Distribution):
+    """It equals the original, but for its derivatives. The knots are among its landmarks."""
+
     def __init__(self, original: Distribution, warp: Warp) -> None:
         self.original, self.warp, self.atoms = original, warp, original.atoms
         self.lower, self.upper, self.cost = original.lower, original.upper, original.cost

@@ -9,9 +9,8 @@ from functools import partial
 import numpy as np
 
 from standby._arrays import Floats
-from standby._limit_states.lines import SCRAMBLES, Sheaves, rule, sample
+from standby._limit_states.lines import SCRAMBLES, ParallelLines, Rays, Sheaves, rule, sample
 from standby._limit_states.search import survey
-from standby._limit_states.sheaves import ParallelLines, Rays
 from standby._limit_states.state import LimitState
 from standby._numerics import jets
 from standby._numerics.accuracy import ledger

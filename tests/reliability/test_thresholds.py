@@ -60,6 +60,7 @@ SIDES = {
     "no slopes": (JUMP, stats.lognorm(0.5)),
     "unknown corners": (JUMP, stats.rv_histogram(COUNTS, density=False)),
     "a copula": (LOAD, JUMP, sb.FrankCopula(3)),
+    "a copula, repeated": (WEIBULL, sb.Repeated(JUMP, mean=2), sb.FrankCopula(3)),
 }
 SUMS = {
     "active": sb.ColdStandby(JUMP, WEIBULL),
@@ -95,3 +96,9 @@ def test_a_sum_follows_the_threshold_of_a_part(name):
         return total.log_pdf(x, order) + total.log_sf(x, order) * 2
 
     check_slopes(density_and_tail)
+
+
+def test_a_row_with_no_estimate_does_not_hold_the_others_still():
+    quantity = sb.StressStrength(JUMP, LOAD)._log_odds
+    alone, beside = (jet(quantity, np.array(rows)) for rows in ([THETA], [THETA, THETA * np.nan]))
+    assert beside.terms[0, 0][0] == pytest.approx(alone.terms[0, 0][0])
