@@ -89,29 +89,16 @@ def find_header(head: Sequence[Row], request: Request) -> Header:
             rank = (matches, index not in numeric, names, following in numeric, -index)
             ranked.append((rank, Header(index, matches, role_column)))
     best = max(ranked, key=lambda pair: pair[0])[1] if ranked else Header(-1, 0, role_column)
-    numbers = None if best.matches else _numeric_header(rows, request)
-    if numbers is None or _is_data(rows, numbers.row, rows.get(best.row, []), request):
+    # A header such as "10,20" can be revealed only by the names that were asked for.
+    wanted, first = set(map(key, request.names)), min(numeric, default=None)
+    if best.matches or first is None or not wanted or not wanted <= set(map(key, rows[first])):
         return best
-    return numbers
-
-
-def _is_data(rows: dict[int, Row], index: int, words: Row, request: Request) -> bool:
-    """Whether a row's supposed names are labels: they recur, and `words` names every column."""
-    if len(set(filter(None, words))) < len(list(filter(None, rows[index]))):
-        return False
-    wanted = set(map(key, request.names))
-    named = {(at, key(cell)) for at, cell in enumerate(rows[index]) if key(cell) in wanted}
-    others = (row for other, row in rows.items() if other != index)
-    return any((at, key(cell)) in named for row in others for at, cell in enumerate(row))
-
-
-def _numeric_header(rows: dict[int, Row], request: Request) -> Header | None:
-    """Find a header such as "10,20", which only the names that were asked for can reveal."""
-    wanted = set(map(key, request.names))
-    for index, row in rows.items():
-        if any(map(is_number, row)):
-            return Header(index, len(wanted)) if wanted and wanted <= set(map(key, row)) else None
-    return None
+    # But they are labels if they recur, and the best row names every column.
+    named = {(at, key(cell)) for at, cell in enumerate(rows[first]) if key(cell) in wanted}
+    others = (row for index, row in rows.items() if index != first)
+    recurs = any((at, key(cell)) in named for row in others for at, cell in enumerate(row))
+    is_whole = len(set(filter(None, rows.get(best.row, [])))) >= sum(map(bool, rows[first]))
+    return best if recurs and is_whole else Header(first, len(wanted))
 
 
 class Column:

@@ -347,6 +347,11 @@ def test_two_columns_of_one_kind_are_refused(text, options, flag):
         read(text, **options)
 
 
+def test_labels_beyond_the_last_heading_are_refused():
+    with pytest.raises(sb.InputError, match="no column named after a role"):
+        read("a,b|1,2,unit|3,4,stress|5,6,unit")
+
+
 def test_a_flag_beside_a_survivor_alone_adds_no_failure():
     text = "unit,lasted,side|5,,exact|,7,left|6,8,left"
     found = items(read(text, survivors="lasted")["unit"])

@@ -44,21 +44,17 @@ class Collected:
         self._judged = [each for each in free if each not in every and not is_sample(each)]
         reader = NumberReader(decimal, table.delimiter)
         self._carried = Carried(self._judged[:_MOST_JUDGED], every, reader)
-        self.samples = [
-            Sample(*own, reader, self._carried) for own in zip(self._roles, kept, strict=True)
-        ]
-        dealer = _Groups(group, value, self.samples) if group else _AllRows(self.samples)
+        samples = [Sample(*x, reader, self._carried) for x in zip(self._roles, kept, strict=True)]
+        dealer = _Groups(group, value, samples) if group else _AllRows(samples)
         for numbers, rows in table.chunks():
             self._carried.add(numbers, rows)
             dealer.add(numbers, rows)
         self._ignored = dealer.finish()
-        self.samples = [sample for sample in self.samples if sample.groups or not group]
+        self.samples = [sample for sample in samples if sample.groups or not group]
         reader.finish()
 
-        others = [
-            x for x in table.besides(used | every) if (x.name and table.has_header) or x.cells
-        ]
-        if others:
+        unread = table.besides(used | every)
+        if others := [each for each in unread if (each.name and table.has_header) or each.cells]:
             self._ignored.append(titles(others))
             check_unused([each for each in others if each not in waived], self._roles, bool(group))
 
@@ -112,10 +108,8 @@ class _Groups:
         labels, request = self._labels, self._request
         codes = labels.encode(labels.column.of(rows))
         for label in labels.texts[len(self._roles) :]:
-            role = request.role_of(label)
-            self._roles.append(
-                self._asked.get(key(label), None if role in request.columns else role)
-            )
+            named = None if (role := request.role_of(label)) in request.columns else role
+            self._roles.append(self._asked.get(key(label), named))
         self._sizes.update(codes.tolist())
         if labels.blank >= 0 and not labels.texts[labels.blank]:
             for at in np.flatnonzero(codes == labels.blank).tolist():
@@ -146,9 +140,7 @@ class _Groups:
                 f"{labels} Say which is which with --column ROLE=LABEL (columns=)."
             )
         for sample in self._samples:
-            sample.groups = [
-                texts[at] for at, role in enumerate(self._roles) if role == sample.role
-            ]
+            sample.groups = [*itertools.compress(texts, (x == sample.role for x in self._roles))]
         others = [code for code, role in enumerate(self._roles) if not role and texts[code]]
         if not others:
             return []

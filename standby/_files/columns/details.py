@@ -96,10 +96,8 @@ def measured_columns(table: Table, taken: Collection[Column]) -> list[Column]:
     if not all(column.counts_from(0, 1) for column in numeric):
         return numeric
     # Lives written as times must be refused, not passed over for the serial numbers beside them.
-    serial = set(numeric)
-    return [
-        each for each in table.besides(taken) if each in serial or any(map(is_time, each.cells))
-    ]
+    times = [each for each in table.besides({*taken, *numeric}) if any(map(is_time, each.cells))]
+    return sorted(numeric + times, key=lambda column: column.index)
 
 
 def own_values(table: Table, details: Sequence[Detail], taken: Collection[Column]) -> list[Detail]:

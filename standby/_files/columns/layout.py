@@ -81,17 +81,15 @@ def _group_column(table: Table) -> Column | None:
         if request.sole_role == "stress" and not table.find(request.group):
             return None
         return table.find_one(request.group, _GROUP_FLAG)
-    if table.header.role_column is None or (request.columns and table.find(*request.names)):
+    at = table.header.role_column
+    # In a row that is longer than the header, the labels may lie beyond every column.
+    if at is None or at >= len(table.columns) or (request.columns and table.find(*request.names)):
         return None
     if any(column.role and column.has_numbers for column in table.columns):
         return None
-    # In a row that is longer than the header, the labels may lie beyond every column.
-    for column in table.columns[table.header.role_column :][:1]:
-        if not holds_modes(column):
-            return column
-        others = table.besides([column])
-        return next((each for each in others if any(map(request.role_of, each.cells))), None)
-    return None
+    if not holds_modes(column := table.columns[at]):
+        return column
+    return next((x for x in table.besides([column]) if any(map(request.role_of, x.cells))), None)
 
 
 def _long(table: Table, group: Column) -> Layout:
@@ -176,9 +174,8 @@ def _held_in_details(table: Table, columns: _ByRole, holders: Sequence[Detail]) 
     for each in holders:
         is_whole = request.members("system") or "unit" not in request.roles
         strength = request.sole_role or ("system" if is_whole else "unit")
-        role = each.role or next(
-            filter(None, map(request.role_of, each.column.words.split())), None
-        )
+        in_heading = filter(None, map(request.role_of, each.column.words.split()))
+        role = each.role or next(in_heading, None)
         if role is None and len(holders) == 1 and columns.keys() <= {"stress"} - {strength}:
             role = strength
         if role in request.roles and role not in columns and role not in request.columns:
@@ -215,9 +212,8 @@ def _named_after_roles(table: Table, asked: _ByRole) -> _ByRole:
     vague = (column for column in roles if column.key in ("system", "unit"))
     serial = [column for column in vague if column.counts_from(1) or not column.has_numbers]
     others = {*asked, *(role for column, role in roles.items() if column not in serial)}
-    if serial and (
-        others - {"stress"} or {"start", "end"} <= {kind_of(x.words) for x in table.columns}
-    ):
+    has_ends = serial and {"start", "end"} <= {kind_of(each.words) for each in table.columns}
+    if has_ends or others - {"stress"}:
         for column in serial:
             cure = f"To read it, give --column {roles.pop(column)}={column.name} (columns=)."
             warn(column.says(f"looks like labels, not strengths, and was ignored. {cure}"))
@@ -237,34 +233,32 @@ def _named_after_roles(table: Table, asked: _ByRole) -> _ByRole:
 
 def _unnamed(table: Table, role: str | None, numeric: list[Column]) -> _ByRole:
     """With two files, each can be bare numbers: the one column, or a matrix with no header."""
-    request, hint = table.request, ""
-    may_be_matrix = request.allows_bare_matrix and not table.has_header and role != "stress"
-    if (
-        role
-        and numeric
-        and (len(numeric) == 1 or (may_be_matrix and not numeric[0].counts_from(0, 1)))
-    ):
+    request = table.request
+    is_numbered = numeric and numeric[0].counts_from(0, 1)
+    is_matrix = not (table.has_header or role == "stress" or is_numbered)
+    if role and numeric and (len(numeric) == 1 or (is_matrix and request.allows_bare_matrix)):
         if usual_role(name := numeric[0].name):
             raise InputError(
                 f"{table.name} should hold {role} values, but its column is {quoted(name)}. Check "
                 f"which file is --stress FILE (stress=), or give --column {role}={name} (columns=)."
             )
         return {role: numeric}
-    # A column with a few labels may divide the rows, which naming a column alone would pool.
+    raise InputError(
+        f"{table.name} has no column named after a role ({', '.join(request.roles)}). "
+        f"{table.contents()} {_group_hint(table, role or request.roles[0])}Say which is which with "
+        f"{COLUMN_FLAG}. For a long table add {_GROUP_FLAG}, and for stresses in a second file, "
+        "--stress FILE (stress=)."
+    )
+
+
+def _group_hint(table: Table, role: str) -> str:
+    """A column with a few labels may divide the rows, which naming a column alone would pool."""
     for column in table.columns if table.has_header and len(table.columns) > 1 else ():
         labels = list(dict.fromkeys(map(str.strip, column.cells)))
         if 1 < len(labels) <= len(column.cells) / _ROWS_A_GROUP:
-            words = shlex.join(
-                [column.title, "--column", f"{role or request.roles[0]}={labels[0]}"]
-            )
-            hint = f"Column {column} seems to divide the rows into groups: to take one, give "
-            hint += f"--group {words}. "
-            break
-    raise InputError(
-        f"{table.name} has no column named after a role ({', '.join(request.roles)}). "
-        f"{table.contents()} {hint}Say which is which with {COLUMN_FLAG}. For a long table add "
-        f"{_GROUP_FLAG}, and for stresses in a second file, --stress FILE (stress=)."
-    )
+            cure = f"give --group {shlex.join([column.title, '--column', f'{role}={labels[0]}'])}"
+            return f"Column {column} seems to divide the rows into groups: to take one, {cure}. "
+    return ""
 
 
 def _settled(

@@ -169,9 +169,8 @@ class Sample:
             outcomes = Outcomes(places._replace(rows=lines), *[sample.ravel()] * 2)
             if plan is not None or self._kept:
                 places = places.take(used) if is_matrix else outcomes.places
-                sample = user_sample(
-                    places, sample, plan=plan, **self._labelled(lines, sample.shape)
-                )
+                labels = self._labelled(lines, sample.shape)
+                sample = user_sample(places, sample, plan=plan, **labels)
         self.outcomes = outcomes
 
         for name, column in self._kept.items():
@@ -237,6 +236,7 @@ class Sample:
     def _states(self, rows: RowNumbers, codes: dict[Column, Codes]) -> States:
         """Join what the flags, the modes and the marks in the cells say."""
         states = np.zeros(len(rows), np.int8)
+        has_survivors = "start" in self._details or "suspensions" in self._details
         if self._bounds:
             states[:] = [self._bounds.get(row, FAILED) for row in rows.tolist()]
         for column, labels in self._labels.items():
@@ -250,10 +250,8 @@ class Sample:
                 if column == self._mode or len({flag.side for flag in self._flags}) > 1:
                     clash &= own != FAILED
             elif self._table.request.censored != ():
-                told = (
-                    self._flags or self._bounds or self._numbers.keys() & {"start", "suspensions"}
-                )
-                own = censoring.mode_states(labels, codes[column], rows, bool(told))
+                is_told = bool(self._flags or self._bounds or has_survivors)
+                own = censoring.mode_states(labels, codes[column], rows, is_told)
                 clash = (own == RIGHT) & (states != RIGHT) & bool(self._flags)
             else:
                 continue
@@ -290,14 +288,10 @@ class Sample:
     def _note_outcomes(self, outcomes: Outcomes) -> None:
         """An interval is impossible only if its start is too high or its end too low."""
         is_exact, places = outcomes.states() == FAILED, outcomes.places
+        last_seen = "survivors" if "survivors" in self._details else "start"
         for state, ends, kind, among in (
             (FAILED, outcomes.low, "value", is_exact),
-            (
-                RIGHT,
-                outcomes.low,
-                "survivors" if "survivors" in self._details else "start",
-                ~is_exact,
-            ),
+            (RIGHT, outcomes.low, last_seen, ~is_exact),
             (LEFT, outcomes.high, "end", ~is_exact),
         ):
             among = (among & np.isfinite(ends))[:, None]

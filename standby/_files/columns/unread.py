@@ -102,9 +102,8 @@ def _may_censor(column: Column) -> bool:
         return False
     has_word = not cells.isdisjoint(CENSORED_WORDS | FAILED_WORDS)
     is_coded = words in ("status", "event", "outcome") or not column.has_numbers
-    if 1 < len(cells) <= _MOST_LABELS and (
-        has_word or (is_coded and re.fullmatch(_OUTCOME, words))
-    ):
+    is_outcome = is_coded and re.fullmatch(_OUTCOME, words)
+    if 1 < len(cells) <= _MOST_LABELS and (has_word or is_outcome):
         return True
     if words in ("c", "e", "d", "flag") and len(cells) == 1:
         return cells <= {YES, "x"} or (cells == {NO} and not column.table.is_all_previewed)
@@ -172,9 +171,8 @@ class _Judge:
     def __init__(self, outcomes: Outcomes, carried: Carried) -> None:
         self._read = outcomes.places.columns
         self._seeks_flags = self._read["value"].table.request.censored != ()
-        rows, first, places = np.unique(
-            outcomes.places.rows, return_index=True, return_inverse=True
-        )
+        lines = outcomes.places.rows
+        rows, first, places = np.unique(lines, return_index=True, return_inverse=True)
         self._carried, self._places = carried, carried.places(rows)
         low, high = outcomes.low[first], outcomes.high[first]
         self._values, self._is_censored = np.where(np.isinf(high), low, high), low < high
@@ -202,9 +200,8 @@ class _Judge:
             readings += advice.marks(column, labels)
             if start := self._read.get("start"):
                 readings += advice.kinds(start, "entry", subject=str(start))
-        is_foreign = is_label and not (
-            column.measure and column.measure == self._read["value"].measure
-        )
+        unit = self._read["value"].measure
+        is_foreign = is_label and not (unit and unit == column.measure)
         if numbers is not None and (bound := self._bound(column, numbers, is_foreign)):
             return bound
         if numbers is not None and not is_label and self._could_count(cells, numbers):
@@ -222,9 +219,8 @@ class _Judge:
             with np.errstate(all="ignore"):
                 ratios = cells.numbers / self._values
                 return bool(np.ptp(ratios) <= _ROUNDING * abs(ratios[0]))
-        censored, failed = (
-            set(distinct(cells.codes[self._is_censored == x] + 1)) for x in (True, False)
-        )
+        codes = cells.codes + 1  # A missing cell counts as a label here.
+        censored, failed = (set(distinct(codes[self._is_censored == x])) for x in (True, False))
         return bool(censored and failed) and censored.isdisjoint(failed) and len(censored) == 1
 
     def _bound(self, column: Column, numbers: Floats, is_label: bool) -> tuple[str, str] | None:

@@ -45,11 +45,6 @@ class Tab(NamedTuple):
     has_cells: bool
 
 
-class _Link(NamedTuple):
-    kind: str
-    part: str
-
-
 class Workbook:
     """An open workbook. If it is damaged, any method may raise nearly any error."""
 
@@ -144,11 +139,11 @@ class Workbook:
         used = (int(style.get("numFmtId", 0)) for style in styles.iterfind("{*}cellXfs/{*}xf"))
         return {at: codes[each] for at, each in enumerate(used) if is_date_format(codes.get(each))}
 
-    def _links(self, part: str) -> dict[str, _Link]:
-        """The parts to which a part refers, by their identifiers."""
+    def _links(self, part: str) -> dict[str, tuple[str, str]]:
+        """The kind and the name of each part to which a part refers, by its identifier."""
         folder, file = posixpath.split(part)
         return {
-            link.attrib["Id"]: _Link(
+            link.attrib["Id"]: (
                 posixpath.basename(link.attrib["Type"]),
                 posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
             )
