@@ -23,10 +23,10 @@ from standby._distributions.family import FamilyDistribution
 from standby._numerics import jets
 from standby._numerics.accuracy import ledger
 from standby._numerics.domains import POSITIVE, REAL, Domain
-from standby._numerics.hermite import by_trapezoids
 from standby._numerics.jets import Jet
-from standby._numerics.quadrature import edges_within, integrate
+from standby._numerics.quadrature import edges_within
 from standby._numerics.rows import side_by_side, take
+from standby._numerics.trapezoids import NEAR_NORMAL, integrate_by_rule
 from standby.generated.kernels import changes
 from standby.generated.kernels.families import lognormal, normal
 
@@ -87,17 +87,15 @@ class NewBatch(Distribution):
             given = in_batch(self.item.take(owners[rows]), self.scale, effect, order)
             return log(given, column[rows], rows, order) + log_normal(z, _ONE, 0)
 
-        found, rough = by_trapezoids(integrand, x.size, order)
-        if np.any((self.item.lower != self.lower) | (self.item.upper != self.upper)):
-            rough = np.arange(x.size)  # The function has a corner.
-        if len(rough):
-            marks = take(self.scale.link(self.item.landmarks), owners[rough])
-            between = take(self.between.value, owners[rough])
-            cuts = (self.scale.link(column[rough]) - marks) / between
-            edges = edges_within(side_by_side(cuts, _SCORES), _SCORES[0, 0], _SCORES[0, -1])
-            better = integrate(lambda z, rows, k: integrand(z, rough[rows], k), edges, order)
-            ledger().note_step(np.minimum(better.log_value.value, 0), better.error)
-            found = jets.patched(found, rough, better.log_value)
+        def edges(rows: Ints) -> Floats:
+            marks = take(self.scale.link(self.item.landmarks), owners[rows])
+            cuts = (self.scale.link(column[rows]) - marks) / take(self.between.value, owners[rows])
+            return edges_within(side_by_side(cuts, _SCORES), _SCORES[0, 0], _SCORES[0, -1])
+
+        has_corner = np.any((self.item.lower != self.lower) | (self.item.upper != self.upper))
+        rule = None if has_corner else NEAR_NORMAL
+        found, error, _ = integrate_by_rule(integrand, x.size, edges, order, rule)
+        ledger().note_step(np.minimum(found.value, 0), error)
         return found.map(lambda term: term.reshape(x.shape))
 
     def mean_from(self, mean: Callable[[Distribution, int], Jet], order: int) -> Jet:

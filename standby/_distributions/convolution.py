@@ -18,12 +18,13 @@ from standby._distributions.base import NODES_PER_INTEGRAL, POINT, Distribution,
 from standby._distributions.moving import displaced
 from standby._distributions.warp import Warp, guards
 from standby._numerics import jets
-from standby._numerics.accuracy import ledger
+from standby._numerics.accuracy import PRECISE, ledger
 from standby._numerics.float64 import EXP_RANGE
 from standby._numerics.jets import LOG_ZERO, Jet
 from standby._numerics.quadrature import edges_within, integrate
 from standby._numerics.rows import chunks, side_by_side, take
 from standby._numerics.span import Span
+from standby._numerics.trapezoids import LONG_TAILED, integrate_by_rule
 
 #: A log function of the second distribution, as (distribution, y, number of the point, order).
 _Factor: TypeAlias = Callable[[Distribution, Floats, Ints, int], Jet]
@@ -45,6 +46,15 @@ class Convolution(Distribution):
         self.lower, self.upper = first.lower + second.lower, first.upper + second.upper
         self.cost = NODES_PER_INTEGRAL * (first.cost + second.cost)
         self.middle = self.near_median()
+        #: Whether both parts run from a fixed end to infinity, and have no feature on the way.
+        self.is_smooth = np.isfinite(self.lower).all() and all(
+            np.isinf(part.upper).all()
+            and not (part.features() or any(corner.order for corner in part.corners()))
+            for part in (first, second)
+        )
+
+    def mean_from(self, mean: Callable[[Distribution, int], Jet], order: int) -> Jet:
+        return mean(self.first, order) + mean(self.second, order)
 
     def _first_range(self, z: Floats) -> tuple[Floats, Floats]:
         lower = np.fmax(self.first.lower, z - self.second.upper)
@@ -102,7 +112,10 @@ class Convolution(Distribution):
             density = first.take(rows).log_pdf(x, order)
             return density + factor(other, y, rows + start, order) + stretch
 
-        found = integrate(integrand, edges, order)
+        # A corner that a user's formula hides would cost the quick rule its last digits.
+        is_quick = self.is_smooth and ledger().accuracy is not PRECISE
+        rule = LONG_TAILED if is_quick else None
+        found = integrate_by_rule(integrand, len(z), edges.__getitem__, order, rule)
         return found.log_value, found.error + found.ends.sum(axis=1, keepdims=True)
 
     def _integrate(self, point: Jet, factor: _Factor, order: int) -> tuple[Jet, Floats]:

@@ -29,7 +29,6 @@ _MOST_ROUNDS = 60
 #: A peak is placed once its width is within this factor of the one at which it was measured.
 _NEAR = 1.6
 _NODES_AT_ONCE = 50_000
-_GRID = np.linspace(-10, 10, 81)[None]
 _STENCIL = np.array([-1.0, 0.0, 1.0])[:, None, None]
 
 
@@ -46,24 +45,6 @@ def integrate_peaks(integrand: Integrand, width: Floats, order: int) -> Peaked:
     ledger().has_integrals = True
     nodes, rows = ledger().accuracy.nodes + 4, np.arange(len(width))
     return Peaked(*_integrate(integrand, rows, *_peaks(integrand, width), nodes, order))
-
-
-def by_trapezoids(integrand: Integrand, count: int, order: int) -> tuple[Jet, Ints]:
-    """In one pass, a column of integrals that are near standard normal, and the rows that are not.
-
-    The error is about the cube of the gap between the three rules on every third node.
-    """
-    ledger().has_integrals, parts, errors = True, [], []
-    for some in chunks(count, _NODES_AT_ONCE // 4 // _GRID.size):
-        rows = np.arange(some.start, some.stop)
-        logs = integrand(_GRID, rows, order).filled((len(rows), _GRID.size)).map(np.transpose)
-        parts.append(jets.log_sum(logs, order))
-        shares = np.exp(logs.value - parts[-1].value)
-        errors.append(
-            np.ptp(shares.reshape(-1, 3, len(rows)).sum(0), 0) ** 2.5 + shares[0] + shares[-1]
-        )
-    found = jets.stack(parts).map(lambda term: term[:, None]) + np.log(_GRID[0, 1] - _GRID[0, 0])
-    return found, np.flatnonzero(~(np.hstack(errors) < ledger().accuracy.tolerance))
 
 
 def _at(integrand: Integrand, z: Floats, rows: Ints, order: int) -> Jet:
