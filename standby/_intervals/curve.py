@@ -157,7 +157,8 @@ class Curve:
             curvature[active] = -total.dense(2, len(trial), size)
             return total
 
-        reached = maximise(objective, start, self.coordinates.is_log, _GAIN, _MOST_STEPS).converged
+        is_log = self.coordinates.is_log
+        reached = maximise(objective, start, is_log, _GAIN, _MOST_STEPS, lengthening=1).converged
         root = np.where(reached, self._root(rows, value, height), np.nan)
         return Points(rows, v, value, gradient, root, curvature)
 

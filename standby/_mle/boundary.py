@@ -26,6 +26,9 @@ ONWARDS, _SETTLED = 3.0, 1e-4
 _ALL_THE_WAY = 15.0
 #: If it is made as much larger and the log-likelihood falls by less than this, it is not known.
 _NOTABLE_FALL = 0.01
+#: A unit step off an edge is shortened by this factor, so many times at most, while the
+#: log-likelihood falls by more than this over it.
+_SHORTENING, _MOST_SHORTENINGS, _STEEP = 4, 12, 30.0
 #: The log odds of the quantiles that must have limits, so that no mass escapes.
 _TAILS = np.array([[-5.0, 0.0, 5.0]])
 
@@ -112,10 +115,17 @@ class Folded(Coordinates):
         if ends.any():
             at_peak = super().parameters_of(variables(self._peak, 2), 2)
             found = likelihood.log(likelihood.everything, at_peak, 2)
-            _, slope, curvature = expand(found, *theta.shape)
+            top, slope, curvature = expand(found, *theta.shape)
             # It is `_fall` below its limit, and falls e times as far over each `_stride`.
             self._stride = np.where(ends, -slope / np.einsum("bii->bi", curvature), 1)
             self._fall = np.where(ends, np.abs(slope * self._stride), 1)
+            # Where it starts almost level, it falls faster than that slope says.
+            for _ in range(_MOST_SHORTENINGS):
+                inside = self.parameters(np.where(ends, 1.0, self._peak), 0)
+                fall = top - likelihood.log(likelihood.everything, inside, 0).value[:, 0]
+                if not (is_steep := ends.any(axis=1) & ~(fall < _STEEP)).any():
+                    break
+                self._fall[is_steep] *= _SHORTENING
 
     def parameters_of(self, w: Sequence[Jet], order: int) -> list[Jet]:
         v = list(w)

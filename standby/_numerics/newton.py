@@ -102,11 +102,13 @@ def maximise(
     tolerance: float = 1e-10,
     rounds: int = 200,
     short: float = 0.0,
+    lengthening: float = 0.0,
 ) -> Peaks:
     """Climb from each row of `start`. Steps are limited in the coordinates marked `is_log`.
 
     A search takes one last step once its gain is below `tolerance` or its length below `short`, or
     once a small gain has stopped falling, which shows that the gradient is only rounding.
+    The limit on a step grows by `lengthening` times the way that has been come.
     """
     count, size = start.shape
     point, active = start.copy(), np.arange(count)
@@ -130,7 +132,8 @@ def maximise(
         active, step, gain, longest = active[moving], step[moving], gain[moving], longest[moving]
         if not len(active):
             break
-        share = damping[active] * np.minimum(1, _LONGEST_STEP / longest)
+        come = np.abs((point - start)[active] * is_log).max(axis=1) if lengthening else 0
+        share = damping[active] * np.minimum(1, (_LONGEST_STEP + lengthening * come) / longest)
         trial = point[active] + share[:, None] * step
         found = expand(objective(trial, active), len(active), size)
         slack = np.where(near_peak[moving], noise, 0) + _ROUNDING * np.abs(value[active])
