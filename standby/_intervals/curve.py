@@ -30,6 +30,8 @@ STIFFNESS = 4.0
 _RIDGE = 0.25
 #: A penalised maximum is found once so little is left to gain, or is given up after so many steps.
 _GAIN, _MOST_STEPS = 1e-9, 60
+#: A climb that ends with more than this to gain was on a ridge, and leaves this error in r.
+_CREPT, _RIDGE_ERROR = 1e-6, 0.015
 #: After so many halvings a step is a thousandth of a standard error.
 _MOST_HALVINGS = 12
 #: A point so little below the likelihood of a limit may still draw a branch of the curve to it.
@@ -48,6 +50,8 @@ class Points(NamedTuple):
     root: Floats
     #: Minus the Hessian of l - λψ, plus a multiple of ∇ψ∇ψ' that is nothing where ψ is constant.
     curvature: Floats
+    #: The error of r.
+    error: Floats
 
 
 class Projection(NamedTuple):
@@ -133,7 +137,7 @@ class Curve:
         step = _times(covariance, residual)
         gain = _dot(step, residual)
         root = self._root(rows, value, height + gain / 2)
-        points = Points(rows, v, value, gradient, root, curvature)
+        points = Points(rows, v, value, gradient, root, curvature, np.zeros(len(v)))
         return Projection(points, step, np.sqrt(gain), tangent, -root / multiplier)
 
     def penalised(self, rows: Ints, targets: Floats, start: Floats) -> Points:
@@ -158,9 +162,10 @@ class Curve:
             return total
 
         is_log = self.coordinates.is_log
-        reached = maximise(objective, start, is_log, _GAIN, _MOST_STEPS, lengthening=1).converged
-        root = np.where(reached, self._root(rows, value, height), np.nan)
-        return Points(rows, v, value, gradient, root, curvature)
+        top = maximise(objective, start, is_log, _GAIN, _MOST_STEPS, follows_ridges=True)
+        root = np.where(top.converged, self._root(rows, value, height), np.nan)
+        error = _RIDGE_ERROR * (np.abs(top.gain) > _CREPT)
+        return Points(rows, v, value, gradient, root, curvature, error)
 
     def _evaluate(self, v: Floats, rows: Ints) -> tuple[Jet, Jet]:
         """l and ψ, with two derivatives."""

@@ -39,6 +39,8 @@ _ENDLESS = 1e6
 _LEVELLED = 0.1
 #: At so many times its Wald limit it is given up, if this many times farther would not do.
 _FAR, _HORIZON = 4.0, 10.0
+#: Short of a target at which the curve is lost, r is taken to grow at most so much steeper.
+_STEEPER = 3.0
 #: Targets that are closer than this are the two sides of a bracket that has closed.
 _BESIDE = 1e-4
 #: At these log odds of its share, one part of a total is all of it.
@@ -194,7 +196,8 @@ def along_curve(
             # Where there is no correction the last one serves, but only next to the estimate may
             # a limit rest on that.
             new, near = correction(points), np.abs(points.root) <= skovgaard.NEAR_ESTIMATE
-            adjustment[searches] = np.where(np.isnan(new), adjustment[searches], new)
+            bounded = np.clip(new, -correction.largest, correction.largest)
+            adjustment[searches] = np.where(np.isnan(new), adjustment[searches], bounded)
             trusted[searches] = near | (np.abs(new) < correction.largest)
         miss = points.root + adjustment[searches] - goal
         moved = np.abs(points.linked - curve.origin[points.rows]) / curve.se[points.rows]
@@ -206,8 +209,11 @@ def along_curve(
         endless = (is_short & far) | (is_level & ~is_stuck)
         miss[endless], trusted[searches[endless]] = -goal[endless], True
         result = np.where(endless, np.copysign(np.inf, goal), points.linked)
+        hopeless = trail.is_cut_off(searches, lost_at[searches]) & ~endless
+        miss[hopeless], result[hopeless] = 0, np.nan
         beaten = (miss * goal > 0) & ((known[searches] - result) * goal > 0)
-        return Trial(np.where(beaten, 0.0, miss), np.where(beaten, known[searches], result))
+        miss[beaten], result[beaten] = 0, known[searches[beaten]]
+        return Trial(miss, result, points.error)
 
     origin, first = Trial(-goals, curve.origin[rows]), goals * (1 + 1 / STIFFNESS)
     limits, jumps = find_crossings(trial, origin, first, _TOLERANCE)
@@ -235,3 +241,9 @@ class _Trail:
         horizon = np.where(lost, lost_at, _HORIZON * at)
         is_level = (slope < _LEVELLED) & (np.abs(at) > np.abs(goal) * np.where(lost, 1, _FAR))
         return np.asarray(is_level & (gap * goal < 0) & ((gap + slope * (horizon - at)) * goal < 0))
+
+    def is_cut_off(self, searches: Ints, lost_at: Floats) -> Bools:
+        """Which have lost the curve at a target so near that r cannot reach its goal before it."""
+        (at, gap, slope), goal = self._last[:, searches], self._goals[searches]
+        farthest = gap + _STEEPER * np.maximum(slope, 1) * (lost_at - at)
+        return np.asarray(np.isfinite(lost_at) & (gap * goal < 0) & (farthest * goal < 0))

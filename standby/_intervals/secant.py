@@ -33,6 +33,8 @@ class Trial(NamedTuple):
     miss: Floats
     #: What is wanted at the crossing, a smooth function of x. An infinite one ends its search.
     result: Floats
+    #: The error of the function, within which a search cannot come nearer to zero.
+    error: Floats | float = 0.0
 
 
 def find_crossings(
@@ -47,11 +49,11 @@ def find_crossings(
     results, jumps = np.full(count, np.nan), np.zeros(count, bool)
     searches, x = np.arange(count), first
     low, high = np.full(count, -np.inf), np.full(count, np.inf)
-    last_x, (last_miss, last_result) = np.zeros(count), origin
+    last_x, (last_miss, last_result, _) = np.zeros(count), origin
     for done in range(_MOST_ROUNDS):
         if not len(searches):
             break
-        miss, result = function(searches, x)
+        miss, result, error = function(searches, x)
         failed = np.isnan(miss)
         # A trial that fails is taken to have gone too far.
         too_high = np.where(failed, x > last_x, miss > 0)
@@ -59,7 +61,7 @@ def find_crossings(
         # The secant crosses zero this share of the way back to the last trial.
         share = miss / (miss - last_miss)
 
-        close, endless = np.abs(miss) < tolerance, ~failed & np.isinf(result)
+        close, endless = np.abs(miss) < tolerance + error, ~failed & np.isinf(result)
         jumped = ~(failed | close | endless) & (high - low < _JUMP)
         ended = close | endless | jumped
         refined = close & ~endless & (np.abs(share) < 1)
@@ -70,7 +72,7 @@ def find_crossings(
         )
 
         bisect = done > _PATIENCE and done % _BISECT_EVERY == 0
-        following = _next_trial(x, share * (last_x - x), low, high, bisect)
+        following = _next_trial(x, np.where(failed, 0.5, share) * (last_x - x), low, high, bisect)
         going = ~ended & (high - low > _HOPELESS)
         last_x = np.where(failed, last_x, x)[going]
         last_miss = np.where(failed, last_miss, miss)[going]

@@ -38,10 +38,8 @@ def settle_ends(likelihood: Likelihood, group: Group, coordinates: Coordinates, 
     ends = np.sign(top.drift * top.drifting(coordinates.is_log)).astype(int)
     if not ends.any():
         return ends
-    gain = np.einsum("bi,bij,bj->b", top.drift, top.curvature, top.drift)
-    sound = _has_limit(
-        likelihood, group, coordinates, top.point, ends * (np.abs(gain) < _ARRIVED)[:, None]
-    )
+    arrived = ends * (np.abs(top.gain) < _ARRIVED)[:, None]
+    sound = _has_limit(likelihood, group, coordinates, top.point, arrived)
     ends[~sound] = 0
     top.drift[ends != 0], top.converged[sound] = 0, True
     top.curvature[:] = _held(top.curvature, ends)

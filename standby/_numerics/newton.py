@@ -38,6 +38,9 @@ _NOISE = 1e-5
 _STALLED = 1e-6
 #: Both are so many times as large where values and slopes are sampled, and so agree only roughly.
 _SAMPLED = 1e3
+#: A climb that gains so little after so many steps is creeping along a ridge, whose top is then
+#: within about 0.005. One that needs more steps is allowed more, since no limit would be worse.
+_CREEPING, _PATIENCE = 1e-3, 16
 #: The relative error of a value that is a long sum.
 _ROUNDING = 1e-14
 #: A failed step shrinks by this factor and a good one grows back, down to a share that ends it.
@@ -54,6 +57,11 @@ class Peaks(NamedTuple):
     converged: Bools
     #: The last full step. It stays long where the function only levels off towards infinity.
     drift: Floats
+
+    @property
+    def gain(self) -> Floats:
+        """That of the last full step."""
+        return np.asarray(np.einsum("bi,bij,bj->b", self.drift, self.curvature, self.drift))
 
     def drifting(self, is_log: Bools) -> Bools:
         """For each search and coordinate, whether it was still on its way to infinity."""
@@ -102,28 +110,32 @@ def maximise(
     tolerance: float = 1e-10,
     rounds: int = 200,
     short: float = 0.0,
-    lengthening: float = 0.0,
+    follows_ridges: bool = False,
 ) -> Peaks:
     """Climb from each row of `start`. Steps are limited in the coordinates marked `is_log`.
 
     A search takes one last step once its gain is below `tolerance` or its length below `short`, or
     once a small gain has stopped falling, which shows that the gradient is only rounding.
-    The limit on a step grows by `lengthening` times the way that has been come.
+
+    One that `follows_ridges` wants the supremum, which may lie at infinity. Its steps may be as
+    long as the way that it has come, and it ends on a trial at which it has all but levelled off.
     """
     count, size = start.shape
     point, active = start.copy(), np.arange(count)
     value, gradient, curvature = expand(objective(point, active), count, size)
-    converged, drift = np.zeros(count, bool), np.zeros_like(point)
+    (converged, has_moved), drift = np.zeros((2, count), bool), np.zeros_like(point)
     damping, last_gain = np.ones(count), np.full(count, np.inf)
     active = active[_finite(value, gradient, curvature)]
     noise, stalled = np.multiply([_NOISE, _STALLED], _SAMPLED if has_sampled() else 1)
-    for _ in range(rounds if len(active) else 0):
+    for taken in range(rounds if len(active) else 0):
         pulse()
         step, gain = _step(gradient[active], curvature[active], is_log)
         drift[active] = step
         longest = np.abs(step * is_log).max(axis=1, initial=0)
         near_peak = (gain < noise) & (longest < _SHORT_STEP)
         done = (gain < tolerance) | (longest < short) | (near_peak & (gain > last_gain[active]))
+        if follows_ridges and taken >= _PATIENCE:
+            done |= (gain < _CREEPING * (taken / _PATIENCE) ** 2) & has_moved[active]
         last_gain[active] = np.where(gain < stalled, gain, np.inf)
         finish = active[done & (longest < _SHORT_STEP)]
         point[finish] += drift[finish]
@@ -132,13 +144,13 @@ def maximise(
         active, step, gain, longest = active[moving], step[moving], gain[moving], longest[moving]
         if not len(active):
             break
-        come = np.abs((point - start)[active] * is_log).max(axis=1) if lengthening else 0
-        share = damping[active] * np.minimum(1, (_LONGEST_STEP + lengthening * come) / longest)
+        come = np.abs((point - start)[active] * is_log).max(axis=1) if follows_ridges else 0
+        share = damping[active] * np.minimum(1, (_LONGEST_STEP + come) / longest)
         trial = point[active] + share[:, None] * step
         found = expand(objective(trial, active), len(active), size)
         slack = np.where(near_peak[moving], noise, 0) + _ROUNDING * np.abs(value[active])
         better = _finite(*found) & (found[0] >= value[active] - slack)
-        moved = active[better]
+        moved, has_moved[active] = active[better], better
         point[moved] = trial[better]
         value[moved], gradient[moved], curvature[moved] = (each[better] for each in found)
         damping[active] = np.minimum(1, damping[active] * _BACKTRACK ** np.where(better, 1.0, -1.0))
