@@ -54,7 +54,7 @@ fuzz: .venv/.dev
 	$(BIN)/python -m tests.fuzz --cases 20000
 
 crossings: .venv/.dev
-	$(BIN)/python -m tests.crossings --cases 10000
+	$(BIN)/python -m tests.crossings --cases 10000 --jobs 2
 
 bench: .venv-bench/.ready
 	.venv-bench/bin/python -m benchmarks

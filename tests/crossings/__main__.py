@@ -12,6 +12,7 @@ import sys
 import traceback
 from collections import Counter
 from itertools import count, islice
+from multiprocessing import Pool
 from pathlib import Path
 
 import numpy as np
@@ -20,10 +21,16 @@ from tests.crossings.cases import Answer, Case, Fault, judge
 from tests.fuzz.__main__ import BYTES, OutOfTime, out_of_time
 
 
-def capped(case, is_twin, seconds):
+def set_caps():
+    if sys.platform == "linux":  # macOS does not honour it.
+        resource.setrlimit(resource.RLIMIT_AS, (BYTES, BYTES))
+    signal.signal(signal.SIGPROF, out_of_time)
+
+
+def capped(case, seconds, *variant):
     signal.setitimer(signal.ITIMER_PROF, seconds)
     try:
-        return Answer(case, is_twin)
+        return Answer(case, *variant)
     except (OutOfTime, Exception) as error:
         frames = traceback.extract_tb(error.__traceback__)
         places = [
@@ -35,13 +42,16 @@ def capped(case, is_twin, seconds):
         signal.setitimer(signal.ITIMER_PROF, 0)
 
 
-def outcome(case, seconds):
+def outcome(seed, seconds):
+    case = Case(seed)
     with np.errstate(all="ignore"):
         case.draw()
     # A user's family is derived at its first use, which is no part of an answer's time.
     case.family.block(1.0, *[None] * len(case.family.parameters), name=None)
     try:
-        answers = [capped(case, is_twin, seconds) for is_twin in (False, True)]
+        answers = [capped(case, seconds, is_twin) for is_twin in (False, True)]
+        if case.has_auto and answers[0].estimate:
+            answers.append(capped(case, seconds, False, True))
         with np.errstate(all="ignore"):
             return judge(case, *answers)
     except Fault as fault:
@@ -57,12 +67,12 @@ def main():
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--seconds", type=float, default=10, help="of CPU, for each answer")
     parser.add_argument("--only", default="", help="a pattern, such as 'on systems.*entry'")
+    parser.add_argument("--jobs", type=int, default=1, help="processes")
     args = parser.parse_args()
-    if sys.platform == "linux":  # macOS does not honour it.
-        resource.setrlimit(resource.RLIMIT_AS, (BYTES, BYTES))
-    signal.signal(signal.SIGPROF, out_of_time)
     cases = (x for x in map(Case, args.seeds or count(args.first)) if re.search(args.only, str(x)))
-    tally = Counter(outcome(case, args.seconds) for case in islice(cases, args.cases))
+    seeds = [(case.seed, args.seconds) for case in islice(cases, args.cases)]
+    with Pool(args.jobs, set_caps) as pool:
+        tally = Counter(pool.starmap(outcome, seeds, chunksize=10))
     print(*(f"{many:6} {what}" for what, many in tally.most_common()), sep="\n")
     return any(what.startswith("FAULT") for what in tally)
 

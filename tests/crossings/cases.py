@@ -15,12 +15,16 @@ from tests.crossings.features import (
     METHODS,
     QUANTITIES,
     SCHEMES,
+    SIMULATED,
+    SLOW_METHODS,
     STRESSES,
     STRUCTURES,
 )
 
 #: On the scale of a quantity: the oracle's error at a kink, and that of a search for a limit.
 VALUE, LIMIT = 2e-4, 0.01
+#: A share of a standard error over which any scale is straight.
+_STEP = 1e-3
 #: In the log-likelihood.
 HEIGHT = 1e-4
 #: Beyond these log odds, float64 has too few digits of the distance from R to 1.
@@ -60,9 +64,13 @@ class Case:
             DESIGNS, "alike", lambda x: not (x.integrates and self.structure.integrates)
         )
         self.stress, self.scheme = pick(STRESSES, "fixed"), pick(SCHEMES)
-        self.quantity, self.refusals = pick(QUANTITIES), pick(METHODS)
-        self.method = self.names[-1] if rng.random() < 0.6 else None
-        self.names[-1], self.refusals = self.method or "default", METHODS[self.method]
+        self.quantity, chance = pick(QUANTITIES), rng.random()
+        is_quick = not (self.structure.integrates or self.design.integrates)
+        methods = SLOW_METHODS if chance < 0.05 and is_quick else METHODS
+        self.refusals = pick(methods) if chance < 0.6 else pick({None: None})
+        self.method, self.names[-1] = self.names[-1], self.names[-1] or "default"
+        #: Whether `Auto` is asked too, with this family among its candidates.
+        self.has_auto = chance > 0.94 and is_quick and self.names[0] not in ("mixture", "a user's")
         self.bound = pick({each: each for each in ("two-sided", "lower", "upper")})
         self.size, self.units = int(rng.choice([8, 12, 24, 60])), 10 ** rng.uniform(-6, 9, 2)
         self.spelling, self.risk = int(rng.integers(60)), 10 ** rng.uniform(-3, -0.5)
@@ -75,7 +83,7 @@ class Case:
         self._rng = rng
 
     def __str__(self):
-        return f"{', '.join(self.names)}, n = {self.size}"
+        return f"{', '.join(self.names)}, n = {self.size}" + ", with Auto" * self.has_auto
 
     # The oracle works in a unit of 1. The stress's parameters are in units of the typical load.
 
@@ -135,8 +143,11 @@ class Case:
         """The quantity on its scale."""
         scores = np.linspace(-9, 9, nodes)
 
-        def over_stress(function):
-            found = function(self.stresses(v, scores))
+        def over_stress(tail, side):
+            found = tail(self.stresses(v, scores))
+            if rho := self.stress.rho:
+                score = special.ndtri(np.clip(found, 0, 1)) + side * rho * scores
+                found = special.ndtr(score / np.sqrt(1 - rho**2))
             return oracle.normal_mean(found, scores) if len(found) > 1 else found[0]
 
         return self.quantity.value(self.strength(v), over_stress, 1.0)
@@ -168,7 +179,8 @@ class Case:
 class Answer:
     """What the product says. Its twin has another unit and spelling, and repeats counted rows."""
 
-    def __init__(self, case, is_twin):
+    def __init__(self, case, is_twin, is_auto=False):
+        self.is_auto = is_auto
         self.case, self.is_twin, self.unit = case, is_twin, case.units[int(is_twin)]
         self.fit = self.estimate = self.refusal = None
         with warnings.catch_warnings(action="error"):
@@ -188,6 +200,9 @@ class Answer:
             case.family.block(unit, *own, name="part"),
             self.spelt(case.structure.spellings),
         )
+        if self.is_auto:
+            other = sb.Lognormal() if case.is_positive else sb.Normal()
+            block = sb.Auto(type(block)(), other, name="part")
         if case.of_systems:
             block = case.design.block(
                 whole(block, case.typical * unit), case.is_positive, *of_design
@@ -196,9 +211,9 @@ class Answer:
             block = whole(
                 case.design.block(block, case.is_positive, *of_design), case.typical * unit
             )
-        return sb.StressStrength(
-            block, self.spelt(case.stress.spellings)(case.load * unit, *of_stress)
-        )
+        stress = self.spelt(case.stress.spellings)(case.load * unit, *of_stress)
+        copula = sb.GaussianCopula(case.stress.rho) if case.stress.rho else None
+        return sb.StressStrength(block, stress, copula=copula)
 
     def sample(self):
         case, (low, high, counts, entry) = self.case, self.case.rows
@@ -224,7 +239,8 @@ class Answer:
         self.fit = self.model().fit(**{role: self.sample()}, **loads)
         self.params, (name, *first) = self.fit.params, case.quantity.call
         fit = self.fit.at(case.design.at) if case.design.at else self.fit
-        self.estimate = getattr(fit, name)(*first, interval=case.method, bound=case.bound)
+        options = {"interval": case.method, "bound": case.bound, **SIMULATED.get(case.method, {})}
+        self.estimate = getattr(fit, name)(*first, **options)
 
     @property
     def v(self):
@@ -245,7 +261,7 @@ class Answer:
         return np.clip(self.case.quantity.scale(found, self.unit), -SATURATED, SATURATED)
 
 
-def judge(case, answer, twin):
+def judge(case, answer, twin, auto=None):
     """The outcome, unless it is a `Fault`."""
     if answer.fit is None or twin.fit is None:
         refusal = answer.refusal if answer.fit is None else twin.refusal
@@ -264,11 +280,15 @@ def judge(case, answer, twin):
     _check_estimate(case, answer)
     _check_twins(case, answer, twin)
     is_nested = case.quantity.integrates or case.stress is not STRESSES["fixed"]
-    if case.method == "profile" and not (
-        is_nested and (case.structure.integrates or case.design.integrates)
-    ):
-        _check_profile(case, answer)
-    return "right"
+    method = answer.estimate.interval
+    if auto:
+        _check_auto(answer, auto)
+    if not (is_nested and (case.structure.integrates or case.design.integrates)):
+        if method in ("profile", "widened profile"):
+            _check_profile(case, answer)
+        elif method == "wald":
+            _check_wald(case, answer)
+    return "right, by the last resort" if "logit" in method and not case.method else "right"
 
 
 #: The refusals of pairings that the manual rules out, and of intervals where nothing failed.
@@ -297,7 +317,29 @@ def _check_twins(case, answer, twin):
     gaps = np.nan_to_num(np.abs(answer.scaled - twin.scaled))
     width = np.nanmax(np.abs(answer.scaled - answer.scaled[1])[_closed(case)], initial=0)
     require(gaps[1] < VALUE * (1 + width), "twins differ in value", *both)
-    require(gaps.max() < VALUE + LIMIT * width, "twins differ in a limit", *both)
+    if case.method not in SIMULATED:
+        require(gaps.max() < VALUE + LIMIT * width, "twins differ in a limit", *both)
+
+
+def _check_auto(answer, auto):
+    """The envelope holds the interval of every family that it keeps."""
+    require(not auto.refusal, "Auto refused", auto.refusal)
+    own = auto.fit.candidates[type(answer.case.family.block(1, name=None)).__name__]
+    if own.kept:
+        gaps = np.nan_to_num(auto.scaled - answer.scaled)[[0, 2]] * [-1, 1]
+        require(gaps.min() > -LIMIT, "Auto too narrow", auto.estimate, answer.estimate)
+
+
+def _check_wald(case, answer):
+    """The standard error is that of the delta method, by differences. An edge has none."""
+    v, found = answer.v, answer.estimate
+    if np.abs(answer.scaled[1]) == SATURATED or not (v.all() and case.has_clear_peak()):
+        return
+    slope = oracle.slope(case.scaled, v)
+    want = np.sqrt(slope @ np.linalg.solve(oracle.curvature(case.height, v), slope))
+    ends = case.quantity.scale(found.value + np.array([-1, 1]) * _STEP * found.se, answer.unit)
+    se = np.ptp(ends) / (2 * _STEP)
+    require(not abs(se - want) > LIMIT * want + VALUE, "wrong standard error", se, want)
 
 
 def _closed(case):
@@ -307,6 +349,8 @@ def _closed(case):
 def _check_profile(case, answer):
     """The likeliest point just past a limit has fallen a little farther than the limit allows."""
     score = special.ndtri(0.975 if case.bound == "two-sided" else 0.95)
+    if answer.estimate.interval == "widened profile":
+        score = np.sqrt(-2 * special.log_ndtr(-score))
     start, estimate = np.where(answer.v == 0, 0.02, answer.v), answer.scaled[1]
     for limit in answer.scaled[_closed(case)]:
         width = limit - estimate

@@ -177,6 +177,8 @@ class Stress(NamedTuple):
     #: Where there are parameters, there is a sample of this law.
     parameters: dict = {}  # noqa: RUF012
     law: Callable | None = None
+    #: The correlation of its normal score with the strength's.
+    rho: float = 0.0
 
 
 def _scattered(x, z):
@@ -193,6 +195,7 @@ STRESSES = {
         ],
         _scattered,
     ),
+    "dependent": Stress([lambda x: sb.Lognormal(np.log(x), 0.25)], _scattered, rho=0.4),
     "measured weibull": Stress(
         [lambda x, *values: sb.Weibull(*values)],
         lambda x, z, shape, scale: scale * (-special.log_ndtr(-z)) ** (1 / shape),
@@ -326,7 +329,7 @@ DESIGNS = {
 class Quantity(NamedTuple):
     #: Its method on a fit, with any first arguments.
     call: tuple
-    #: From the strength's law, a way to average a function over the stress, and the unit.
+    #: From the strength's law, the mean of a tail (1 above, -1 below) over the stress, the unit.
     value: Callable
     #: A scale that is free of the unit, on which values and limits are compared.
     scale: Callable
@@ -334,7 +337,7 @@ class Quantity(NamedTuple):
 
 
 def _log_odds(law, over_stress, unit):
-    return np.log(over_stress(law.sf)) - np.log(over_stress(law.cdf))
+    return np.log(over_stress(law.sf, 1)) - np.log(over_stress(law.cdf, -1))
 
 
 def _odds(x, unit):
@@ -368,3 +371,11 @@ METHODS = {
     "modified-profile": "needs a (regular peak|peak inside|support)|could not be computed",
     "exact": "exact",
 }
+#: These take seconds, so they are drawn seldom, and where no value takes an integral.
+SLOW_METHODS = {
+    "posterior": "improper|not be integrated",
+    "bootstrap": "bootstrap",
+    "bca": "bca|BCa",
+}
+#: Twins draw different replicates, so their limits are not compared.
+SIMULATED = dict.fromkeys(["bootstrap", "bca"], {"replications": 199, "rng": 0})  # noqa: RUF024

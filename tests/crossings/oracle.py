@@ -170,6 +170,10 @@ def climb(height, start):
     return best.x, -best.fun
 
 
+def slope(function, v, step=1e-4):
+    return np.array([function(v + a) - function(v - a) for a in np.eye(len(v)) * step]) / (2 * step)
+
+
 def curvature(height, v, step=1e-3):
     steps = np.eye(len(v)) * step
 
