@@ -14,7 +14,7 @@ from standby._distributions.powers import Power
 from standby._errors import InputError
 from standby._expansions import Expansion
 from standby._numerics import jets
-from standby._numerics.accuracy import ledger
+from standby._numerics.accuracy import Accuracy, ledger
 from standby._numerics.jets import LOG_ONE, LOG_ZERO, Jet
 from standby._numerics.roots import find_root
 from standby._numerics.rows import RowWise, side_by_side
@@ -39,6 +39,7 @@ NEAR_QUANTILE = 1e-2
 _DEEPEST_START = 50
 #: The log odds between whose quantiles a large sample's are interpolated. Few draws lie beyond.
 _GRID = np.linspace(-16, 16, 257)[None]
+_MEDIAN = np.zeros((1, 1))
 #: With no ends to measure from, a search is scaled to a start that is good to about this share.
 _START_ERROR = 1e-3
 
@@ -76,6 +77,8 @@ class Distribution(RowWise, ABC):
     #: Its generated formulas and their arguments, if it is of one family.
     kernels: ModuleType | None = None
     parameters: tuple[Jet, ...] = ()
+    #: The last search for the quantiles that place nodes, which every structure round it asks for.
+    _at_levels: tuple[Accuracy, Floats] | None = None
 
     @property
     def values(self) -> list[Floats]:
@@ -185,6 +188,12 @@ class Distribution(RowWise, ABC):
 
     def near_quantile(self, log_odds: Floats) -> Floats:
         """A cheap stand-in for `quantile`, good enough to place nodes."""
+        if log_odds is ledger().accuracy.levels or log_odds is _MEDIAN:
+            if self._at_levels is None or self._at_levels[0] is not ledger().accuracy:
+                found = search_quantile(self, ledger().accuracy.levels, NEAR_QUANTILE)
+                self._at_levels = ledger().accuracy, found
+            found = self._at_levels[1]
+            return found[:, [found.shape[1] // 2]] if log_odds is _MEDIAN else found
         return search_quantile(self, log_odds, NEAR_QUANTILE)
 
     def features(self) -> list[Real]:
@@ -201,7 +210,7 @@ class Distribution(RowWise, ABC):
 
     def near_median(self) -> Floats:
         """Roughly its median, as a column."""
-        return self.near_quantile(np.zeros((1, 1)))
+        return self.near_quantile(_MEDIAN)
 
     @cached_property
     def landmarks(self) -> Floats:

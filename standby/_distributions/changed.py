@@ -1,5 +1,6 @@
 """The distributions of loc + factor * X, and of X given that it lies between two bounds."""
 
+from collections.abc import Callable
 from copy import copy
 
 import numpy as np
@@ -145,6 +146,9 @@ class Affine(Distribution):
             return x if is_zero else jets.bilinear(np.multiply, x, self.factor, ORDER)
 
         return [self.loc + scaled(x) for x in self.original.corners()]
+
+    def mean_from(self, mean: Callable[[Distribution, int], Jet], order: int) -> Jet:
+        return self.loc + jets.bilinear(np.multiply, self.factor, mean(self.original, order), order)
 
     def quantile(self, log_odds: Floats) -> Floats:
         return self._changed(self.original.quantile(log_odds))
