@@ -32,6 +32,8 @@ _RIDGE = 0.25
 _GAIN, _MOST_STEPS = 1e-9, 60
 #: A climb that ends with more than this to gain was on a ridge, and leaves this error in r.
 _CREPT, _RIDGE_ERROR = 1e-6, 0.015
+#: Beyond this a log or a log odds is at an end of its range, for all that float64 can tell.
+_SATURATED = 600.0
 #: After so many halvings a step is a thousandth of a standard error.
 _MOST_HALVINGS = 12
 #: A point so little below the likelihood of a limit may still draw a branch of the curve to it.
@@ -72,6 +74,7 @@ class Curve:
 
     def __init__(self, solution: Solution, quantity: Quantity) -> None:
         self._likelihood, self.quantity = solution.likelihood, quantity
+        self.range = link_range(quantity)
         self.coordinates = Folded(solution.likelihood, solution.theta, solution.regularity.ends)
         self.mle = self.coordinates.of(solution.theta)
         theta = self.coordinates.parameters(self.mle, 2)
@@ -95,10 +98,6 @@ class Curve:
                 on_edge
             ]
             self.se = np.where(on_edge, spread, self.se)
-
-    def count_from(self, v: Floats) -> None:
-        """Count targets from ψ at other points, in whole units: the estimate may have no se."""
-        self.origin, self.se = self.linked_at(v), np.ones(len(v))
 
     def linked_at(self, v: Floats) -> Floats:
         """ψ at one point for each row."""
@@ -140,14 +139,14 @@ class Curve:
         points = Points(rows, v, value, gradient, root, curvature, np.zeros(len(v)))
         return Projection(points, step, np.sqrt(gain), tangent, -root / multiplier)
 
-    def penalised(self, rows: Ints, targets: Floats, start: Floats) -> Points:
+    def penalised(self, rows: Ints, targets: Floats, units: Floats, start: Floats) -> Points:
         """The maxima of l less a quadratic penalty on the distance from ψ to a target.
 
         Among points with its own ψ, each has the highest l, so it is on the curve: no constrained
-        search is needed. Targets are counted in standard errors from the estimate.
+        search is needed. The penalty is stiff on the scale of `units`.
         """
-        se, (count, size) = self.se[rows, None], start.shape
-        centres, widths = self.origin[rows, None] + targets[:, None] * se, se / STIFFNESS**0.5
+        centres, widths = targets[:, None], units[:, None] / STIFFNESS**0.5
+        count, size = start.shape
         v, gradient, curvature = start.copy(), start.copy(), np.empty((count, size, size))
         height, value = np.empty(count), np.empty(count)
 
@@ -182,6 +181,11 @@ class Curve:
     def _root(self, rows: Ints, linked: Floats, height: Floats) -> Floats:
         drop = np.maximum(self._peak[rows] - height, 0)
         return np.asarray(np.copysign(np.sqrt(2 * drop), linked - self.estimate[rows]))
+
+
+def link_range(quantity: Quantity) -> float:
+    """How far from zero the link can go. One that is in the user's unit has no such limit."""
+    return _SATURATED if quantity.domain.is_logarithmic else np.inf
 
 
 def _dot(first: Floats, second: Floats) -> Floats:

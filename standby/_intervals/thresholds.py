@@ -11,7 +11,7 @@ import numpy as np
 
 from standby._arrays import Bools, Floats, Ints
 from standby._intervals.curve import Curve
-from standby._intervals.profile import along_curve
+from standby._intervals.tracing import Tracing
 from standby._mle.solution import Solution
 from standby._numerics.accuracy import ROUGH, computing
 from standby._reliability.marginal import parameter_of
@@ -43,9 +43,11 @@ def _extreme(solution: Solution, quantity: Quantity, score: float) -> Floats:
     curve, every = Curve(solution, quantity), np.arange(solution.rows)
     outwards = way * np.array([curve.linked_at(v) for v in points])
     v = np.array(points)[np.where(np.isnan(outwards), -np.inf, outwards).argmax(axis=0), every]
-    curve.count_from(v)
-    limits, rows = curve.origin.copy(), np.flatnonzero(np.isfinite(curve.origin))
-    limits[rows] = along_curve(curve, None, rows, goals[rows], v[rows], np.full(len(rows), np.nan))
+    limits = curve.linked_at(v)
+    rows = np.flatnonzero(np.isfinite(limits))
+    # The estimate may have no standard error, so targets are counted from there in whole units.
+    frame = limits[rows], np.ones(len(rows))
+    limits[rows] = Tracing(curve, None, rows, goals[rows], v[rows], frame).limits()
     # To say that R is at one end throughout the region, every point must have been tried.
     is_sure &= ~np.isnan(outwards).any(axis=0)
     return np.where(np.isneginf(way * limits) & ~is_sure, np.nan, limits)
@@ -74,5 +76,5 @@ def _points_of_region(solution: Solution, scores: Floats) -> tuple[list[Floats],
 def _moved(curve: Curve, rows: Ints, goals: Floats) -> Floats:
     """The point of a curve at which r reaches each goal, or the farthest that it gets."""
     v = curve.wald_points(rows, goals)
-    along_curve(curve, None, rows, goals, v, np.full(len(rows), np.nan))
+    Tracing(curve, None, rows, goals, v).limits()
     return v

@@ -119,7 +119,7 @@ def starting_points(likelihood: Likelihood, group: Group) -> Floats:
     for term in likelihood.terms_of(group.roles):
         options |= term.starts(likelihood.samples)
     for law in [each for each in options if isinstance(each, Predictor) and each._unknowns]:
-        starts = law_starts(named, law, options.pop(law), likelihood.rows)
+        starts = law_starts(named, law, options.pop(law), summary.sd)
         options = dict(zip(law._unknowns, map(list, starts), strict=True)) | options
     count = max(map(len, options.values()), default=3)
     points = np.empty((likelihood.rows, count, len(group.indices)))

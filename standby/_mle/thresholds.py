@@ -23,8 +23,9 @@ _LOG_STEP, _OWN_SHARE, _LARGEST_SHARE = 0.1, 0.05, 1e-3
 #: A simplex can collapse short of the peak, so it is restarted once, smaller.
 _SIMPLEX_SIZES = (1, 0.1)
 _MOST_EVALUATIONS = 1500
-#: A simplex that has moved this far in a log is on its way to infinity.
-_RUNAWAY = 12
+#: A simplex that has moved this far in a log is on its way to infinity, if as far again the
+#: log-likelihood has not fallen by this much.
+_RUNAWAY, _LEVEL = 6, 1e-6
 #: The power is measured between the quantiles with these log odds. It is plainly above 1, so that
 #: the density vanishes at the end, once it is past the margin.
 _NEAR_END, VANISHING_END = np.array([[-6.0, -9.0]]), 1.05
@@ -91,10 +92,13 @@ def settle_thresholds(
         )
         is_infinite = end_power(likelihood.take([row]), group, theta[[row]])[0] < 1 / VANISHING_END
         top.converged[row] = converged and not (at_bound or is_infinite)
-        top.drift[row] *= np.abs(point - top.point[row]) * coordinates.is_log > _RUNAWAY
+        moves = (point - top.point[row]) * coordinates.is_log
+        onwards = here.theta(point + np.vstack([0 * moves, moves * (np.abs(moves) > _RUNAWAY)]))
+        height, farther = _height(likelihood.take([row]), group, onwards)
+        is_level = not farther < height - _LEVEL
+        top.drift[row] = np.where(is_level & (np.abs(moves) > _RUNAWAY), moves, 0)
         # If the smooth peak was the top after all, its curvature still tells of any ridge.
-        gain = _height(likelihood.take([row]), group, theta[[row]])[0] - top.value[row]
-        if not (was_smooth[row] and gain < _ROUNDING):
+        if not (was_smooth[row] and height - top.value[row] < _ROUNDING):
             top.curvature[row] = np.eye(len(point))
 
 

@@ -307,8 +307,12 @@ def _check_peak(case, answer):
 def _check_estimate(case, answer):
     found = answer.estimate
     require(found.low <= found.value <= found.high, "limits out of order", str(found))
-    want = np.clip(case.scaled(answer.v, nodes=2305), -SATURATED, SATURATED)
-    require(not abs(answer.scaled[1] - want) > VALUE, "wrong value", answer.scaled[1], want)
+    # At a kink in a far tail the oracle needs many more nodes.
+    for nodes in 2305, 36865:
+        want = np.clip(case.scaled(answer.v, nodes), -SATURATED, SATURATED)
+        if not abs(answer.scaled[1] - want) > VALUE:
+            return
+    raise Fault("wrong value", answer.scaled[1], want)
 
 
 def _check_twins(case, answer, twin):
@@ -335,7 +339,7 @@ def _check_wald(case, answer):
     v, found = answer.v, answer.estimate
     if np.abs(answer.scaled[1]) == SATURATED or not (v.all() and case.has_clear_peak()):
         return
-    slope = oracle.slope(case.scaled, v)
+    slope = oracle.slope(lambda v: case.scaled(v, nodes=2305), v)
     want = np.sqrt(slope @ np.linalg.solve(oracle.curvature(case.height, v), slope))
     ends = case.quantity.scale(found.value + np.array([-1, 1]) * _STEP * found.se, answer.unit)
     se = np.ptp(ends) / (2 * _STEP)

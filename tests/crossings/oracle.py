@@ -80,7 +80,9 @@ def truncated(law, low):
 
 def _convolved(density, other, x):
     x = np.where((x > 0) & (x < np.inf), x, np.nan)[..., None]
-    return np.nan_to_num(np.sum(x * _WEIGHTS * density(x * _SHARES) * other(x * _SHARES[::-1]), -1))
+    return np.nan_to_num(
+        np.nansum(x * _WEIGHTS * density(x * _SHARES) * other(x * _SHARES[::-1]), -1)
+    )
 
 
 def total(law):

@@ -40,7 +40,7 @@ def either_search(request, monkeypatch):
     if request.param == "secant":
         monkeypatch.setattr(profile, "_by_newton", lambda *_: np.nan)
     else:
-        monkeypatch.setattr(profile, "along_curve", lambda *_: np.empty(0))
+        monkeypatch.setattr(profile.Tracing, "limits", lambda *_: np.empty(0))
 
 
 def modified_root(t):

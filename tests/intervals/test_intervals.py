@@ -182,8 +182,8 @@ def test_a_few_censored_values_get_the_correction_too():
 def test_a_profile_that_cannot_be_followed_gives_no_limit(monkeypatch):
     tied = Curve.penalised
 
-    def only_near(self, rows, anchors, starts):
-        points = tied(self, rows, anchors, starts)
+    def only_near(self, rows, targets, units, starts):
+        points, anchors = tied(self, rows, targets, units, starts), (targets - self.origin) / units
         return points._replace(root=np.where(np.abs(anchors) < 1.5, points.root, np.nan))
 
     monkeypatch.setattr(Curve, "penalised", only_near)
