@@ -34,6 +34,8 @@ _BEHIND_NORMAL = 1.0
 _SURE_OF_MEAN = 4.0
 #: Under a law that multiplies it, a built-in family may give negative values at most this chance.
 _NEGATIVE = 1e-3
+#: A summary of more candidates than this lists only those that are kept.
+_MOST_ROWS = 12
 _NAMES_SHOWN = 3
 
 #: The Anderson-Darling p-value of each sample, by the factor of the likelihood that it is in.
@@ -190,7 +192,7 @@ class Candidates(Stored, Sequence[Candidate]):
 
     def _items(self) -> list[str | Table]:
         if not np.ndim(self[0].kept):
-            return Comparison(self).items()
+            return Comparison(self, most_rows=len(self)).items()
         rows = [["Family", "Best in", "Kept in", "Not fitted in", "Mean weight"]]
         for each in self:
             counts = each.best.sum(), each.kept.sum(), np.isnan(each.aicc).sum()
@@ -217,27 +219,34 @@ class Comparison:
         level: float = 0.95,
         rng: Seed = 0,
         checks: GoodnessOfFit | None = None,
+        most_rows: int = _MOST_ROWS,
     ) -> None:
         self.candidates = candidates
         _, best, _ = next(candidates._marked("best"))
         self.quantities = bounded(best)
         self.has_stress = RELIABILITY in self.quantities.values()
+        self._asked, self._rng, self._checks = (interval, level), rng, checks
+        self._known: _Checks = {}
+        #: Those that have a row in the table. A long list leaves out the ones that are ruled out.
+        self.shown = [x for x in candidates if x.kept or len(candidates) <= most_rows]
         #: By candidate: its lower bounds by key, and its least p-value. What it lacks is left out.
-        self.bounds: dict[Candidate, dict[str, float]] = {each: {} for each in candidates}
+        self.bounds: dict[Candidate, dict[str, float]] = {}
         self.pvalues: dict[Candidate, float] = {}
-        known: _Checks = {}
-        for each in candidates:
-            if each.fit is None:
-                continue
-            for key, quantity in self.quantities.items():
-                with suppress(EstimationError):
-                    self.bounds[each][key] = each._lower(quantity, interval, level)
-            given = checks if each.best else None
-            # A threshold makes each of the many refits a long search.
-            if each.fit._solution.likelihood.thresholds and not given:
-                continue
+        for each in self.shown:
+            self._add(each)
+
+    def _add(self, each: Candidate) -> None:
+        self.bounds[each] = {}
+        if each.fit is None:
+            return
+        for key, quantity in self.quantities.items():
+            with suppress(EstimationError):
+                self.bounds[each][key] = each._lower(quantity, *self._asked)
+        solution, given = each.fit._solution, self._checks if each.best else None
+        # A threshold makes each of the many refits a long search.
+        if given or not solution.likelihood.thresholds:
             with suppress(EstimationError), collecting_warnings():
-                self.pvalues[each] = _least_pvalue(each.fit._solution, rng, known, given)
+                self.pvalues[each] = _least_pvalue(solution, self._rng, self._known, given)
 
     def sentence(self) -> str:
         """How much the choice of family matters."""
@@ -286,7 +295,7 @@ class Comparison:
         """The table, and what it needs said."""
         heads = ["R", "Lower bound"] if self.has_stress else [f"{x}-basis" for x in BASES]
         rows = [["Family", "AICc", "Weight", "Check", *heads, ""]]
-        for each in self.candidates:
+        for each in self.shown:
             if each.fit is None:
                 rows.append([each.name, *["-"] * 5, "not fitted"])
                 continue
@@ -300,10 +309,14 @@ class Comparison:
             f"Those within {RULED_OUT:g} of the least AICc are kept, and a family-envelope "
             "interval spans all of theirs. Check is the least Anderson-Darling p-value of a sample."
         )
+        if hidden := len(self.candidates) - len(self.shown):
+            note += f" The other {hidden} are in fit.candidates, and in the JSON."
         return [Table(rows, "lrrrlll", gap=2), note, *_reasons(self.candidates)]
 
     def to_list(self) -> list[dict[str, Any]]:
         """Each candidate as plain numbers and text."""
+        for each in (each for each in self.candidates if each not in self.bounds):
+            self._add(each)
         return [
             {
                 "name": each.name,

@@ -285,6 +285,9 @@ class Binder:
             conditions={name: flat(x) for name, x in given.items()},
             linear_parts={law: jet.map(flat) for law, jet in self.linear_parts.items()},
         )
+        # A structure that no condition bears on may be dear, and is the same for all of a row.
+        for part in (x for x in block._children if x._children and not x._conditions):
+            each._distributions[part] = self.distribution(part).take(np.indices(shape)[0].ravel())
         return ByItem(each.distribution(block), (shape[0], shape[1]))
 
 

@@ -5,7 +5,6 @@ With b = between · z, its density and its tails are means over a standard norma
 """
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
@@ -69,10 +68,7 @@ class NewBatch(Distribution):
         self.item, self.between, self.scale = item, between, effect_scale(item.lower)
         self.lower, self.upper = self.scale.lower, self.scale.upper
         self.cost = NODES_PER_INTEGRAL / 2 * item.cost
-
-    @cached_property
-    def _middle(self) -> Floats:
-        return self.item.near_median() + 0 * self.between.value
+        self._middle = self.item.near_median() + 0 * self.between.value
 
     def _over_batches(
         self, x: Floats, log: Callable[[Distribution, Floats, Ints, int], Jet], order: int

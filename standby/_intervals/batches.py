@@ -51,6 +51,7 @@ class BatchCorrection(Correction):
         self._solution, self._curve = solution, curve
         self._score = np.abs(scores[np.isfinite(scores)]).max()
         self._pooled = _pooled_corrections(solution, curve.quantity, scores)
+        self.is_open = np.isinf(self._pooled)
         terms, samples = solution.regularity.batches, solution.likelihood.samples
         self._designs = {x: x.design(samples, solution.theta) for x in terms if x.spreads}
         self.applies = np.ones(solution.rows, bool)
@@ -119,7 +120,10 @@ class BatchCorrection(Correction):
 
 
 def _pooled_corrections(solution: Solution, quantity: Quantity, scores: Floats) -> Floats:
-    """Skovgaard's, below the estimate and above it, with no spread between batches. Or else 0."""
+    """Skovgaard's, below the estimate and above it, with no spread between batches. Or else 0.
+
+    It is infinite where the pooled values set no limit, since values in batches say still less.
+    """
     found, samples, own = np.zeros((solution.rows, 2)), solution.likelihood.samples, solution.named
     spreads = {name: 0.0 for name, places in own.places.items() if places[0][1] == "between"}
     named = NamedModel(own.given, forget=spreads).standardised(own.mixing, own.central)
@@ -140,5 +144,6 @@ def _pooled_corrections(solution: Solution, quantity: Quantity, scores: Floats) 
 
     if pooled.ok.any():
         limits = profile_limits(pooled, quantity, scores, True, Recorded)
-        found[pooled.ok] = np.where(np.isnan(limits + at_limits), 0, at_limits)
+        at_limits[np.isnan(limits + at_limits)] = 0
+        found[pooled.ok] = np.where(np.isinf(limits), limits, at_limits)
     return found

@@ -73,7 +73,8 @@ def profile_limits(
         correction: Correction | None = None
         if modified and (correct or fewest < skovgaard.LARGE_SAMPLE):
             correction = (correct or Correction)(solution, curve)
-            wanted &= correction.applies[:, None]
+            limits = np.where(wanted & correction.is_open, np.copysign(np.inf, scores), limits)
+            wanted &= correction.applies[:, None] & ~correction.is_open
         rows, sides = np.nonzero(wanted)
         rivals, goals = curve.coordinates.of(solution.rival)[rows], scores[sides]
         quick = _has_one_branch(solution, curve, rows, goals) & ~on_edge[rows]

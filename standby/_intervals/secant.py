@@ -56,7 +56,7 @@ def find_crossings(
         miss, result, error = function(searches, x)
         failed = np.isnan(miss)
         # A trial that fails is taken to have gone too far.
-        too_high = np.where(failed, x > last_x, miss > 0)
+        too_high = np.where(failed, x > 0, miss > 0)
         low, high = np.where(too_high, low, x), np.where(too_high, x, high)
         # The secant crosses zero this share of the way back to the last trial.
         share = miss / (miss - last_miss)
@@ -72,7 +72,9 @@ def find_crossings(
         )
 
         bisect = done > _PATIENCE and done % _BISECT_EVERY == 0
-        following = _next_trial(x, np.where(failed, 0.5, share) * (last_x - x), low, high, bisect)
+        following = _next_trial(
+            x, np.where(failed, -x / 2, share * (last_x - x)), low, high, bisect
+        )
         going = ~ended & (high - low > _HOPELESS)
         last_x = np.where(failed, last_x, x)[going]
         last_miss = np.where(failed, last_miss, miss)[going]

@@ -34,6 +34,8 @@ class Correction:
 
     #: The size at which it is not trusted, and a factor on the tolerance of a search.
     largest, looseness = LARGEST_CORRECTION, 1.0
+    #: For each row, the sides on which it is already known that the data set no limit.
+    is_open: Bools = np.zeros((1, 2), bool)
 
     def __init__(self, solution: Solution, curve: Curve) -> None:
         likelihood, rows = solution.likelihood, np.arange(solution.rows)

@@ -86,6 +86,9 @@ class Tracing:
         miss = points.root + self._corrections(searches, points) - goal
         is_short, is_past = miss * goal < 0, miss * goal > 0
         self._inner[searches[is_short]] = points.v[is_short]
+        # From far out on a ridge there may be no way back.
+        goes_on = ~np.isnan(miss) & ~(is_past & (points.error > 0))
+        self.starts[searches[goes_on]] = points.v[goes_on]
         for side, marks in zip(self._sides, (is_short, is_past), strict=True):
             side[searches[marks]] = points.linked[marks]
 
@@ -113,9 +116,8 @@ class Tracing:
             again = curve.penalised(rows[astray], centres[astray], unit[astray], start)
             for column, part in zip(points[1:], again[1:], strict=True):
                 column[astray] = part
-        reached = ~np.isnan(points.root)
-        self.starts[searches[reached]] = points.v[reached]
-        self._tried_at[searches], self._lost_at[searches[~reached]] = targets, targets[~reached]
+        lost = np.isnan(points.root)
+        self._tried_at[searches], self._lost_at[searches[lost]] = targets, targets[lost]
         return points
 
     def _corrections(self, searches: Ints, points: Points) -> Floats:

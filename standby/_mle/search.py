@@ -19,6 +19,7 @@ from standby._likelihood.naming import variables
 from standby._mle.boundary import settle_ends
 from standby._mle.diagnosis import failures
 from standby._mle.no_failure import find_edges
+from standby._mle.regularity import blends
 from standby._mle.starts import starting_points
 from standby._mle.thresholds import settle_thresholds
 from standby._numerics.accuracy import ROUGH, computing
@@ -32,6 +33,8 @@ _LAST_STEP = 1e-4
 #: Where each value takes an integral: the gain and the rounds for every start, then the rounds
 #: for the best of them.
 _ROUGH_GAIN, _ROUGH_ROUNDS, _FINAL_ROUNDS = 1e-3, 30, 30
+#: Before that, many starts may be cut down to so few, after so many rounds.
+_KEPT, _FIRST_ROUNDS = 2, 3
 #: Peaks are of one height within the first of these, and one is plainly higher past the second.
 _SAME_HEIGHT, _HIGHER = 1e-7, 1e-3
 #: Two climbs that end closer than this, in the log of every parameter, found the same peak.
@@ -140,6 +143,13 @@ class _Search:
         start = self.coordinates.take(rows).of(points.reshape(len(rows), -1))
         if self._is_costly(points[0, :1]):
             with computing(ROUGH, quiet=True):
+                is_blended = any(blends(likelihood.named.roles[role]) for role in group.roles)
+                if points.shape[1] > _KEPT and not is_blended:
+                    # With no parts to share the data among, the starts are rivals for one peak.
+                    first = self._climb(rows, start, _ROUGH_GAIN, rounds=_FIRST_ROUNDS)
+                    ranking = np.lexsort((-first.value, rows)).reshape(likelihood.rows, -1)
+                    kept = ranking[:, :_KEPT].ravel()
+                    rows, start = rows[kept], first.point[kept]
                 rough = self._climb(rows, start, _ROUGH_GAIN, rounds=_ROUGH_ROUNDS)
             best = _best_of_each(rows, rough.value)
             return rows[best], self._climb(rows[best], rough.point[best], rounds=_FINAL_ROUNDS)

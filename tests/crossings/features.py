@@ -285,15 +285,23 @@ def _lots(n):
     return np.arange(n) % 4
 
 
+def _scores(between, nodes):
+    """A wide spread needs more nodes, to resolve that within a batch."""
+    return np.linspace(-9, 9, nodes if abs(between) < 0.12 else 8 * nodes)
+
+
 def _in_batches(given, rows, between):
-    terms = oracle.log_terms(given(between * oracle.SCORES[:, None]), rows)
+    scores = _scores(between, 145)
+    terms = oracle.log_terms(given(between * scores[:, None]), rows)
     terms = np.where(np.isnan(terms), -np.inf, terms)
     sums = np.array([terms[:, _lots(len(rows.low)) == lot].sum(axis=1) for lot in range(4)])
     top = sums.max(axis=1, keepdims=True)
-    return top.sum() + np.log(oracle.normal_mean(np.exp(sums - top))).sum()
+    return top.sum() + np.log(oracle.normal_mean(np.exp(sums - top), scores)).sum()
 
 
-def _from_a_new_batch(given, between, scores=oracle.SCORES[::2]):
+def _from_a_new_batch(given, between):
+    scores = _scores(between, 73)
+
     def average(function, x):
         return oracle.normal_mean(function(np.asarray(x)[..., None]), scores)
 
@@ -365,10 +373,10 @@ QUANTITIES = {
 #: Each interval, with the words in which it may refuse a model that it does not suit.
 METHODS = {
     None: None,
-    "profile": None,
-    "logit": "could not be computed",
-    "wald": "could not be computed",
-    "modified-profile": "needs a (regular peak|peak inside|support)|could not be computed",
+    "profile": "is a threshold",
+    "logit": "could not be computed|is a threshold",
+    "wald": "could not be computed|is a threshold",
+    "modified-profile": "needs a (regular peak|peak inside|support)|could not be computed|is a threshold",
     "exact": "exact",
 }
 #: These take seconds, so they are drawn seldom, and where no value takes an integral.

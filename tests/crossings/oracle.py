@@ -7,7 +7,7 @@ import numpy as np
 from scipy import integrate, optimize, special, stats
 
 #: The tanh-sinh rule on (0, 1), whose nodes crowd at the ends, where a density may be infinite.
-_T = np.linspace(-3.4, 3.4, 205)
+_T = np.linspace(-5, 5, 271)
 _SHARES = special.expit(np.pi * np.sinh(_T))
 _WEIGHTS = (_T[1] - _T[0]) * np.pi * np.cosh(_T) * _SHARES * _SHARES[::-1]
 #: Normal scores for the trapezoidal rule, which is all but exact for a smooth integrand.
