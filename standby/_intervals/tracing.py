@@ -5,7 +5,7 @@ target is moved out until r, with any correction, reaches its goal. A search may
 
 - r levels off on a ridge, so that the limit is the end of the range;
 - no pull moves ψ, which has come to the end of what the model allows;
-- the curve is lost, and there is no limit;
+- the curve is lost, or the correction grows past all trust, and no limit is found;
 - the point jumps across the goal. The penalty was then too weak to hold ψ in between, so the gap
   is searched again with a stiffer one.
 """
@@ -98,6 +98,10 @@ class Tracing:
         is_far = (np.abs(points.linked) > self._curve.range) | (moved > _ENDLESS)
         is_level, is_cut_off = self._outlook(searches, targets, miss)
         endless = (is_short & is_far) | (is_level & ~is_stuck)
+        if self._correction:
+            is_too_large = np.abs(self._adjustment[searches]) >= self._correction.largest
+            is_cut_off |= is_short & is_too_large
+            endless &= ~is_too_large
         self._trusted[searches[endless]] = True
         known = self._known[searches]
         is_beaten = is_past & ((known - points.linked) * goal > 0)

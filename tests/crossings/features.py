@@ -376,7 +376,7 @@ METHODS = {
     "profile": "is a threshold",
     "logit": "could not be computed|is a threshold",
     "wald": "could not be computed|is a threshold",
-    "modified-profile": "needs a (regular peak|peak inside|support)|could not be computed|is a threshold",
+    "modified-profile": "needs a (regular peak|peak inside|support)|not be computed|a threshold",
     "exact": "exact",
 }
 #: These take seconds, so they are drawn seldom, and where no value takes an integral.
