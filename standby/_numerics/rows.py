@@ -14,9 +14,6 @@ from standby._progress import pulse
 
 #: Small enough that a kernel's temporaries stay in the processor's cache.
 _VALUES_AT_ONCE = 12_000
-# glibc keeps freed memory only up to the size of the largest block yet freed. Without this one, it
-# would return those temporaries to the system after each piece, and fault them in again.
-np.empty(2**21)
 
 _Element = TypeVar("_Element", bound=np.generic)
 _Field = TypeVar("_Field")
