@@ -18,7 +18,7 @@ from standby._distributions.base import NODES_PER_INTEGRAL, POINT, Distribution,
 from standby._distributions.moving import displaced
 from standby._distributions.warp import Warp, guards
 from standby._numerics import jets
-from standby._numerics.accuracy import PRECISE, ledger
+from standby._numerics.accuracy import ledger
 from standby._numerics.float64 import EXP_RANGE
 from standby._numerics.jets import LOG_ZERO, Jet
 from standby._numerics.quadrature import edges_within, integrate
@@ -112,9 +112,8 @@ class Convolution(Distribution):
             density = first.take(rows).log_pdf(x, order)
             return density + factor(other, y, rows + start, order) + stretch
 
-        # A corner that a user's formula hides would cost the quick rule its last digits.
-        is_quick = self.is_smooth and ledger().accuracy is not PRECISE
-        rule = LONG_TAILED if is_quick else None
+        # No rule is precise, since a user's formula may hide a corner.
+        rule = LONG_TAILED.get(ledger().accuracy) if self.is_smooth else None
         found = integrate_by_rule(integrand, len(z), edges.__getitem__, order, rule)
         return found.log_value, found.error + found.ends.sum(axis=1, keepdims=True)
 

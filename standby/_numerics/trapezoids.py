@@ -12,12 +12,11 @@ import numpy as np
 
 from standby._arrays import Floats, Ints
 from standby._numerics import jets
-from standby._numerics.accuracy import ledger
+from standby._numerics.accuracy import ROUGH, SKETCH, ledger
 from standby._numerics.quadrature import Integral, Integrand, integrate
 from standby._numerics.rows import chunks
+from standby.generated.kernels import coordinates
 
-_STEP = 0.25
-_EVEN = _STEP * np.arange(-40, 41)[None]
 #: The power of the gap that stands for the error, a little under the cube for safety.
 _POWER = 2.5
 _ROWS_AT_ONCE = 150
@@ -30,10 +29,19 @@ class Rule(NamedTuple):
     log_weights: Floats
 
 
+def _rule(count: int, stretch: float | None = None) -> Rule:
+    """Nodes t from -10 to 10, or with a `stretch` at sinh(t / stretch). Three divides the count."""
+    t, step = np.linspace(-10, 10, count, retstep=True)
+    if stretch is None:
+        return Rule(t[None], np.full((1, count), np.log(step)))
+    log_slope = coordinates.log_slope_of_sinh(t[None] / stretch)[()]
+    return Rule(np.sinh(t[None] / stretch), log_slope + np.log(step / stretch))
+
+
 #: For a function that is near to the standard normal density.
-NEAR_NORMAL = Rule(_EVEN, np.full(_EVEN.shape, np.log(_STEP)))
-#: For one whose tails are exponential. Its nodes are at a sinh, and reach to 39 on each side.
-LONG_TAILED = Rule(np.sinh(_EVEN / 2.3), np.log(np.cosh(_EVEN / 2.3) * _STEP / 2.3))
+NEAR_NORMAL = _rule(81)
+#: For one whose tails are exponential, by accuracy. They reach to 39 and to 17 on each side.
+LONG_TAILED = {ROUGH: _rule(81, 2.3), SKETCH: _rule(45, 2.8)}
 
 
 def integrate_by_rule(
@@ -46,13 +54,13 @@ def integrate_by_rule(
     for some in chunks(count, _ROWS_AT_ONCE):
         rows = np.arange(some.start, some.stop)
         logs = integrand(rule.nodes, rows, order) + rule.log_weights
-        logs = logs.filled((len(rows), _EVEN.size)).map(np.transpose)
+        logs = logs.filled((len(rows), rule.nodes.size)).map(np.transpose)
         parts.append(jets.log_sum(logs, order))
         shares = np.exp(logs.value - parts[-1].value)
         gap = np.ptp(shares.reshape(-1, 3, len(rows)).sum(axis=0), axis=0)
         errors[some, 0] = gap**_POWER + shares[0] + shares[-1]
     found, ends = jets.stack(parts).map(lambda term: term[:, None]), np.zeros((count, 2))
-    if len(rough := np.flatnonzero(~(errors < ledger().accuracy.tolerance))):
+    if len(rough := np.flatnonzero(~(errors < min(ledger().accuracy.tolerance, ROUGH.promise)))):
         better, errors[rough], ends[rough] = integrate(
             lambda u, rows, order: integrand(u, rough[rows], order), edges(rough), order
         )

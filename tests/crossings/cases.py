@@ -306,7 +306,9 @@ def _check_peak(case, answer):
 
 def _check_estimate(case, answer):
     found = answer.estimate
-    require(found.low <= found.value <= found.high, "limits out of order", str(found))
+    # These two allow for the estimate's bias, and so may leave it out if they warn of that.
+    may_stray = case.method in ("posterior", "bca") and found.doubtful and found.low < found.high
+    require(may_stray or found.low <= found.value <= found.high, "limits out of order", str(found))
     # At a kink in a far tail the oracle needs many more nodes.
     for nodes in 2305, 36865:
         want = np.clip(case.scaled(answer.v, nodes), -SATURATED, SATURATED)
