@@ -71,6 +71,8 @@ class Solution(Stored):
         self._given = likelihood
         self.rows, self.size = self.theta.shape
         self._cache: dict[Any, tuple[int, Jet]] = {}
+        #: Probabilities by the points at which they were found, for the shortcuts that need them.
+        self._chances: dict[object, Jet] = {}
         #: Costly limits on the link scale, under the keys of the intervals that found them.
         self.limits: dict[object, Floats] = {}
 
@@ -245,7 +247,7 @@ class Solution(Stored):
         if quantity.complement_of:
             return -self.linked(quantity.complement_of, order)
         if self._cache.get(quantity, (-1,))[0] < order:
-            found = self._linked_here(quantity, order)
+            found = self.linked_at(quantity, self.theta, order)
             if self.regularity.no_peak.any():
                 limit = Jet(dict.fromkeys(found.terms, np.nan) | {(): self._limit(quantity)})
                 found = jets.patched(found, np.flatnonzero(self.regularity.no_peak), limit)
@@ -263,17 +265,6 @@ class Solution(Stored):
             moves = np.abs(moved) > _MOVING * (1 + np.abs(linked.value))
             limit = Jet(dict.fromkeys(linked.terms, np.nan) | {(): moved * np.inf})
         return jets.where(moves & self.regularity.on_edge[:, None], limit, linked)
-
-    def _linked_here(self, quantity: Quantity, order: int) -> Jet:
-        """A quantity at theta, by its shortcut if what that needs is already known."""
-        if quantity.shortcut:
-            part, from_part = quantity.shortcut
-            if part in self._cache and self._cache[part][0] >= order:
-                with computing():
-                    binder = self.named.at(self.theta, order)
-                    found = from_part(self.named.model, binder, order, self._cache[part][1])
-                return found.filled((self.rows, 1))
-        return self.linked_at(quantity, self.theta, order)
 
     def _limit(self, quantity: Quantity) -> Floats:
         """The limit of a quantity's link as a parameter goes to its end, in the rows with no peak.
@@ -294,8 +285,15 @@ class Solution(Stored):
         self, quantity: Quantity, theta: Floats, order: int, accuracy: Accuracy = PRECISE
     ) -> Jet:
         """A quantity on its link scale at each row of any parameters."""
+        model, place = self.named.model, (theta.tobytes(), accuracy)
         with computing(accuracy, quiet=accuracy is not PRECISE):
-            found = quantity.linked(self.named.model, self.named.at(theta, order), order)
+            binder, shortcut = self.named.at(theta, order), quantity.shortcut
+            if shortcut and (part := self._chances.get((shortcut[0], *place, order))):
+                found = shortcut[1](model, binder, order, part)
+            else:
+                found = quantity.linked(model, binder, order)
+        if quantity.is_probability and (theta is self.theta or not self.batched):
+            self._chances[quantity, *place, order] = found
         return found.filled((len(theta), 1))
 
     @cached_property

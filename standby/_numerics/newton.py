@@ -38,8 +38,8 @@ _NOISE = 1e-5
 _STALLED = 1e-6
 #: Both are so many times as large where values and slopes are sampled, and so agree only roughly.
 _SAMPLED = 1e3
-#: A climb that gains so little after so many steps is creeping along a ridge, whose top is then
-#: within about 0.005. One that needs more steps is allowed more, since no limit would be worse.
+#: A climb that gains so little after so many steps is creeping along a ridge. One that needs more
+#: steps may end on a larger gain, since a rough top is better than none.
 _CREEPING, _PATIENCE = 1e-3, 16
 #: The relative error of a value that is a long sum.
 _ROUNDING = 1e-14

@@ -1,6 +1,7 @@
 """Intervals where the likelihood levels off, or peaks on the edge of a parameter's range."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -173,3 +174,64 @@ def test_a_threshold_on_the_data_is_not_at_an_end_of_its_range():
     model = sb.parse_model("F() > 0.3", families=["F(a, b): cdf = (x/b)^a; 0 < x < b"])
     wanted = {"unit.a": 1 / np.log(x.max() / x).mean(), "unit.b": x.max()}
     assert model.fit(unit=x).params == pytest.approx(wanted)
+
+
+def test_a_peak_so_flat_that_its_standard_error_misleads_still_gives_the_profile_limit():
+    """A penalty on the scale of that error jumps from r = 0.6 to r = 5."""
+    x = np.array([1.4476, 1.1568, 1.3774, 1.4476, 1.4086, 1.4476, 1.3087, 1.173])
+    entry = np.array([1.1982, 1.1334, 1.1764, 1.2348, 1.12, 1.2193, 1.2122, 1.0149])
+    alive = x == x.max()
+    sample = sb.Sample(x, np.where(alive, np.inf, x), entry=entry)
+    fit = StressStrength(sb.Parallel(sb.Normal(), n=2), 1).fit(unit=sample)
+    high = fit.mean("profile", bound="upper").high
+
+    def depth(log_sd):
+        sd = np.exp(log_sd)
+        life = stats.norm(high - sd / np.sqrt(np.pi), sd)
+        return np.sum(life.logsf(entry) - np.where(alive, life.logsf(x), life.logpdf(x)))
+
+    fall = fit.log_likelihood + optimize.minimize_scalar(depth, bounds=(-4, 2)).fun
+    assert np.sqrt(2 * fall) == pytest.approx(special.ndtri(0.95), abs=1e-3)
+
+
+def test_a_profile_follows_a_ridge_to_the_family_at_its_end():
+    """As b shrinks, (x/s)^b becomes any constant, and the likeliest points lie at b = 0."""
+    x = np.array([1.926, 1.384, 0.711, 0.993, 0.821, 0.666, 0.65, 0.78, 0.705, 1.37, 0.888, 1.438])
+    early, count = 0.453, 5
+    sample = sb.Sample(np.r_[x, -np.inf], np.r_[x, early], counts=[*[1] * len(x), count])
+    text = "Scaled3(b, c, s): sf = exp(-(x/s)^b*exp(c*x))"
+    fit = sb.parse_model("Scaled3() > 0.1", families=[text]).fit(unit=sample)
+    with pytest.warns(sb.StandbyWarning):
+        found = fit.quantile(0.4, confidence_level=0.99, bound="lower")
+
+    def depth(c):
+        def hazard(x):
+            return -np.log(0.6) * np.exp(c * (x - found.low))
+
+        return np.sum(hazard(x) - np.log(c * hazard(x))) - count * np.log(-np.expm1(-hazard(early)))
+
+    fall = fit.log_likelihood + optimize.minimize_scalar(depth, bounds=(0.1, 9)).fun
+    goal = np.sqrt(-2 * np.log(0.01)) if "widened" in found.interval else special.ndtri(0.99)
+    assert "profile" in found.interval
+    assert np.sqrt(2 * fall) == pytest.approx(goal, abs=0.03)
+
+
+@pytest.mark.parametrize("unit", [1, 1e-3])
+def test_batches_set_no_limit_where_their_pooled_values_set_none(unit):
+    x = [1.728, 1.291, 1.737, 1.529, 1.677, 1.661, 1.638, 1.555, 1.795, 1.627, 1.852, 1.506]
+    entry = [1.493, 1.289, 1.447, 1.52, 1.525, 1.405, 1.455, 1.508, 1.505, 1.439, 1.379, 1.461]
+    sample = sb.Sample(np.array(x) * unit, entry=np.array(entry) * unit, batches=np.arange(12) % 4)
+    fit = StressStrength(sb.Batched(sb.GumbelMin()), 0.57 * unit).fit(unit=sample)
+    with pytest.warns(sb.StandbyWarning, match="levels off"):
+        assert fit.reliability(bound="lower").low == 0
+
+
+def test_a_law_that_moves_an_end_is_fitted_though_no_slope_would_lose_a_value():
+    heat, kept = np.arange(30) % 3 - 1.0, sb.Truncated(sb.Weibull(4, 1.2), 0.9)
+    x = kept.rvs(30, rng=1) * np.exp(0.2 * heat)
+    block = sb.Scaled(sb.Truncated(sb.Weibull(), 0.9), sb.laws.Linear("heat", 0, None), name="all")
+    assert x.min() < 0.9
+    with warnings.catch_warnings(action="ignore", category=sb.StandbyWarning):
+        fit = StressStrength(block, 1).fit(all=sb.Sample(x, conditions={"heat": heat}))
+    truth = np.sum(kept.logpdf(x * np.exp(-0.2 * heat)))
+    assert truth <= fit.log_likelihood < truth + 6
