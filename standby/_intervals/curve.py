@@ -34,8 +34,8 @@ _GAIN, _MOST_STEPS = 1e-9, 60
 _CREPT, _RIDGE_ERROR = 1e-6, 0.015
 #: Beyond this a log or a log odds is at an end of its range, for all that float64 can tell.
 _SATURATED = 600.0
-#: Such a ridge nears its top as a power does, and has from 3 to 8 times that gain still to rise.
-_STILL_TO_RISE = 8
+#: Its top lies beyond float64, so r is taken this much nearer to zero, which is the safe side.
+_STILL_TO_RISE = 0.05
 #: After so many halvings a step is a thousandth of a standard error.
 _MOST_HALVINGS = 12
 #: A point so little below the likelihood of a limit may still draw a branch of the curve to it.
@@ -164,9 +164,9 @@ class Curve:
 
         is_log = self.coordinates.is_log
         top = maximise(objective, start, is_log, _GAIN, _MOST_STEPS, follows_ridges=True)
-        has_crept = np.abs(top.gain) > _CREPT
-        height += np.where(has_crept, _STILL_TO_RISE * np.abs(top.gain), 0)
         root = np.where(top.converged, self._root(rows, value, height), np.nan)
+        has_crept = np.abs(top.gain) > _CREPT
+        root -= has_crept * np.clip(root, -_STILL_TO_RISE, _STILL_TO_RISE)
         return Points(rows, v, value, gradient, root, curvature, _RIDGE_ERROR * has_crept)
 
     def _evaluate(self, v: Floats, rows: Ints) -> tuple[Jet, Jet]:

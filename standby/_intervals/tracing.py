@@ -128,6 +128,9 @@ class Tracing:
         """Where there is none the last one serves, but only next to the estimate is it trusted."""
         if self._correction:
             new, largest = self._correction(points), self._correction.largest
+            # An expansion about a peak in the other parameters means nothing on a ridge.
+            on_ridge = (points.error > 0) & (largest < np.inf)
+            new[on_ridge] = -np.sign(points.root[on_ridge]) * largest
             found = ~np.isnan(new)
             self._adjustment[searches[found]] = np.clip(new[found], -largest, largest)
             is_near = np.abs(points.root) <= NEAR_ESTIMATE
@@ -150,6 +153,8 @@ class Tracing:
         # A ridge is lost where float64 cannot hold its parameters, and is dear to follow so far.
         lost = np.isfinite(lost_at)
         is_level = (slope < _LEVELLED) & (np.abs(at) > np.abs(goal) * np.where(lost, 1, _FAR))
+        # A standard error may mislead, so r must also rise by less than 1 over as far again.
+        is_level &= slope * np.abs(at) < 1
         return (
             is_level & falls_short(slope, np.where(lost, lost_at, _HORIZON * at)),
             lost & falls_short(_STEEPER * np.maximum(slope, 1), lost_at),

@@ -142,22 +142,29 @@ class _Search:
         rows = np.repeat(np.arange(likelihood.rows), points.shape[1])
         start = self.coordinates.take(rows).of(points.reshape(len(rows), -1))
         if self._is_costly(points[0, :1]):
-            with computing(ROUGH, quiet=True):
-                is_blended = any(blends(likelihood.named.roles[role]) for role in group.roles)
-                if points.shape[1] > _KEPT and not is_blended:
-                    # With no parts to share the data among, the starts are rivals for one peak.
-                    first = self._climb(rows, start, _ROUGH_GAIN, rounds=_FIRST_ROUNDS)
-                    ranking = np.lexsort((-first.value, rows)).reshape(likelihood.rows, -1)
-                    kept = ranking[:, :_KEPT].ravel()
-                    rows, start = rows[kept], first.point[kept]
-                rough = self._climb(rows, start, _ROUGH_GAIN, rounds=_ROUGH_ROUNDS)
-            best = _best_of_each(rows, rough.value)
-            return rows[best], self._climb(rows[best], rough.point[best], rounds=_FINAL_ROUNDS)
+            return self._thrifty_peaks(rows, start)
         # Censoring or several parts may leave a ridge, which shows only at a very small gradient.
         (role, *others), has_one_start = group.roles, points.shape[1] == 1
         is_plain = has_one_start and not others and likelihood.samples[role].complete is not None
         short = _LAST_STEP if is_plain and self.coordinates.is_log.all() else 0.0
         return rows, self._climb(rows, start, short=short)
+
+    def _thrifty_peaks(self, rows: Ints, start: Floats) -> tuple[Ints, Peaks]:
+        """Where each value takes an integral, only the best of some rough climbs is finished."""
+        blocks, count = self.likelihood.named.roles, self.likelihood.rows
+        with computing(ROUGH, quiet=True):
+            if len(rows) > _KEPT * count and not any(blends(blocks[x]) for x in self.group.roles):
+                # With no parts to share the data among, the starts are rivals for one peak.
+                first = self._climb(rows, start, _ROUGH_GAIN, rounds=_FIRST_ROUNDS)
+                kept = np.lexsort((-first.value, rows)).reshape(count, -1)[:, :_KEPT].ravel()
+                rows, start = rows[kept], first.point[kept]
+            rough = self._climb(rows, start, _ROUGH_GAIN, rounds=_ROUGH_ROUNDS)
+        best = _best_of_each(rows, rough.value)
+        top = self._climb(rows[best], rough.point[best], rounds=_FINAL_ROUNDS)
+        # One whose steps have grown short is near a peak, and is not on its way to infinity.
+        if (~top.converged & ~top.drifting(self.coordinates.is_log).any(axis=1)).any():
+            top = self._climb(rows[best], top.point, rounds=_FINAL_ROUNDS)
+        return rows[best], top
 
     def _climb(self, rows: Ints, start: Floats, gain: float = _GAIN, **stopping: Any) -> Peaks:
         def objective(v: Floats, active: Ints) -> Jet:

@@ -46,6 +46,10 @@ def find_root(
         u = np.where(done | (close & ~newton), u, np.where(newton, u + step, bisection))
         allowed = np.where(newton, _PROGRESS * np.abs(value), np.inf)
         closed = high - low <= _CLOSED * np.spacing(np.maximum(np.abs(u), _NEAR_ZERO))
+        # A root that lies beyond the bracket needs no such precision.
+        closed |= ((low == bracket[0]) | (high == bracket[1])) & (
+            high - low < tolerance * np.abs(u)
+        )
         done = done | close | closed
         if done.all():
             break

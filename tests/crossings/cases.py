@@ -306,8 +306,9 @@ def _check_peak(case, answer):
 
 def _check_estimate(case, answer):
     found = answer.estimate
-    # These two allow for the estimate's bias, and so may leave it out if they warn of that.
-    may_stray = case.method in ("posterior", "bca") and found.doubtful and found.low < found.high
+    # These allow for its bias, and may leave it out at a threshold or with a warning.
+    may_stray = found.interval in ("posterior", "bca") and found.low < found.high
+    may_stray &= found.doubtful or not answer.fit._solution.regularity.smooth.all()
     require(may_stray or found.low <= found.value <= found.high, "limits out of order", str(found))
     # At a kink in a far tail the oracle needs many more nodes.
     for nodes in 2305, 36865:

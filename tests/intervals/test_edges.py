@@ -201,8 +201,7 @@ def test_a_profile_follows_a_ridge_to_the_family_at_its_end():
     sample = sb.Sample(np.r_[x, -np.inf], np.r_[x, early], counts=[*[1] * len(x), count])
     text = "Scaled3(b, c, s): sf = exp(-(x/s)^b*exp(c*x))"
     fit = sb.parse_model("Scaled3() > 0.1", families=[text]).fit(unit=sample)
-    with pytest.warns(sb.StandbyWarning):
-        found = fit.quantile(0.4, confidence_level=0.99, bound="lower")
+    found = fit.quantile(0.4, "profile", bound="lower")
 
     def depth(c):
         def hazard(x):
@@ -211,9 +210,7 @@ def test_a_profile_follows_a_ridge_to_the_family_at_its_end():
         return np.sum(hazard(x) - np.log(c * hazard(x))) - count * np.log(-np.expm1(-hazard(early)))
 
     fall = fit.log_likelihood + optimize.minimize_scalar(depth, bounds=(0.1, 9)).fun
-    goal = np.sqrt(-2 * np.log(0.01)) if "widened" in found.interval else special.ndtri(0.99)
-    assert "profile" in found.interval
-    assert np.sqrt(2 * fall) == pytest.approx(goal, abs=0.03)
+    assert 0 < np.sqrt(2 * fall) - special.ndtri(0.95) < 0.06
 
 
 @pytest.mark.parametrize("unit", [1, 1e-3])
