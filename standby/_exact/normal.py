@@ -133,7 +133,12 @@ def normal_extremes(solution: Solution, quantity: Quantity, block: Block, tail: 
     spread = member.family.values[1]
     if not (isinstance(quantity, OfBlock | OfParameter) or quantity.base is RELIABILITY):
         raise EstimationError(f"There is no exact interval for {quantity.label}.")
-    location = member.family.parameters[0]
+    location, scale = member.family.parameters
+    # A formula's μ and σ are functions of the parameters.
+    if sigma is not None and not np.allclose(scale.terms[sigma,] * theta[:, :1, sigma] / spread, 1):
+        raise _refusal("its spread is partly known and partly unknown")
+    # How far the parameter of μ must move for μ to move by σ.
+    stride = spread / location.terms.get((mu or 0,), 1)
     coefficients = len(location.terms) - 1
     sizes = _Sizes(n, n, n - coefficients)
     if coefficients > 1:
@@ -142,7 +147,7 @@ def normal_extremes(solution: Solution, quantity: Quantity, block: Block, tail: 
         error = delta_method(location.filled(n.shape), solution.covariance)[:, None]
         sizes = sizes._replace(effective=np.square(spread / error))
     if sigma is None:
-        theta[:, :, mu] += special.ndtri(tail) * np.array([1, -1]) * spread / sizes.effective**0.5
+        theta[:, :, mu] += special.ndtri(tail) * np.array([1, -1]) * stride / sizes.effective**0.5
         return theta
     load = _fixed_side(solution, block) if quantity.base is RELIABILITY else None
     is_mean = isinstance(quantity, OfBlock) and quantity.q is None
@@ -154,13 +159,13 @@ def normal_extremes(solution: Solution, quantity: Quantity, block: Block, tail: 
         theta[:, :, sigma] *= np.sqrt(n / 2 / halves)
     elif load is None:
         score = _fixed_score(solution, quantity, block, mu, sigma)
-        theta[:, :, mu] += (_quantile_scores(sizes, score, tail) - score) * spread
+        theta[:, :, mu] += (_quantile_scores(sizes, score, tail) - score) * stride
     else:
         z = member.score(load)
         # A load that the member can never reach leaves nothing in doubt.
         reached = np.isfinite(z)
         moves = z - _load_scores(sizes, np.where(reached, z, 0), tail)
-        theta[:, :, mu] += np.where(reached, moves, 0) * spread
+        theta[:, :, mu] += np.where(reached, moves, 0) * stride
     return theta
 
 

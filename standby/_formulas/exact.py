@@ -34,6 +34,11 @@ def exact_distribution(
 
     if not random:
         return FixedValue(tangent({})[0])
+    # It is then what Scaled and Shifted would give, and so has the same intervals.
+    if len(random) == 1 and formula.is_linear(random, (), False):
+        loc, (factor,) = tangent({random[0]: np.zeros(())})
+        if np.all(factor > 0):
+            return affine(inputs[random[0]], jets.constant(loc), jets.constant(factor))
     if all(inputs[i].kernels in (normal, lognormal) for i in random):
         means = {i: inputs[i].values[0] for i in random}
         medians = means | {i: np.exp(means[i]) for i in logs}
@@ -48,10 +53,6 @@ def exact_distribution(
                 mean, sd = _of_sum(value, slopes, [inputs[i] for i in random])
                 if not np.any(np.isnan(value) & np.isfinite(sd.value) | (sd.value == 0)):
                     return FamilyDistribution(family, [mean, sd])
-    if len(random) == 1 and formula.is_linear(random, (), False):
-        loc, (factor,) = tangent({random[0]: np.zeros(())})
-        if np.all(factor > 0):
-            return affine(inputs[random[0]], jets.constant(loc), jets.constant(factor))
     return None
 
 

@@ -167,7 +167,9 @@ class Curve:
         root = np.where(top.converged, self._root(rows, value, height), np.nan)
         has_crept = np.abs(top.gain) > _CREPT
         root -= has_crept * np.clip(root, -_STILL_TO_RISE, _STILL_TO_RISE)
-        return Points(rows, v, value, gradient, root, curvature, _RIDGE_ERROR * has_crept)
+        return Points(
+            rows, v, value, gradient, root, curvature, np.where(has_crept, _RIDGE_ERROR, 0.0)
+        )
 
     def _evaluate(self, v: Floats, rows: Ints) -> tuple[Jet, Jet]:
         """l and ψ, with two derivatives."""

@@ -99,9 +99,10 @@ class Tracing:
         is_level, is_cut_off = self._outlook(searches, targets, miss)
         endless = (is_short & is_far) | (is_level & ~is_stuck)
         if self._correction:
-            is_too_large = np.abs(self._adjustment[searches]) >= self._correction.largest
-            is_cut_off |= is_short & is_too_large
-            endless &= ~is_too_large
+            # Until r itself passes the goal, it may yet show that there is no limit at all.
+            is_broken = np.abs(self._adjustment[searches]) >= self._correction.largest
+            is_broken &= (points.root - goal) * goal > 0
+            is_cut_off, endless = is_cut_off | (is_short & is_broken), endless & ~is_broken
         self._trusted[searches[endless]] = True
         known = self._known[searches]
         is_beaten = is_past & ((known - points.linked) * goal > 0)

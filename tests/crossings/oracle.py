@@ -1,17 +1,22 @@
 """Distributions, likelihoods and quantities from SciPy alone. Nothing here imports the product."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy import integrate, optimize, special, stats
 
-#: The tanh-sinh rule on (0, 1), whose nodes crowd at the ends, where a density may be infinite.
-_T = np.linspace(-5, 5, 271)
-_SHARES = special.expit(np.pi * np.sinh(_T))
-_WEIGHTS = (_T[1] - _T[0]) * np.pi * np.cosh(_T) * _SHARES * _SHARES[::-1]
 #: Normal scores for the trapezoidal rule, which is all but exact for a smooth integrand.
 SCORES = np.linspace(-9, 9, 145)
+
+
+@cache
+def _tanh_sinh(nodes):
+    """Shares of (0, 1) that crowd at the ends, where a density may be infinite, and weights."""
+    t, step = np.linspace(-5, 5, nodes, retstep=True)
+    shares = special.expit(np.pi * np.sinh(t))
+    return shares, step * np.pi * np.cosh(t) * shares * shares[::-1]
 
 
 class Law(NamedTuple):

@@ -41,3 +41,26 @@ SPELLINGS = {
 def test_every_spelling_has_one_bound(block, want):
     found = sb.StressStrength(block, 1.5).fit(system=SYSTEMS).reliability(bound="lower")
     assert (round(found.low, 5), found.interval) == want
+
+
+VALUES = [10.2, 11.9, 9.1, 10.8, 12.4, 9.7, 11.1, 10.5]
+
+
+@pytest.mark.parametrize(
+    ("formula", "plain"),
+    [
+        (sb.Formula("3*x + 2", x=sb.Normal()), sb.Normal()),
+        (sb.Formula("40 - 3*x", x=sb.Normal()), sb.Normal()),
+        (sb.Formula("x/4", x=sb.Normal(sd=4)), sb.Normal(sd=1)),
+        (sb.Formula("5/x^2", x=sb.Lognormal()), sb.Lognormal()),
+        (sb.Formula("x + y", x=sb.Normal(), y=sb.Normal(3, 0.5)), sb.Normal()),
+    ],
+    ids=repr,
+)
+def test_a_formula_that_is_normal_has_the_bounds_of_a_normal(formula, plain):
+    fits = [sb.StressStrength(x, 8).fit(system=VALUES) for x in (formula, plain)]
+    for name, arguments in ("reliability", []), ("quantile", [0.1]):
+        found, want = (getattr(fit, name)(*arguments, bound="lower") for fit in fits)
+        # A spread that is partly known has no pivot, so it has the modified profile.
+        assert (found.interval == "exact") == ("x + y" not in repr(formula))
+        assert found.low == pytest.approx(want.low, rel=1e-7 if found.interval == "exact" else 0.01)
