@@ -85,9 +85,8 @@ def truncated(law, low):
 
 def _convolved(density, other, x):
     x = np.where((x > 0) & (x < np.inf), x, np.nan)[..., None]
-    return np.nan_to_num(
-        np.nansum(x * _WEIGHTS * density(x * _SHARES) * other(x * _SHARES[::-1]), -1)
-    )
+    shares, weights = _tanh_sinh(1001 if x.size == 1 else 271)
+    return np.nan_to_num(np.nansum(x * weights * density(x * shares) * other(x * shares[::-1]), -1))
 
 
 def total(law):
