@@ -15,6 +15,7 @@ from standby._intervals.tracing import Tracing
 from standby._mle.solution import Solution
 from standby._numerics.accuracy import ROUGH, computing
 from standby._reliability.marginal import parameter_of
+from standby._reliability.quantities import INDEX
 from standby._reliability.quantity import Quantity
 
 #: The shares of a limit's score by which a threshold is moved. Two that are independent reach the
@@ -26,7 +27,7 @@ def with_passing_thresholds(
     solution: Solution, quantity: Quantity, scores: Floats, limits: Floats
 ) -> Floats:
     """Profile limits on the link scale, with those filled in that a threshold had hidden."""
-    if not (solution.likelihood.thresholds and quantity.is_probability):
+    if not (solution.likelihood.thresholds and (quantity.is_probability or quantity is INDEX)):
         return limits
     filled = limits.copy()
     for side, score in enumerate(scores):

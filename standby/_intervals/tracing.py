@@ -72,13 +72,19 @@ class Tracing:
         is_lost = jumps & (np.abs(self._lost_at - self._tried_at) < _BESIDE)
         (inner, outer), some = self._sides, np.flatnonzero(jumps & ~is_lost)
         limits[some], gaps = outer[some], np.abs(outer - inner)
+
+        def again(some: Ints, starts: Floats, origin: Floats, unit: Floats) -> Floats:
+            frame = origin[some], unit[some]
+            search = Tracing(self._curve, None, self._rows[some], goals[some], starts[some], frame)
+            return search.limits(self._known[some], refinements - 1)
+
         if refinements and len(some := some[gaps[some] > TOLERANCE * self._unit[some]]):
-            frame = inner[some], _FINER * gaps[some]
-            gap = Tracing(
-                self._curve, None, self._rows[some], goals[some], self._inner[some], frame
-            )
-            found = gap.limits(self._known[some], refinements - 1)
-            limits[some] = np.where(np.abs(found - inner[some]) < gaps[some], found, outer[some])
+            found = again(some, self._inner, inner, _FINER * gaps)
+            is_past = np.abs(found - inner[some]) >= gaps[some]
+            # If the inner branch runs on past the gap, the point had fallen to a lower one.
+            found[is_past] = again(some[is_past], self._inner, outer, self._unit)
+            is_sound = (found - np.where(is_past, outer[some], inner[some])) * goals[some] > 0
+            limits[some[is_sound]] = found[is_sound]
         return np.where(is_lost, np.nan, limits)
 
     def _trial(self, searches: Ints, targets: Floats) -> Trial:
@@ -118,6 +124,7 @@ class Tracing:
         if not self._tried_at.any() and len(astray := np.flatnonzero(np.isnan(points.root))):
             # The first guess may be wild, so the estimate itself has a try.
             start = curve.wald_points(rows[astray], np.zeros(len(astray)))
+            self.starts[searches[astray]] = start
             again = curve.penalised(rows[astray], centres[astray], unit[astray], start)
             for column, part in zip(points[1:], again[1:], strict=True):
                 column[astray] = part

@@ -158,7 +158,10 @@ class _Search:
                 first = self._climb(rows, start, _ROUGH_GAIN, rounds=_FIRST_ROUNDS)
                 kept = np.lexsort((-first.value, rows)).reshape(count, -1)[:, :_KEPT].ravel()
                 rows, start = rows[kept], first.point[kept]
-            rough = self._climb(rows, start, _ROUGH_GAIN, rounds=_ROUGH_ROUNDS)
+                # They may be on a plain, where little is gained long before the peak.
+                rough = self._climb(rows, start, _ROUGH_GAIN**2, rounds=2 * _ROUGH_ROUNDS)
+            else:
+                rough = self._climb(rows, start, _ROUGH_GAIN, rounds=_ROUGH_ROUNDS)
         best = _best_of_each(rows, rough.value)
         top = self._climb(rows[best], rough.point[best], rounds=_FINAL_ROUNDS)
         # One whose steps have grown short is near a peak, and is not on its way to infinity.

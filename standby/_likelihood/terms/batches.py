@@ -207,10 +207,7 @@ class Batches(Term):
         return logs.map(lambda term: term.sum(axis=1, keepdims=True))
 
     def starts(self, samples: Samples) -> dict[Variable, list[Real]]:
-        layout = self.layout(samples)
-        # After late entry there may be a second peak, at no spread.
-        shares = [0.6, 0.02][: 1 + any(kind.entry is not None for _, kind in layout.kinds)]
-        return {self.between: [x * layout.spread for x in shares]} if self.spreads else {}
+        return {self.between: [0.6 * self.layout(samples).spread]} if self.spreads else {}
 
     def axes(self, samples: Samples, indices: Sequence[int]) -> list[Axes]:
         return [SpreadAxis(indices.index(i), self.layout(samples).spread) for i in self.spreads]
