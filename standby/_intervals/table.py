@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from standby._arrays import Bools, Floats
 from standby._bayes.posterior import Posterior
@@ -18,6 +19,7 @@ from standby._intervals.thresholds import with_passing_thresholds
 from standby._mle.estimate import Request
 from standby._mle.information import delta_method, expected_covariance
 from standby._mle.solution import Solution
+from standby._reliability.quantities import INDEX, RELIABILITY
 from standby._reliability.quantity import Quantity
 from standby._resampling.bootstrap import bootstrap_limits
 from standby._resampling.percentile import quantile_limits
@@ -131,7 +133,11 @@ def _anova(asked: Question) -> Answer:
 
 
 def _posterior(asked: Question) -> Answer:
-    found = Answer(*Posterior(asked.solution)._limits(asked.quantity, asked.request))
+    posterior = Posterior(asked.solution)
+    found = Answer(*posterior._limits(asked.quantity, asked.request))
+    if asked.quantity is INDEX and (lost := np.isnan(found.limits)).any():
+        # The index is infinite where R rounds to 0 or 1, but its limits are still those of R.
+        found.limits[lost] = special.ndtri(posterior._limits(RELIABILITY, asked.request)[1])[lost]
     if not asked.solution.regularity.smooth.all():
         return found
     return found._replace(se=asked.standard_errors("posterior")[0])

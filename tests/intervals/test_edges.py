@@ -232,3 +232,14 @@ def test_a_law_that_moves_an_end_is_fitted_though_no_slope_would_lose_a_value():
         fit = StressStrength(block, 1).fit(all=sb.Sample(x, conditions={"heat": heat}))
     truth = np.sum(kept.logpdf(x * np.exp(-0.2 * heat)))
     assert truth <= fit.log_likelihood < truth + 6
+
+
+@pytest.mark.filterwarnings("ignore::standby.StandbyWarning")
+@pytest.mark.parametrize(
+    ("family", "load"), [(sb.Shifted(sb.Weibull()), 48), (sb.ShiftedExponential(), 58)], ids=repr
+)
+def test_the_index_has_the_bound_of_r_where_a_threshold_can_pass_the_load(family, load):
+    fit = StressStrength(family, load).fit(unit=sb.Shifted(sb.Weibull(3.5, 60), 30).rvs(60, rng=2))
+    index, chance = fit.reliability_index(bound="lower"), fit.reliability(bound="lower")
+    assert (index.value, chance.low < 1) == (np.inf, True)
+    assert index.low == pytest.approx(special.ndtri(chance.low), rel=1e-3)
