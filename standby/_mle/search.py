@@ -33,8 +33,8 @@ _LAST_STEP = 1e-4
 #: Where each value takes an integral: the gain and the rounds for every start, then the rounds
 #: for the best of them.
 _ROUGH_GAIN, _ROUGH_ROUNDS, _FINAL_ROUNDS = 1e-3, 30, 30
-#: Before that, many starts may be cut down to so few, after so many rounds.
-_KEPT, _FIRST_ROUNDS = 2, 3
+#: Before that, more than a few starts may be cut down to so many, after so many rounds.
+_FEW, _KEPT, _FIRST_ROUNDS = 6, 3, 4
 #: Peaks are of one height within the first of these, and one is plainly higher past the second.
 _SAME_HEIGHT, _HIGHER = 1e-7, 1e-3
 #: Two climbs that end closer than this, in the log of every parameter, found the same peak.
@@ -153,15 +153,16 @@ class _Search:
         """Where each value takes an integral, only the best of some rough climbs is finished."""
         blocks, count = self.likelihood.named.roles, self.likelihood.rows
         with computing(ROUGH, quiet=True):
-            if len(rows) > _KEPT * count and not any(blends(blocks[x]) for x in self.group.roles):
-                # With no parts to share the data among, the starts are rivals for one peak.
-                first = self._climb(rows, start, _ROUGH_GAIN, rounds=_FIRST_ROUNDS)
-                kept = np.lexsort((-first.value, rows)).reshape(count, -1)[:, :_KEPT].ravel()
-                rows, start = rows[kept], first.point[kept]
+            gain, rounds = _ROUGH_GAIN, _ROUGH_ROUNDS
+            if len(rows) > count and not any(blends(blocks[x]) for x in self.group.roles):
+                # With no parts to share the data among, the starts are blind guesses at one peak.
+                if len(rows) > _FEW * count:
+                    first = self._climb(rows, start, gain, rounds=_FIRST_ROUNDS)
+                    kept = np.lexsort((-first.value, rows)).reshape(count, -1)[:, :_KEPT].ravel()
+                    rows, start = rows[kept], first.point[kept]
                 # They may be on a plain, where little is gained long before the peak.
-                rough = self._climb(rows, start, _ROUGH_GAIN**2, rounds=2 * _ROUGH_ROUNDS)
-            else:
-                rough = self._climb(rows, start, _ROUGH_GAIN, rounds=_ROUGH_ROUNDS)
+                gain, rounds = gain**2, 2 * rounds
+            rough = self._climb(rows, start, gain, rounds=rounds)
         best = _best_of_each(rows, rough.value)
         top = self._climb(rows[best], rough.point[best], rounds=_FINAL_ROUNDS)
         # One whose steps have grown short is near a peak, and is not on its way to infinity.
