@@ -373,7 +373,5 @@ def _check_profile(case, answer):
                 lambda v, k=stiffness: case.height(v) - k * (past(v) - 2 * LIMIT) ** 2, v
             )
         root = np.sqrt(2 * (answer.height - case.height(v)))
-        if np.isnan(case.scaled(start + 1.1 * (v - start))):
-            continue  # The search met the end of the oracle's range.
         require(not (past(v) > LIMIT and root < score), "profile too narrow", past(v), root)
         require(not (past(v) < 2 * LIMIT and root > 1.1 * score), "profile too wide", past(v), root)

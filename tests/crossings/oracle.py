@@ -160,7 +160,7 @@ def quantile(law, q, unit):
 
 def mean(law, unit):
     """NaN if a tail is too heavy, or the mass too near to zero, for the range of the sum."""
-    x = unit * np.geomspace(1e-9, 1e7, 4001)
+    x = unit * np.geomspace(1e-9, 1e13, 5501)
     terms = x * (law.sf(x) - law.cdf(-x))
     found = integrate.trapezoid(terms, np.log(x))
     return found if abs(terms[[0, -1]]).max() < 1e-7 * abs(found) else np.nan
