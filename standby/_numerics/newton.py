@@ -41,6 +41,8 @@ _SAMPLED = 1e3
 #: A climb that gains so little after so many steps is creeping along a ridge. One that needs more
 #: steps may end on a larger gain, since a rough top is better than none.
 _CREEPING, _PATIENCE = 1e-3, 16
+#: Where a function levels off as an exponential does, a step leaves well under this share to gain.
+_SLOW = 0.7
 #: The relative error of a value that is a long sum.
 _ROUNDING = 1e-14
 #: A failed step shrinks by this factor and a good one grows back, down to a share that ends it.
@@ -133,10 +135,12 @@ def maximise(
         drift[active] = step
         longest = np.abs(step * is_log).max(axis=1, initial=0)
         near_peak = (gain < noise) & (longest < _SHORT_STEP)
-        done = (gain < tolerance) | (longest < short) | (near_peak & (gain > last_gain[active]))
+        has_stalled = near_peak & (gain > last_gain[active]) & (last_gain[active] < stalled)
+        done = (gain < tolerance) | (longest < short) | has_stalled
         if follows_ridges and taken >= _PATIENCE:
-            done |= (gain < _CREEPING * (taken / _PATIENCE) ** 2) & has_moved[active]
-        last_gain[active] = np.where(gain < stalled, gain, np.inf)
+            is_slow = has_moved[active] & (gain > _SLOW * last_gain[active])
+            done |= is_slow & (gain < _CREEPING * (taken / _PATIENCE) ** 2)
+        last_gain[active] = gain
         finish = active[done & (longest < _SHORT_STEP)]
         point[finish] += drift[finish]
         converged[active[done]] = True

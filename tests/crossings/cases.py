@@ -242,10 +242,19 @@ class Answer:
         options = {"interval": case.method, "bound": case.bound, **SIMULATED.get(case.method, {})}
         self.estimate = getattr(fit, name)(*first, **options)
 
+    def coordinates(self, params):
+        kinds = zip(self.case.kinds.items(), self.case.scales(self.unit), strict=True)
+        return np.array([kind.coordinate(params.get(name, np.nan), u) for (name, kind), u in kinds])
+
     @property
     def v(self):
-        kinds = zip(self.case.kinds.items(), self.case.scales(self.unit), strict=True)
-        return np.array([kind.coordinate(self.params[name], u) for (name, kind), u in kinds])
+        return self.coordinates(self.params)
+
+    def ends_higher(self, refusal):
+        """Whether the point that a refusal names beats the oracle's peak, which is only local."""
+        named = {k: float(x) for k, x in re.findall(r"(\w+) = ([-+\d.e]+)[,)]", refusal)}
+        v, (peak, height) = self.coordinates(named), self.case.peak
+        return self.case.height(np.where(np.isnan(v), peak, v)) > height + HEIGHT
 
     @property
     def height(self):
@@ -264,10 +273,14 @@ class Answer:
 def judge(case, answer, twin, auto=None):
     """The outcome, unless it is a `Fault`."""
     if answer.fit is None or twin.fit is None:
-        refusal = answer.refusal if answer.fit is None else twin.refusal
+        refusal = (refused := answer if answer.fit is None else twin).refusal
         if re.search(UNSUITED, refusal):
             return "refused: a pairing with no meaning"
-        require(not case.has_clear_peak(), "refused a clear peak", refusal)
+        require(
+            refused.ends_higher(refusal) or not case.has_clear_peak(),
+            "refused a clear peak",
+            refusal,
+        )
         require(answer.fit is twin.fit, "only one twin has a fit", refusal)
         return "refused: no clear peak"
     _check_peak(case, answer)
