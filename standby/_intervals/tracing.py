@@ -27,6 +27,8 @@ _LEVELLED = 0.1
 _FAR, _HORIZON = 4.0, 10.0
 #: Short of a target at which the curve is lost, r is taken to grow at most so much steeper.
 _STEEPER = 3.0
+#: A limit that is too wide may miss by so many times the error of r.
+_SAFE_SIDE = 3
 #: Targets that are closer than this are the two sides of a bracket that has closed.
 _BESIDE = 1e-4
 #: A gap is searched in units that are this share of it, and so many times at most.
@@ -53,6 +55,8 @@ class Tracing:
         self._origin, self._unit = frame or (curve.origin[rows], curve.se[rows])
         self.starts, count = starts, len(rows)
         self._adjustment, self._trusted = np.zeros(count), np.ones(count, bool)
+        #: Whether the correction was too large short of the goal, and the largest error of r.
+        self._broke_short, self._error = np.zeros(count, bool), np.zeros(count)
         self._tried_at, self._lost_at = np.zeros(count), np.full(count, np.inf)
         #: The last target that was reached, and there the miss and its slope.
         self._last = np.array([np.zeros(count), -goals, np.ones(count)])
@@ -105,17 +109,21 @@ class Tracing:
         is_level, is_cut_off = self._outlook(searches, targets, miss)
         endless = (is_short & is_far) | (is_level & ~is_stuck)
         if self._correction:
-            # Until r itself passes the goal, it may yet show that there is no limit at all.
             is_broken = np.abs(self._adjustment[searches]) >= self._correction.largest
-            is_broken &= (points.root - goal) * goal > 0
-            is_cut_off, endless = is_cut_off | (is_short & is_broken), endless & ~is_broken
+            self._broke_short[searches] |= is_broken & is_short
+            # Until r itself passes the goal, it may yet show that there is no limit at all.
+            is_broken &= self._broke_short[searches] & ((points.root - goal) * goal > 0)
+            is_cut_off, endless = is_cut_off | is_broken, endless & ~is_broken
         self._trusted[searches[endless]] = True
         known = self._known[searches]
         is_beaten = is_past & ((known - points.linked) * goal > 0)
         endings = [endless, is_cut_off, is_beaten, at_end]
         results = [np.copysign(np.inf, goal), np.full(len(goal), np.nan), known, points.linked]
         miss[np.any(endings, axis=0)] = 0
-        return Trial(miss, np.select(endings, results, points.linked), points.error)
+        # After a point on a ridge, r is known no better than it was there.
+        self._error[searches] = np.maximum(self._error[searches], points.error)
+        error = self._error[searches] * np.where(is_past, _SAFE_SIDE, 1)
+        return Trial(miss, np.select(endings, results, points.linked), error)
 
     def _points(self, searches: Ints, targets: Floats) -> Points:
         curve, rows, unit = self._curve, self._rows[searches], self._unit[searches]
