@@ -45,6 +45,8 @@ _CREEPING, _PATIENCE = 1e-3, 16
 _SLOW = 0.7
 #: The relative error of a value that is a long sum.
 _ROUNDING = 1e-14
+#: A full step is poor if it rises by less than this share of a gain that is above the second.
+_POOR, _LARGE_GAIN = 0.01, 1.0
 #: A failed step shrinks by this factor and a good one grows back, down to a share that ends it.
 _BACKTRACK, _LEAST_SHARE = 4, 1e-9
 
@@ -154,10 +156,13 @@ def maximise(
         found = expand(objective(trial, active), len(active), size)
         slack = np.where(near_peak[moving], noise, 0) + _ROUNDING * np.abs(value[active])
         better = _finite(*found) & (found[0] >= value[active] - slack)
+        # Full steps may leap to and fro over a peak for ever, each rising by next to nothing.
+        is_poor = (found[0] - value[active] < _POOR * gain) & (share == 1) & (gain > _LARGE_GAIN)
         moved, has_moved[active] = active[better], better
         point[moved] = trial[better]
         value[moved], gradient[moved], curvature[moved] = (each[better] for each in found)
-        damping[active] = np.minimum(1, damping[active] * _BACKTRACK ** np.where(better, 1.0, -1.0))
+        change = np.where(better & ~is_poor, _BACKTRACK, 1 / _BACKTRACK)
+        damping[active] = np.minimum(1, damping[active] * change)
     return Peaks(point, np.fmax(value, -np.inf), curvature, converged, drift)
 
 

@@ -89,3 +89,16 @@ def test_roots_with_no_usable_slope_are_bisected_and_skipped_ones_stay():
 
     found = find_root(function, np.ones(3), (-9, 9), 0.0, skip=levels == 0.9)
     np.testing.assert_allclose(found, [*special.ndtri(levels[:2]), 1], rtol=1e-13)
+
+
+def test_a_climb_does_not_leap_to_and_fro_over_a_peak():
+    """On -|x|^1.5 every Newton step goes from x to -x."""
+
+    def objective(v, rows):
+        size = np.abs(v)
+        slope, bend = -1.5 * np.sign(v) * size**0.5, -0.75 * size**-0.5
+        return Jet({(): -(size**1.5), (0,): slope, (0, 0): bend})
+
+    with np.errstate(all="ignore"):
+        found = maximise(objective, np.array([[4.0]]), np.array([False]))
+    assert abs(found.point[0, 0]) < 1
